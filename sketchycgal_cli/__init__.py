@@ -1,0 +1,1 @@
+"""Huge semidefinite programs in small memory, with certified bounds."""

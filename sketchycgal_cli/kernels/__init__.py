@@ -1,0 +1,55 @@
+"""Compiled loops and their NumPy twins, and the choice between them."""
+
+import functools
+import importlib
+import importlib.util
+import os
+import pkgutil
+from types import ModuleType
+
+from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.kernels import twins
+
+BACKEND_VARIABLE = "SKETCHYCGAL_BACKEND"
+_PACKAGES = {"compiled": f"{__name__}.compiled", "numpy": f"{__name__}.twins"}
+
+# OpenMP reads this when it loads. Spinning threads would slow a second solve on the same cores.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
+
+def backend() -> str:
+    """Return `compiled` or `numpy`."""
+    wanted = os.environ.get(BACKEND_VARIABLE, "")
+    if wanted not in ("", *_PACKAGES):
+        raise SettingsError(f"{BACKEND_VARIABLE} must be 'compiled' or 'numpy', not {wanted!r}")
+    if wanted == "compiled" and not _built():
+        raise SettingsError(f"{BACKEND_VARIABLE} is 'compiled', but the kernels are not built")
+    return wanted or ("compiled" if _built() else "numpy")
+
+
+def fallback_warning() -> str | None:
+    """Return what to tell a user who runs on the twins without having asked for them."""
+    if _built() or os.environ.get(BACKEND_VARIABLE):
+        return None
+    return (
+        "the compiled kernels are not built, so the slower NumPy backend runs; reinstall with a "
+        f"C compiler, or set {BACKEND_VARIABLE}=numpy to silence this"
+    )
+
+
+def load(name: str) -> ModuleType:
+    """Return the kernel module `name` of the backend in force."""
+    return _import(backend(), name)
+
+
+@functools.cache
+def _import(backend_name: str, name: str) -> ModuleType:
+    return importlib.import_module(f"{_PACKAGES[backend_name]}.{name}")
+
+
+@functools.cache
+def _built() -> bool:
+    return all(
+        importlib.util.find_spec(f"{_PACKAGES['compiled']}.{module.name}")
+        for module in pkgutil.iter_modules(twins.__path__)
+    )

@@ -1,0 +1,70 @@
+"""The cores and memory that this process may really use."""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from sketchycgal_cli.errors import TooLargeError
+
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
+_OWN_CGROUP = Path("/proc/self/cgroup")
+
+
+def thread_count(requested: int | None = None) -> int:
+    """Return `requested`, else OMP_NUM_THREADS, else the usable cores."""
+    if requested is not None:
+        return requested
+    outermost = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    if outermost.isdecimal() and int(outermost) > 0:
+        return int(outermost)
+    return usable_cores()
+
+
+def usable_cores() -> int:
+    """Count the cores that the affinity mask and any container quota leave to this process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quotas = list(_cgroup_numbers("", "cpu.max"))
+    quotas += _cgroup_numbers("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    return min([cores or 1, *(math.ceil(quota / period) for quota, period in quotas)])
+
+
+def usable_memory() -> int:
+    """Return the bytes of physical memory, or a container's limit where that is lower."""
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    limits = list(_cgroup_numbers("", "memory.max"))
+    limits += _cgroup_numbers("memory", "memory.limit_in_bytes")
+    return min([physical, *(limit for (limit,) in limits)])
+
+
+def require_memory(needed: float, what: str) -> None:
+    """Refuse `what` if its `needed` bytes exceed the usable memory."""
+    usable = usable_memory()
+    if needed > usable:
+        raise TooLargeError(
+            f"{what} needs about {needed / 2**30:,.1f} GiB of memory, "
+            f"and this machine has {usable / 2**30:,.1f} GiB"
+        )
+
+
+def _cgroup_numbers(controller: str, *names: str) -> Iterator[list[int]]:
+    """Yield the numbers in the named files for each enclosing cgroup that sets a limit.
+
+    Version 2 of cgroups has the empty controller name. No limit reads as "max" or -1.
+    """
+    try:
+        memberships = [line.split(":", 2) for line in _OWN_CGROUP.read_text().splitlines()]
+    except OSError:
+        return
+    for _, controllers, path in memberships:
+        if controller not in controllers.split(","):
+            continue
+        group = Path(path.lstrip("/"))
+        for level in (group, *group.parents):
+            folder = _CGROUP_ROOT / controller / level
+            try:
+                words = " ".join((folder / name).read_text() for name in names).split()
+            except OSError:
+                continue
+            if words and all(word.isdecimal() for word in words):
+                yield [int(word) for word in words]

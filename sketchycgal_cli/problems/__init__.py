@@ -1,0 +1,1 @@
+"""Each problem as the solver sees it, with its scaling and rounding."""

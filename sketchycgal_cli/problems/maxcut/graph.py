@@ -1,0 +1,46 @@
+"""A weighted, undirected graph as plain arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+MAX_VERTICES = 2**31 - 64
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A symmetric adjacency matrix in compressed rows, in one canonical form.
+
+    Every edge stands in both its rows. Rows are sorted and hold no repeat, self-loop or zero.
+    `offsets` is int64 and `neighbours` int32. `weights` is None if every weight is 1, else
+    float32 if that holds every weight exactly, else float64 (see `compact_weights`). So equal
+    graphs have equal arrays, whatever file they came from.
+    """
+
+    offsets: np.ndarray
+    neighbours: np.ndarray
+    weights: np.ndarray | None
+
+    @property
+    def size(self) -> int:
+        return len(self.offsets) - 1
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.neighbours) // 2
+
+    @cached_property
+    def total_weight(self) -> float:
+        if self.weights is None:
+            return float(self.edge_count)
+        return float(self.weights.sum(dtype=np.float64)) / 2
+
+
+def compact_weights(weights: np.ndarray) -> np.ndarray | None:
+    """Return the smallest of a graph's three forms of `weights` that loses nothing."""
+    if np.all(weights == 1):
+        return None
+    with np.errstate(over="ignore"):
+        single = weights.astype(np.float32, copy=False)
+    return single if np.array_equal(single, weights) else weights.astype(np.float64, copy=False)

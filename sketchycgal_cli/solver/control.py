@@ -1,0 +1,69 @@
+"""How a caller watches a solve, stops it and keeps its state."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from sketchycgal_cli.solver.result import Progress, Status
+
+Snapshot = dict[str, np.ndarray]
+
+# How long the last certificate and the rounding may go on after a stop.
+GRACE_SECONDS = 1.5
+
+
+class Checkpoint(Protocol):
+    """A place for the solver's state: named arrays, some of them zero-dimensional."""
+
+    def load(self) -> Snapshot | None:
+        """Return the state to resume from, if there is one."""
+
+    def due(self) -> bool:
+        """Say whether it is time for a periodic save."""
+
+    def save(self, snapshot: Snapshot) -> None:
+        """Replace the stored state."""
+
+
+class Control:
+    """The clock, the callback and the stop request of one solve."""
+
+    def __init__(
+        self,
+        *,
+        callback: Callable[[Progress], object] | None = None,
+        checkpoint: Checkpoint | None = None,
+    ) -> None:
+        self.report: Callable[[Progress], object] = callback or (lambda progress: None)
+        self.checkpoint = checkpoint
+        self._started = time.perf_counter()
+        self._deadline = math.inf
+        self._interrupted_at = math.inf
+
+    def start(self, time_limit: float | None) -> None:
+        """Start the clock. A problem's entry point calls this once, before its set-up."""
+        self._started = time.perf_counter()
+        self._deadline = self._started + (math.inf if time_limit is None else time_limit)
+
+    def interrupt(self) -> None:
+        """Ask for the result so far. This is safe in a signal handler or another thread."""
+        self._interrupted_at = min(self._interrupted_at, time.perf_counter())
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def stop_reason(self) -> Status | None:
+        if self._interrupted_at < math.inf:
+            return Status.INTERRUPTED
+        return Status.TIME_LIMIT if time.perf_counter() >= self._deadline else None
+
+    def stopped(self) -> bool:
+        return self.stop_reason() is not None
+
+    def overdue(self) -> bool:
+        """Say whether even the work that finishes a stopped run should be cut short."""
+        return time.perf_counter() >= min(self._deadline, self._interrupted_at) + GRACE_SECONDS

@@ -1,0 +1,63 @@
+"""What a solve reports, while it runs and when it ends. Values are in the input's units."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+
+class Status(str, Enum):
+    CONVERGED = "converged"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    INTERRUPTED = "interrupted"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """One iteration. `gap` is an estimate that tends to be low, unless `certified` is set."""
+
+    iteration: int
+    matvecs: int
+    seconds: float
+    objective: float
+    infeasibility: float
+    gap: float
+    certified: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """How the bound was proved, and the chance that any of the run's proofs is wrong."""
+
+    method: str
+    failure_probability: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The solution X ~ U diag(eigenvalues) U*, and what is known about it.
+
+    `objective` and `infeasibility` belong to the implicit iterate X. The bounds enclose the
+    optimum at every status, and one that is not known is infinite. `dual` is the vector that
+    proves the certified bound. `rank_errors[r - 1]` is the exact nuclear-norm distance from X to
+    the first r columns' approximation, before the trace correction.
+    """
+
+    status: Status
+    iterations: int
+    matvecs: int
+    objective: float
+    infeasibility: float
+    lower_bound: float
+    upper_bound: float
+    gap: float
+    certificate: Certificate
+    U: np.ndarray
+    eigenvalues: np.ndarray
+    rank_errors: np.ndarray
+    dual: np.ndarray
+    warnings: tuple[str, ...] = ()

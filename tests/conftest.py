@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sketchycgal_cli.kernels import BACKEND_VARIABLE
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmarks. A test that needs it is skipped without it."""
+    folder = os.environ.get("SKETCHYCGAL_DATA")
+    if not folder:
+        pytest.skip("SKETCHYCGAL_DATA is not set")
+    return Path(folder).resolve(strict=True)
+
+
+@pytest.fixture(params=["compiled", "numpy"])
+def backend(request, monkeypatch):
+    """Run the test once on each backend."""
+    if request.param == "compiled" and not any(
+        Path(__file__).parents[1].glob("sketchycgal_cli/kernels/compiled/*.so")
+    ):
+        pytest.skip("the kernels are not built")
+    monkeypatch.setenv(BACKEND_VARIABLE, request.param)
+    return request.param
