@@ -45,3 +45,18 @@ class MissingExtraError(SketchyCGALError, ImportError):
             f"{self.feature} needs the '{self.extra}' extra: "
             f'run pip install ".[{self.extra}]" in the sketchycgal source folder'
         )
+
+
+# What a user should see as one line. Anything else is a bug, and keeps its traceback.
+EXPECTED_ERRORS = (SketchyCGALError, OSError, MemoryError)
+
+
+def describe_error(error: BaseException) -> str:
+    """Return the one line that tells a user what went wrong."""
+    if isinstance(error, SketchyCGALError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"out of memory: {error}" if str(error) else "out of memory"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return " ".join(f"{type(error).__name__}: {error}".split())

@@ -1,0 +1,89 @@
+"""The `sketchycgal` command. Each subcommand is a module here, imported only when it is called."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
+from sketchycgal_cli.version import __version__
+
+# Command NAME is the attribute `command` of the module NAME, with _ for -.
+COMMANDS = {
+    "maxcut": "Bound the MaxCut SDP of graphs, and find a large cut.",
+    "verify": "Check a cut or a solution file against its graph.",
+    "info": "Show how a graph file is read.",
+    "generate": "Write a random graph.",
+    "suite": "Run a batch that can be resumed, here or on a cluster.",
+    "compare": "Fail if results are worse than a baseline.",
+    "plot": "Draw convergence, scaling or performance profiles.",
+    "fetch": "Download public benchmark graphs.",
+}
+
+_BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_EXIT_INTERRUPTED = 130
+_EXIT_CLOSED_PIPE = 141
+
+_EXAMPLES = """\b
+Examples:
+  sketchycgal maxcut G67.txt --R 10 --tol 1e-1
+  sketchycgal maxcut G*.txt --method hybrid --tol 1e-4 --out results.csv
+  sketchycgal suite gset.yaml --out results --jobs 2
+"""
+
+
+class _Commands(click.Group):
+    """Loads commands on demand, and turns every expected error into one line."""
+
+    def main(self, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
+        # BLAS reads these when NumPy loads. Its sums, and so our results, would depend on its
+        # thread count, and starting its threads is a good part of a small run.
+        os.environ.update(dict.fromkeys(_BLAS_THREAD_VARIABLES, "1"))
+        return super().main(*arguments, **keywords)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            outcome = super().invoke(ctx)
+            sys.stdout.flush()
+        except click.UsageError as error:
+            raise click.UsageError(_one_line(error, ctx)) from None
+        except BrokenPipeError:
+            # Python flushes standard output once more as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(_EXIT_CLOSED_PIPE)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(_EXIT_INTERRUPTED)
+        except EXPECTED_ERRORS as error:
+            raise click.ClickException(describe_error(error)) from None
+        return outcome
+
+
+def _one_line(error: click.UsageError, context: click.Context) -> str:
+    path = " ".join(filter(None, [context.command_path, context.invoked_subcommand]))
+    return f"{' '.join(error.format_message().split())} (see '{path} --help')"
+
+
+@click.group(
+    "sketchycgal",
+    cls=_Commands,
+    epilog=_EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="sketchycgal", message="%(prog)s %(version)s")
+def main() -> None:
+    """Solve huge semidefinite programs in small memory, with certified bounds."""
