@@ -20,6 +20,10 @@ class InputError(SketchyCGALError, ValueError):
         return f"{where}: {self.cause}" if where else self.cause
 
 
+class OutputError(SketchyCGALError, OSError):
+    """A file that cannot be written, with why."""
+
+
 class SettingsError(SketchyCGALError, ValueError):
     """A setting that is out of range, or that does not go with another."""
 
