@@ -1,0 +1,42 @@
+"""Print whole numbers as text, an array at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+# Rows to print at once: few enough that their digits stay in the cache.
+BLOCK_ROWS = 1 << 16
+
+
+def format_lines(columns: Sequence[np.ndarray]) -> bytes:
+    """Return one line for each row of the integer `columns`, with spaces between them."""
+    endings = [ord(" ")] * (len(columns) - 1) + [ord("\n")]
+    pairs = zip(columns, endings, strict=True)
+    return _join(np.concatenate([_characters(column, ending) for column, ending in pairs]))
+
+
+def format_words(numbers: np.ndarray, ends_line: np.ndarray) -> bytes:
+    """Return the integer `numbers`, each followed by a space or, where flagged, a newline."""
+    return _join(_characters(numbers, np.where(ends_line, ord("\n"), ord(" "))))
+
+
+def _characters(numbers: np.ndarray, ending: int | np.ndarray) -> np.ndarray:
+    """Return a matrix whose columns spell the numbers and their endings, padded with zero bytes."""
+    rest = np.abs(numbers).astype(np.uint64)
+    largest = int(rest.max(initial=0))
+    rest = rest.astype(np.min_scalar_type(largest))
+    width = len(str(largest))
+    characters = np.empty((width + 2, len(numbers)), np.uint8)
+    characters[0] = (numbers < 0) * np.uint8(ord("-"))
+    for place in range(width, 0, -1):
+        higher = rest // 10
+        characters[place] = rest - higher * 10 + ord("0")
+        if place < width:
+            characters[place] *= rest > 0
+        rest = higher
+    characters[-1] = ending
+    return characters
+
+
+def _join(characters: np.ndarray) -> bytes:
+    return characters.T.tobytes().translate(None, b"\0")

@@ -1,0 +1,69 @@
+"""A file of lines that several processes add to, and that stays whole if one of them dies."""
+
+import contextlib
+import errno
+import fcntl
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+_SEARCH_BYTES = 1 << 16
+
+
+@contextlib.contextmanager
+def locked(path: str | Path) -> Iterator[BinaryIO]:
+    """Yield `path`, made if missing, open for reading and appending by this process alone."""
+    while True:
+        with open(path, "a+b") as file:
+            _lock(file)
+            # The last holder may have replaced the file, and then this lock guards nothing.
+            if _still_named(file, path):
+                file.seek(0)
+                yield file
+                return
+
+
+def append(file: BinaryIO, lines: bytes) -> None:
+    """Add all of `lines` durably, or leave the file as it was."""
+    descriptor = file.fileno()
+    size = os.fstat(descriptor).st_size
+    try:
+        while lines:
+            lines = lines[os.write(descriptor, lines) :]
+        os.fsync(descriptor)
+    except OSError:
+        os.ftruncate(descriptor, size)
+        raise
+
+
+def mend_last_line(file: BinaryIO, is_whole: Callable[[bytes], bool]) -> None:
+    """End an unfinished last line if it `is_whole`, as an editor may leave it, else drop it."""
+    descriptor = file.fileno()
+    start = size = os.fstat(descriptor).st_size
+    tail = b""
+    while start > 0 and b"\n" not in tail:
+        start = max(0, start - _SEARCH_BYTES)
+        tail = os.pread(descriptor, size - start, start)
+    unfinished = tail.rpartition(b"\n")[2]
+    if unfinished and is_whole(unfinished):
+        append(file, b"\n")
+    elif unfinished:
+        os.ftruncate(descriptor, size - len(unfinished))
+
+
+def _lock(file: BinaryIO) -> None:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX)
+    except OSError as error:
+        # Some cluster file systems have no locks, and a result is better kept than refused.
+        if error.errno not in _NO_LOCKS:
+            raise
+
+
+def _still_named(file: BinaryIO, path: str | Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(file.fileno()), os.stat(path))
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,120 @@
+"""A record as a few lines for a person.
+
+A problem is one entry in `_PROBLEM_ROWS`: a function from its record to labelled rows.
+"""
+
+from collections.abc import Callable
+
+from sketchycgal_cli.report.numbers import exact, rounded, rounded_down, rounded_up
+from sketchycgal_cli.report.record import Record, field
+
+Rows = list[tuple[str, str]]
+
+_OUTCOMES = {
+    "converged": "converged",
+    "iteration_limit": "stopped at the iteration limit",
+    "time_limit": "stopped at the time limit",
+    "interrupted": "interrupted",
+}
+
+
+def summarize(record: Record) -> str:
+    """Return the summary, with no newline at its end."""
+    if record["status"] == "failed":
+        return f"{record['instance']}: failed: {record.get('error')}"
+    rows = _PROBLEM_ROWS.get(record["problem"], _bound_rows)(record)
+    rows += _accuracy_rows(record) + _cost_rows(record)
+    width = max((len(label) for label, _ in rows), default=0)
+    return "\n".join([_headline(record), *(f"  {label:{width}}  {text}" for label, text in rows)])
+
+
+def _headline(record: Record) -> str:
+    headline = f"{record['instance']}: {_OUTCOMES.get(record['status'], record['status'])}"
+    if record.get("iterations") is not None:
+        headline += f" after {_count(record['iterations'], 'iteration', 'iterations')}"
+    return f"{headline} ({record['method']})" if record.get("method") else headline
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def _bound_rows(record: Record) -> Rows:
+    """Say what is known of the optimum of the SDP."""
+    lower, upper = record.get("lower_bound"), record.get("upper_bound")
+    if lower is not None and upper is not None:
+        known = f"between {rounded_down(lower)} (lower bound) and {rounded_up(upper)} (upper bound)"
+    elif lower is not None:
+        known = f"at least {rounded_down(lower)} (lower bound)"
+    elif upper is not None:
+        known = f"at most {rounded_up(upper)} (upper bound)"
+    else:
+        return []
+    return [("SDP optimum", known), *_certificate_rows(record)]
+
+
+def _certificate_rows(record: Record) -> Rows:
+    method = field(record, "certificate.method")
+    chance = field(record, "certificate.failure_probability")
+    if method is None:
+        return []
+    risk = f"wrong with probability at most {rounded_up(chance, 2)}" if chance else "deterministic"
+    return [("certificate", f"{method}, {risk}")]
+
+
+def _accuracy_rows(record: Record) -> Rows:
+    rows = []
+    if record.get("objective") is not None:
+        note = " (of a slightly infeasible iterate: not a bound)"
+        note = note if record.get("infeasibility") else ""
+        rows.append(("objective", rounded(record["objective"]) + note))
+    errors = [
+        f"{name} {rounded_up(record[name], 3)}"
+        for name in ("gap", "infeasibility")
+        if record.get(name) is not None
+    ]
+    tolerance = field(record, "settings.tol")
+    if errors:
+        target = "" if tolerance is None else f" (tolerance {tolerance:g})"
+        rows.append(("accuracy", ", ".join(errors) + target))
+    return rows
+
+
+def _cost_rows(record: Record) -> Rows:
+    rows = []
+    phases = dict(record.get("time_seconds") or {})
+    total = phases.pop("total", None)
+    if total is not None:
+        parts = [f"{name} {seconds:.2f}" for name, seconds in phases.items() if seconds is not None]
+        rows.append(("time", f"{total:.2f} s" + (f" ({', '.join(parts)})" if parts else "")))
+    if record.get("peak_memory_mb") is not None:
+        rows.append(("peak memory", f"{record['peak_memory_mb']:,.0f} MiB"))
+    return rows
+
+
+def _maxcut_rows(record: Record) -> Rows:
+    vertices = _count(record["n"], "vertex", "vertices")
+    edges = _count(record["edges"], "edge", "edges")
+    rows = [("graph", f"{vertices}, {edges}, total weight {rounded(record['total_weight'])}")]
+    cut, upper = record.get("cut"), record.get("upper_bound")
+    if cut is not None:
+        rows.append(("best cut", rounded_down(cut, 15)))
+    if cut is not None and upper is not None:
+        rows.append(("maximum cut", _shortfall(cut, upper)))
+    return rows + _bound_rows(record)
+
+
+def _shortfall(cut: float, upper: float) -> str:
+    """Say how far below the maximum the cut can be. No cut weighs more than the SDP optimum."""
+    room = exact(upper) - exact(cut)
+    if room <= 0:
+        return "this cut: it meets the upper bound"
+    share = f" ({rounded_up(100 * room / exact(upper), 3)}%)" if upper > 0 else ""
+    return (
+        f"at most {rounded_up(upper)}, so this cut is at worst {rounded_up(room, 4)}{share} short"
+    )
+
+
+_PROBLEM_ROWS: dict[str, Callable[[Record], Rows]] = {
+    "maxcut": _maxcut_rows,
+}
