@@ -1,0 +1,51 @@
+"""The names of formats, rules and instances. The command line needs them before NumPy loads."""
+
+import os
+from pathlib import PurePath
+
+GRAPH_FORMATS = (
+    "gset",
+    "metis",
+    "mtx",
+    "mat",
+    "npz",
+    "dimacs",
+    "edgelist",
+    "graphml",
+    "gml",
+    "gexf",
+)
+SYMMETRIZE_RULES = ("sum", "mean", "max")
+STANDARD_INPUT = "-"
+
+FORMAT_OF_EXTENSION = {
+    **{f".{name}": name for name in GRAPH_FORMATS},
+    **dict.fromkeys((".rudy", ".rud", ".mc"), "gset"),
+    **dict.fromkeys((".graph", ".mgraph"), "metis"),
+    **dict.fromkeys((".col", ".clq"), "dimacs"),
+    **dict.fromkeys((".edges", ".el", ".konect", ".csv", ".tsv"), "edgelist"),
+    ".mm": "mtx",
+}
+_WRAPPERS = (".gz", ".bz2", ".xz", ".tgz", ".tar")
+_OTHER_EXTENSIONS = (".txt", ".dat", ".dat-s", ".xml", ".tsp", ".png")
+
+
+def instance_name(path: str | os.PathLike[str]) -> str:
+    """Return a file's name without known extensions: `G1.txt.gz` is G1, `g05_60.0` stays."""
+    if os.fspath(path) == STANDARD_INPUT:
+        return "stdin"
+    name = _unwrapped(path)
+    known = name.suffix.lower() in (*FORMAT_OF_EXTENSION, *_OTHER_EXTENSIONS)
+    return name.stem if known else name.name
+
+
+def hinted_format(path: str | os.PathLike[str]) -> str | None:
+    """Return the graph format that a file's extension suggests, if any."""
+    return FORMAT_OF_EXTENSION.get(_unwrapped(path).suffix.lower())
+
+
+def _unwrapped(path: str | os.PathLike[str]) -> PurePath:
+    name = PurePath(path)
+    while name.suffix.lower() in _WRAPPERS:
+        name = PurePath(name.stem)
+    return name

@@ -1,0 +1,246 @@
+"""An input file or standard input: its hash, its decompressed bytes and its text."""
+
+import codecs
+import contextlib
+import hashlib
+import importlib
+import io
+import os
+import stat
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import IO
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.names import STANDARD_INPUT
+from sketchycgal_cli.machine import usable_memory
+
+BLOCK_BYTES = 2**20
+MAX_LINE_BYTES = 2**28
+MAX_TEXT_BYTES = 2**28
+# Text graphs shrink 3 to 100 times. Past the free allowance, more than this ratio is a bomb.
+MAX_EXPANSION = 500
+FREE_EXPANSION_BYTES = 2**28
+
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_MAX_COMPRESSION_LAYERS = 3
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+@dataclass(frozen=True)
+class TextFile:
+    text: str
+    sha256: str
+
+
+def read_text(path: str | os.PathLike[str]) -> TextFile:
+    """Read a small text file whole. Newlines come as \\n, and the last line has one."""
+    with open_source(path) as source:
+        content = bytearray()
+        for block in source.blocks():
+            content += block
+            if len(content) > MAX_TEXT_BYTES:
+                raise source.error(f"the text is longer than {MAX_TEXT_BYTES >> 20} MiB")
+        return TextFile(decode(bytes(content)), source.sha256())
+
+
+def decode(content: bytes) -> str:
+    """Decode UTF-8 or, failing that, the Western code page of Windows or Latin-1."""
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(UnicodeDecodeError):
+            return content.decode(encoding)
+    return content.decode("latin-1")
+
+
+@contextlib.contextmanager
+def open_source(path: str | os.PathLike[str]) -> Iterator["Source"]:
+    """Open `path`, or standard input for `-`. An InputError inside gets the file's name."""
+    piped = os.fspath(path) == STANDARD_INPUT
+    name = "standard input" if piped else os.fspath(path)
+    try:
+        with contextlib.ExitStack() as stack:
+            if piped:
+                stored = _buffered(sys.stdin.buffer) if sys.stdin else io.BytesIO()
+            elif "\0" in name:
+                raise InputError("no such file")
+            else:
+                stored = stack.enter_context(open(path, "rb"))
+                if not stat.S_ISREG(os.fstat(stored.fileno()).st_mode):
+                    stored = _buffered(stored)
+            yield Source(name, stored)
+    except InputError as error:
+        raise InputError(error.cause, error.source or name, error.line) from None
+    except FileNotFoundError:
+        raise InputError("no such file", name) from None
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file", name) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}", name) from None
+
+
+class Source:
+    """Content that can be read from its start any number of times, one pass at a time."""
+
+    def __init__(self, name: str, stored: IO[bytes]) -> None:
+        self.name = name
+        self.lacks_final_newline = False  # Known once a pass over `blocks` has ended.
+        self._stored = stored
+        self._stored_size = stored.seek(0, os.SEEK_END)
+        self._unpack: Callable[[IO[bytes]], IO[bytes]] | None = None
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(cause, self.name, line)
+
+    def sha256(self) -> str:
+        """Hash the bytes as stored."""
+        self._stored.seek(0)
+        digest = hashlib.sha256()
+        while chunk := self._stored.read(BLOCK_BYTES):
+            digest.update(chunk)
+        if self._stored.tell() != self._stored_size:
+            raise self.error("the file changed while it was read")
+        return digest.hexdigest()
+
+    def narrow(self, unpack: Callable[[IO[bytes]], IO[bytes]]) -> None:
+        """From now on, give the archive member that `unpack` finds in the content."""
+        self._unpack = unpack
+
+    def stream(self) -> IO[bytes]:
+        """Return the decompressed content from its start."""
+        self._stored.seek(0)
+        content = self._stored
+        for _ in range(_MAX_COMPRESSION_LAYERS):
+            start = content.read(8)
+            content.seek(0)
+            module = next(
+                (name for mark, name in _COMPRESSIONS.items() if start.startswith(mark)), None
+            )
+            if module is None:
+                break
+            content = io.BufferedReader(_Decompressed(module, content, self._stored))
+        return self._unpack(content) if self._unpack else content
+
+    def content(self) -> IO[bytes]:
+        """Return the content in a file that can seek cheaply, as binary formats need."""
+        stream = self.stream()
+        return stream if stream is self._stored else _buffered(stream)
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the text in blocks of whole lines, each line ending in \\n.
+
+        UTF-16 and UTF-32 become UTF-8. Other bytes pass as they are: see `decode`.
+        """
+        pending: list[bytes] = []
+        for chunk in _unix_newlines(_narrow_chunks(self.stream())):
+            end = chunk.rfind(b"\n") + 1
+            if end:
+                yield b"".join([*pending, memoryview(chunk)[:end]])
+                pending.clear()
+            pending.append(chunk[end:])
+            if sum(map(len, pending)) > MAX_LINE_BYTES:
+                raise self.error(f"a line is longer than {MAX_LINE_BYTES >> 20} MiB")
+        last = b"".join(pending).removesuffix(b"\x1a")  # DOS's end-of-file mark
+        self.lacks_final_newline = bool(last)
+        if last:
+            yield last + b"\n"
+
+
+def require_modest_expansion(expanded: int, stored: int) -> None:
+    """Refuse content that grows from `stored` to `expanded` bytes as only a bomb does."""
+    if expanded > max(FREE_EXPANSION_BYTES, MAX_EXPANSION * stored):
+        raise InputError(
+            f"the content expands over {MAX_EXPANSION} times, to more than "
+            f"{FREE_EXPANSION_BYTES >> 20} MiB; if that is right, store it uncompressed"
+        )
+
+
+class _Decompressed(io.RawIOBase):
+    """A decompressing reader that reports damage as an InputError, and stops at a bomb."""
+
+    def __init__(self, module: str, compressed: IO[bytes], stored: IO[bytes]) -> None:
+        library = importlib.import_module(module)
+        self._damage = (OSError, zlib.error, getattr(library, "LZMAError", OSError))
+        self._reader = library.open(compressed)
+        self._stored = stored
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return self._reader.seek(offset, whence)
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        try:
+            count = self._reader.readinto(buffer)
+        except EOFError:
+            raise InputError("the compressed data ends early: the file is cut off") from None
+        except self._damage as error:
+            raise InputError(f"the compressed data is damaged ({error})") from None
+        require_modest_expansion(self._reader.tell(), self._stored.tell())
+        return count
+
+
+def _buffered(stream: IO[bytes]) -> IO[bytes]:
+    """Hold a stream in memory, because telling its format can take more than one pass."""
+    limit = usable_memory() // 4
+    buffer = io.BytesIO()
+    while chunk := stream.read(BLOCK_BYTES):
+        buffer.write(chunk)
+        if buffer.tell() > limit:
+            raise InputError("the stream fills a quarter of the memory; save it as a plain file")
+    buffer.seek(0)
+    return buffer
+
+
+def _narrow_chunks(stream: IO[bytes]) -> Iterator[bytes]:
+    """Yield the content with no byte-order mark, and wide encodings turned into UTF-8."""
+    chunk = stream.read(BLOCK_BYTES)
+    encoding = _wide_encoding(chunk)
+    if encoding is None:
+        yield chunk.removeprefix(codecs.BOM_UTF8)
+        yield from iter(lambda: stream.read(BLOCK_BYTES), b"")
+        return
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        while chunk:
+            yield decoder.decode(chunk).encode()
+            chunk = stream.read(BLOCK_BYTES)
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        raise InputError(f"the {encoding.upper()} text is damaged or cut off") from None
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows as a zero in every other byte.
+    even, odd = start[0:64:2], start[1:64:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if high and 0 not in low and 2 * high.count(0) > len(high):
+            return encoding
+    return None
+
+
+def _unix_newlines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    held = b""
+    for chunk in chunks:
+        if held or b"\r" in chunk:
+            # The \n that goes with a final \r may open the next chunk.
+            chunk = held + chunk
+            held = b"\r\r" if chunk.endswith(b"\r\r") else b"\r" if chunk.endswith(b"\r") else b""
+            chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n")
+            if b"\r" in chunk:  # Old Macs, or \r\r\n from a file that was converted twice.
+                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        yield chunk
+    yield b"\n" * len(held)
