@@ -15,12 +15,19 @@ def format_lines(columns: Sequence[np.ndarray]) -> bytes:
     return _join(np.concatenate([_characters(column, ending) for column, ending in pairs]))
 
 
-def format_words(numbers: np.ndarray, ends_line: np.ndarray) -> bytes:
-    """Return the integer `numbers`, each followed by a space or, where flagged, a newline."""
-    return _join(_characters(numbers, np.where(ends_line, ord("\n"), ord(" "))))
+def format_ragged_lines(numbers: np.ndarray, counts: np.ndarray) -> bytes:
+    """Return the integer `numbers` on lines that hold `counts` of them each, perhaps none."""
+    empty = counts == 0
+    # An empty line is a placeholder whose digits are blanked.
+    padded = np.insert(numbers, np.cumsum(counts)[empty], 0)
+    last = np.cumsum(counts + empty) - 1
+    characters = _characters(padded, ord(" "))
+    characters[-1, last] = ord("\n")
+    characters[:-1, last[empty]] = 0
+    return _join(characters)
 
 
-def _characters(numbers: np.ndarray, ending: int | np.ndarray) -> np.ndarray:
+def _characters(numbers: np.ndarray, ending: int) -> np.ndarray:
     """Return a matrix whose columns spell the numbers and their endings, padded with zero bytes."""
     rest = np.abs(numbers).astype(np.uint64)
     largest = int(rest.max(initial=0))
