@@ -41,7 +41,7 @@ def _whole_number(context: click.Context, parameter: click.Parameter, value: flo
 @click.option(
     "--degree",
     type=float,
-    help="Mean degree of a random, powerlaw or geometric graph.  [default: 10; geometric 0.95 ln N]",
+    help="Mean degree, for random, powerlaw and geometric.  [default: 10; geometric 0.95 ln N]",
 )
 @click.option(
     "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Random seed."

@@ -1,4 +1,4 @@
-"""Cut files: one line for each vertex, `LABEL SIDE`."""
+"""Write a cut file: one line for each vertex, `LABEL SIDE`."""
 
 from pathlib import Path
 

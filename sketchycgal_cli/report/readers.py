@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.source import read_text
+from sketchycgal_cli.formats.source import decode, open_source
 from sketchycgal_cli.report.cells import from_cells, split_row
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, field, is_number, plain
 from sketchycgal_cli.report.writers import EXTENSIONS
@@ -60,7 +60,10 @@ def _read_folder(folder: Path) -> list[Record]:
 
 def _read_file(path: str | Path) -> list[Record]:
     source = str(path)
-    text = read_text(path).text
+    with open_source(path) as file:
+        text = decode(b"".join(file.blocks()))
+        # Only a line with no newline can have been cut short.
+        text = text[:-1] if file.lacks_final_newline else text
     if not text.strip():
         return []
     parse = _parse_json if text.lstrip().startswith(("{", "[")) else _parse_csv
