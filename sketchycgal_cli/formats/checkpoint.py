@@ -1,0 +1,137 @@
+"""The checkpoint file: the solver's arrays in an .npz file, with what they belong to.
+
+The member `header` is JSON text with the `version`, the run's `identity` and the names of the
+`arrays`. Array NAME is the member `state.NAME`. Nothing is pickled.
+"""
+
+import contextlib
+import json
+import os
+import time
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import InputError, OutputError
+from sketchycgal_cli.formats.atomic import replacing
+from sketchycgal_cli.solver.control import Snapshot
+
+CHECKPOINT_VERSION = 1
+_FORMAT = "sketchycgal checkpoint"
+_USUAL_INTERVAL_SECONDS = 60.0
+_SHARE_SPENT_SAVING = 0.02
+_ADVICE = "delete it or choose another name to start afresh"
+
+
+class CheckpointFile:
+    """A `Checkpoint` on disk. A file that belongs to another run is refused at once.
+
+    `settings` are those that change the iterates. Without an `interval` in seconds, saves come
+    each minute, or as seldom as keeps them to 2% of the run. A failed save must not cost the
+    solve its result, so it only adds to `warnings`.
+    """
+
+    def __init__(
+        self,
+        path: str | Path,
+        *,
+        instance_sha256: str | None,
+        settings: Mapping[str, Any],
+        interval: float | None = None,
+    ) -> None:
+        self.path = os.fspath(path)
+        self.warnings: list[str] = []
+        self.resumes = os.path.exists(path)
+        self._identity = {"sha256": instance_sha256, "backend": kernels.backend(), **settings}
+        self._interval = interval
+        self._schedule(saving_seconds=0.0)
+        if self.resumes:
+            with self._opened() as archive:
+                self._array_names(archive)
+
+    def load(self) -> Snapshot | None:
+        if not self.resumes:
+            return None
+        with self._opened() as archive:
+            return {name: _read(archive, f"state.{name}") for name in self._array_names(archive)}
+
+    def due(self) -> bool:
+        return time.monotonic() >= self._next_save
+
+    def save(self, snapshot: Snapshot) -> None:
+        started = time.monotonic()
+        header = {
+            "format": _FORMAT,
+            "version": CHECKPOINT_VERSION,
+            "identity": self._identity,
+            "arrays": list(snapshot),
+        }
+        try:
+            with replacing(self.path) as file, zipfile.ZipFile(file, "w") as archive:
+                _write(archive, "header", np.array(json.dumps(header)))
+                for name, array in snapshot.items():
+                    _write(archive, f"state.{name}", array)
+        except OutputError as error:
+            self.warnings = [f"the last checkpoint was not saved: {error}"]
+        else:
+            self.warnings = []
+        self._schedule(saving_seconds=time.monotonic() - started)
+
+    def _schedule(self, saving_seconds: float) -> None:
+        affordable = max(_USUAL_INTERVAL_SECONDS, saving_seconds / _SHARE_SPENT_SAVING)
+        self._next_save = time.monotonic() + (self._interval or affordable)
+
+    @contextlib.contextmanager
+    def _opened(self) -> Iterator[zipfile.ZipFile]:
+        with open(self.path, "rb") as file:
+            try:
+                with zipfile.ZipFile(file) as archive:
+                    yield archive
+            except (InputError, MemoryError):
+                raise
+            # A changed byte can surface as nearly any error of zipfile, zlib, NumPy or json.
+            except Exception as error:
+                cause = f"the checkpoint is damaged, or is not a checkpoint; {_ADVICE}"
+                raise InputError(cause, self.path) from error
+
+    def _array_names(self, archive: zipfile.ZipFile) -> list[str]:
+        """Return them once the header has shown that the file is this run's."""
+        header = json.loads(str(_read(archive, "header")))
+        if header["format"] != _FORMAT:
+            raise ValueError(header["format"])
+        if header["version"] > CHECKPOINT_VERSION:
+            raise InputError(
+                f"the checkpoint has version {header['version']}, and this release reads up to "
+                f"{CHECKPOINT_VERSION}: upgrade sketchycgal",
+                self.path,
+            )
+        # Only stored keys are compared, so that a release may add a setting and still resume.
+        for key, stored in header["identity"].items():
+            if stored != (wanted := self._identity.get(key)):
+                cause = f"with {key} {_shown(stored)}, not {_shown(wanted)}"
+                cause = "for another input" if key == "sha256" else cause
+                raise InputError(f"the checkpoint was saved {cause}; {_ADVICE}", self.path)
+        return header["arrays"]
+
+
+def _shown(value: object) -> str:
+    return "unset" if value is None else str(value)
+
+
+def _write(archive: zipfile.ZipFile, name: str, array: np.ndarray) -> None:
+    """NumPy writes to a member in blocks, so no array is copied whole."""
+    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+        np.lib.format.write_array(member, np.asanyarray(array), allow_pickle=False)
+
+
+def _read(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    with archive.open(f"{name}.npy") as member:
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        # The checksum is tested only at the member's end.
+        if member.read(1):
+            raise ValueError(f"{name} is longer than its shape")
+    return array

@@ -1,0 +1,105 @@
+"""MaxCut as a run: its options, its record fields and its files."""
+
+from typing import TYPE_CHECKING
+
+from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
+from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
+from sketchycgal_cli.runs.kinds import FILE, choice, whole
+from sketchycgal_cli.runs.options import (
+    Option,
+    Role,
+    Values,
+    solver_arguments,
+    solver_option,
+    solver_options,
+)
+from sketchycgal_cli.runs.problem import Instance, Outcome, Problem
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.solver.control import Control
+
+OPTIONS = (
+    *solver_options(MaxCutSettings()),
+    solver_option(
+        "max_rank",
+        "max_rank",
+        whole(1),
+        Role.ITERATES,
+        "Largest rank that the hybrid method grows to.  [default: by graph and memory]",
+    ),
+    solver_option(
+        "polish",
+        "polish_sweeps",
+        whole(0, "SWEEPS"),
+        Role.SETTING,
+        "Annealing sweeps on the cut; 0 for none.  [default: by graph]",
+    ),
+    Option(
+        "format",
+        choice(tuple(GRAPH_FORMATS), "NAME"),
+        f"Read the file as one of: {', '.join(GRAPH_FORMATS)}.  [default: by content]",
+        Role.ITERATES,
+    ),
+    Option(
+        "symmetrize",
+        choice(tuple(SYMMETRIZE_RULES)),
+        "How to combine the two directions of directed data.",
+        Role.ITERATES,
+    ),
+    Option("cut_out", FILE, "Write the cut, one 'LABEL SIDE' line per vertex.", Role.OUTPUT),
+    Option("save_solution", FILE, "Write an .npz file that 'verify' can check.", Role.OUTPUT),
+)
+
+
+def _settings(values: Values) -> MaxCutSettings:
+    return MaxCutSettings(**solver_arguments(OPTIONS, values))
+
+
+def _read(path: str, values: Values) -> Instance:
+    from sketchycgal_cli.formats.cuts import write_cut
+    from sketchycgal_cli.formats.graphs import read_graph
+    from sketchycgal_cli.formats.solution import graph_digest, write_solution
+    from sketchycgal_cli.problems.maxcut.ordering import order_graph
+    from sketchycgal_cli.problems.maxcut.solve import solve_maxcut
+
+    file = read_graph(path, format=values["format"], symmetrize=values["symmetrize"])
+    labels = file.labels
+    digest = graph_digest(file.graph) if values["save_solution"] else ""
+    # Popped by the solve, so that the graph as read is freed once it has been renumbered.
+    unsolved = [file.graph]
+
+    def solve(control: "Control") -> Outcome:
+        result = solve_maxcut(order_graph(unsolved.pop()), _settings(values), control)
+        return Outcome(
+            result=result,
+            fields={"cut": result.cut, "cuts": result.cuts},
+            chosen={"polish": result.polish_sweeps, "max_rank": result.max_rank},
+            writers={
+                "cut_out": lambda target: write_cut(target, labels, result.sides),
+                "save_solution": lambda target: write_solution(
+                    target, result=result, labels=labels, graph_sha256=digest
+                ),
+            },
+            round_seconds=result.round_seconds,
+        )
+
+    return Instance(
+        format=file.format,
+        sha256=file.sha256,
+        fields={
+            "n": file.graph.size,
+            "edges": file.graph.edge_count,
+            "total_weight": file.graph.total_weight,
+        },
+        solve=solve,
+        warnings=file.warnings,
+    )
+
+
+PROBLEM = Problem(
+    name="maxcut",
+    own_options=OPTIONS,
+    check=_settings,
+    read=_read,
+    modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.maxcut.solve"),
+)

@@ -1,0 +1,159 @@
+"""Read, solve and write one run. Commands, suites and cluster workers all come through here."""
+
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
+from sketchycgal_cli.formats.atomic import require_writable
+from sketchycgal_cli.report.memory import PeakMemory
+from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.runs.history import RunHistory
+from sketchycgal_cli.runs.options import Role
+from sketchycgal_cli.runs.problem import Instance, Outcome
+from sketchycgal_cli.runs.records import failed_record, make_record, result_fields
+from sketchycgal_cli.runs.run import Run
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.formats.checkpoint import CheckpointFile
+    from sketchycgal_cli.solver.control import Control
+    from sketchycgal_cli.solver.result import Progress
+
+
+class Watcher:
+    """What a caller sees of a run as it goes. This one is silent."""
+
+    def warn(self, warning: str) -> None:
+        """Take a warning as soon as it is known. The record holds it too."""
+
+    def may_interrupt(self, interrupt: Callable[[], None]) -> None:
+        """Take the function that ends the solve early, with a result."""
+
+    def progress(self) -> AbstractContextManager[Callable[["Progress"], object]]:
+        return nullcontext(lambda progress: None)
+
+
+def perform(run: Run, watcher: Watcher | None = None) -> Record:
+    """Return the run's record. A failure gives a `failed` one, with all that was known by then."""
+    attempt = _Attempt(run, watcher or Watcher())
+    try:
+        status = attempt.go()
+    except EXPECTED_ERRORS as error:
+        return failed_record(run, describe_error(error), attempt.fields)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        return failed_record(run, _describe_bug(error), attempt.fields)
+    return make_record(run, status, attempt.fields)
+
+
+def _describe_bug(error: Exception) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"internal error at {Path(frame.filename).name}:{frame.lineno}: {describe_error(error)}"
+
+
+class _Attempt:
+    """Gathers the record's `fields` step by step."""
+
+    def __init__(self, run: Run, watcher: Watcher) -> None:
+        self._run = run
+        self._watcher = watcher
+        self.fields: Record = {"warnings": []}
+
+    def go(self) -> str:
+        """Return the status."""
+        run = self._run
+        for path in run.outputs.values():
+            require_writable(path)
+        run.problem.import_modules()
+        self._warn(filter(None, [kernels.fallback_warning()]))
+        memory = PeakMemory()
+        started = time.perf_counter()
+
+        instance = run.problem.read(run.path, run.values)
+        self.fields["input"] = {"format": instance.format, "sha256": instance.sha256}
+        self.fields.update(instance.fields)
+        self._warn(instance.warnings)
+        read_at = time.perf_counter()
+
+        outcome = self._solve(instance)
+        solved_at = time.perf_counter()
+        self.fields.update(result_fields(outcome.result), **outcome.fields)
+        self.fields["settings"] = dict(outcome.chosen)
+        self._warn(outcome.result.warnings)
+
+        try:
+            self._write_files(outcome)
+        finally:
+            seconds = {
+                "read": read_at - started,
+                "solve": solved_at - read_at - outcome.round_seconds,
+                "round": outcome.round_seconds,
+                "total": time.perf_counter() - started,
+            }
+            self.fields["time_seconds"] = {name: round(each, 6) for name, each in seconds.items()}
+            self.fields["peak_memory_mb"] = memory.peak_mb()
+            self.fields["baseline_memory_mb"] = memory.baseline_mb
+        return str(outcome.result.status)
+
+    def _solve(self, instance: Instance) -> Outcome:
+        checkpoint = self._checkpoint(instance)
+        resumes = checkpoint is not None and checkpoint.resumes
+        history = RunHistory(self._run.values["history"], resumes=resumes)
+        with history, self._watcher.progress() as show:
+            outcome = instance.solve(self._control([history, show], checkpoint))
+        self._warn(history.warnings)
+        if checkpoint is not None:
+            self.fields["resumed"] = resumes
+            self._warn(checkpoint.warnings)
+        return outcome
+
+    def _control(
+        self, callbacks: list[Callable[["Progress"], object]], checkpoint: "CheckpointFile | None"
+    ) -> "Control":
+        from sketchycgal_cli.solver.control import Control
+
+        def report(progress: "Progress") -> None:
+            for callback in callbacks:
+                callback(progress)
+
+        control = Control(callback=report, checkpoint=checkpoint)
+        self._watcher.may_interrupt(control.interrupt)
+        return control
+
+    def _checkpoint(self, instance: Instance) -> "CheckpointFile | None":
+        values = self._run.values
+        if values["checkpoint"] is None:
+            return None
+        from sketchycgal_cli.formats.checkpoint import CheckpointFile
+
+        options = self._run.problem.options
+        settings = {each.key: values[each.key] for each in options if each.role is Role.ITERATES}
+        return CheckpointFile(
+            values["checkpoint"],
+            instance_sha256=instance.sha256,
+            settings={"problem": self._run.problem_name, **settings, "format": instance.format},
+            interval=values["checkpoint_every"],
+        )
+
+    def _write_files(self, outcome: Outcome) -> None:
+        """Write every file that can be written, and only then raise the first failure."""
+        failures = []
+        for key, write in outcome.writers.items():
+            try:
+                if self._run.values[key]:
+                    write(self._run.values[key])
+            except EXPECTED_ERRORS as error:
+                failures.append(error)
+        if failures:
+            raise failures[0]
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.fields["warnings"].append(warning)
+            self._watcher.warn(warning)

@@ -1,0 +1,98 @@
+"""One run: a problem, an input and the value of every option."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.formats.names import STANDARD_INPUT
+from sketchycgal_cli.runs.kinds import FILE
+from sketchycgal_cli.runs.options import Role, Values
+from sketchycgal_cli.runs.problem import Problem, find_problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """Plain data, so that it can be sent to another process as JSON."""
+
+    problem_name: str
+    instance: str
+    path: str | None
+    values: Values
+
+    @property
+    def problem(self) -> Problem:
+        return find_problem(self.problem_name)
+
+    @property
+    def settings(self) -> Values:
+        return {each.key: self.values[each.key] for each in self.problem.options if each.is_setting}
+
+    def files(self, *roles: Role) -> dict[str, str]:
+        """Map the key of each option that names a file, in one of `roles`, to its path."""
+        return {
+            option.key: self.values[option.key]
+            for option in self.problem.options
+            if option.kind is FILE and option.role in roles and self.values[option.key]
+        }
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The files to read. The main one has the key `path`."""
+        main = {} if self.path in (None, STANDARD_INPUT) else {"path": str(self.path)}
+        return main | self.files(Role.INPUT)
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        return self.files(Role.OUTPUT, Role.CHECKPOINT)
+
+
+def make_run(problem: Problem, path: str | None, given: Values) -> Run:
+    """Fill in the defaults, check the values together, and expand the names of files."""
+    values = {option.key: given.get(option.key, option.default) for option in problem.run_options}
+    values |= problem.complete(path, values)
+    if values["checkpoint_every"] is not None and values["checkpoint"] is None:
+        raise SettingsError("checkpoint_every needs a checkpoint file")
+    if path is None and problem.needs_input:
+        raise SettingsError(f"{problem.name} needs an input file")
+    problem.check(values)
+    instance = problem.name_instance(path, values)
+    run = Run(problem_name=problem.name, instance=instance, path=path, values=values)
+    names = run.settings | {"instance": instance}
+    for key, pattern in (run.files(Role.INPUT) | run.outputs).items():
+        values[key] = re.sub(r"\{(\w+)\}", lambda hole: str(names.get(hole[1], hole[0])), pattern)
+    return run
+
+
+def require_separate_files(
+    runs: Sequence[Run], *, also_read: Iterable[str] = (), also_written: Iterable[str] = ()
+) -> None:
+    """Refuse outputs that would overwrite an input or one another."""
+    read = {_identity(path) for run in runs for path in run.inputs.values()}
+    read |= {_identity(path) for path in also_read}
+    outputs = [("the report", path) for path in also_written]
+    outputs += [(key, path) for run in runs for key, path in run.outputs.items()]
+    writers: dict[object, str] = {}
+    for key, path in outputs:
+        identity = _identity(path)
+        if identity in read:
+            raise SettingsError(f"{path} is an input, and {key} would overwrite it")
+        if writers.get(identity) == key:
+            raise SettingsError(
+                f"several runs would write their {key} to {path}: put {{instance}}, or a setting "
+                "that differs such as {seed}, in the name"
+            )
+        if identity in writers:
+            raise SettingsError(f"{writers[identity]} and {key} would both be written to {path}")
+        writers[identity] = key
+
+
+def _identity(path: str) -> object:
+    """Return what is equal for all the names of one file, whether or not it exists yet."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    # Nothing is lost where several outputs go to a device such as /dev/null.
+    return (status.st_dev, status.st_ino) if os.path.isfile(path) else object()
