@@ -25,7 +25,7 @@ class PeakMemory:
     def __init__(self) -> None:
         _return_freed_memory()
         was_reset = _reset_high_water_mark()
-        self._sampled = _resident_bytes()
+        self._sampled = resident_bytes()
         self._stale_mark = 0 if was_reset else _high_water_mark()
         self.baseline_mb = round(self._sampled / _MIB, 1)
         if not was_reset:
@@ -37,7 +37,7 @@ class PeakMemory:
         return round(max(self._sampled, mark if mark > self._stale_mark else 0) / _MIB, 1)
 
     def _sample(self) -> None:
-        self._sampled = max(_resident_bytes(), self._sampled)
+        self._sampled = max(resident_bytes(), self._sampled)
 
 
 def _watch(reference: "weakref.ref[PeakMemory]") -> None:
@@ -68,20 +68,22 @@ def _high_water_mark() -> int:
     return _status_bytes("VmHWM") or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
-def _resident_bytes() -> int:
+def resident_bytes(pid: int | None = None) -> int:
+    """Return the resident size of this process or another, or 0 if that has ended."""
     if sys.platform == "darwin":
         # struct proc_taskinfo has 96 bytes, and the resident size is its second 64-bit field.
         task_info, flavour = (ctypes.c_uint64 * 12)(), 4
         ctypes.CDLL(None).proc_pidinfo(
-            os.getpid(), flavour, ctypes.c_uint64(0), task_info, ctypes.sizeof(task_info)
+            pid or os.getpid(), flavour, ctypes.c_uint64(0), task_info, ctypes.sizeof(task_info)
         )
         return int(task_info[1])
-    return _status_bytes("VmRSS") or 0
+    return _status_bytes("VmRSS", pid) or 0
 
 
-def _status_bytes(name: str) -> int | None:
+def _status_bytes(name: str, pid: int | None = None) -> int | None:
+    status = Path(f"/proc/{pid}/status") if pid else _STATUS
     try:
-        lines = _STATUS.read_text(errors="replace").splitlines()
+        lines = status.read_text(errors="replace").splitlines()
     except OSError:
         return None
     sizes = (int(line.split()[1]) * 1024 for line in lines if line.startswith(f"{name}:"))
