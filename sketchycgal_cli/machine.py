@@ -7,6 +7,12 @@ from pathlib import Path
 
 from sketchycgal_cli.errors import TooLargeError
 
+# BLAS reads these when NumPy loads. Its sums, and so our results, would depend on its thread
+# count, and starting its threads is a good part of a small run.
+SINGLE_THREADED_BLAS = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUP = Path("/proc/self/cgroup")
 

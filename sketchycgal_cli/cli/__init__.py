@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
+from sketchycgal_cli.machine import SINGLE_THREADED_BLAS
 from sketchycgal_cli.version import __version__
 
 # Command NAME is the attribute `command` of the module NAME, with _ for -.
@@ -22,7 +23,6 @@ COMMANDS = {
     "fetch": "Download public benchmark graphs.",
 }
 
-_BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _EXIT_INTERRUPTED = 130
 _EXIT_CLOSED_PIPE = 141
 
@@ -38,9 +38,7 @@ class _Commands(click.Group):
     """Loads commands on demand, and turns every expected error into one line."""
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
-        # BLAS reads these when NumPy loads. Its sums, and so our results, would depend on its
-        # thread count, and starting its threads is a good part of a small run.
-        os.environ.update(dict.fromkeys(_BLAS_THREAD_VARIABLES, "1"))
+        os.environ.update(SINGLE_THREADED_BLAS)
         return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -1,7 +1,7 @@
 """What every solving command does: take flags and a config, run each input, print and exit."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -67,6 +67,12 @@ def exit_code(records: Sequence[Record], *, strict: bool) -> int:
     return EXIT_NOT_CONVERGED if strict and statuses - {"converged"} else 0
 
 
+def failure_line(record: Record) -> str:
+    path, cause = record["input"]["path"], record.get("error", record["status"])
+    named = path in (None, STANDARD_INPUT) or path in cause
+    return f"Error: {cause}" if named else f"Error: {path}: {cause}"
+
+
 def _plan(
     problem: Problem, paths: Sequence[str], config: str | None, flags: Values
 ) -> tuple[list[Run], Values]:
@@ -114,11 +120,13 @@ def _can_run(problem: Problem, paths: Sequence[str], flags: Values) -> bool:
 def _perform_all(runs: Sequence[Run], values: Values) -> int:
     records: list[Record] = []
     with Interrupts() as interrupts:
-        terminal = _Terminal(interrupts, quiet=values["quiet"], several=len(runs) > 1)
         for run in runs:
-            with terminal.watching(run):
-                records.append(perform(run, terminal))
-                _deliver(records[-1], values)
+            terminal = _Terminal(
+                interrupts, run, quiet=values["quiet"], several=len(runs) > 1, first=not records
+            )
+            records.append(perform(run, terminal))
+            _deliver(records[-1], values)
+            interrupts.defer(None)
             if interrupts.exit_code is not None:
                 return interrupts.exit_code
     return exit_code(records, strict=values["strict"])
@@ -133,48 +141,32 @@ def _deliver(record: Record, values: Values) -> None:
             write_record(values["out"], record)
     finally:
         if failed:
-            click.echo(f"Error: {_naming_input(record)}", err=True)
+            click.echo(failure_line(record), err=True)
         if values["json"]:
             click.echo(to_json(record))
         elif not (failed or values["quiet"]):
             click.echo(summarize(record))
 
 
-def _naming_input(record: Record) -> str:
-    path = record["input"]["path"]
-    named = path in (None, STANDARD_INPUT) or path in record["error"]
-    return record["error"] if named else f"{path}: {record['error']}"
-
-
 class _Terminal(Watcher):
-    """Shows warnings and the bar, and passes Ctrl-C to the solver."""
+    """Shows one run's warnings and its bar."""
 
-    def __init__(self, interrupts: Interrupts, *, quiet: bool, several: bool) -> None:
-        self._interrupts = interrupts
+    def __init__(
+        self, interrupts: Interrupts, run: Run, *, quiet: bool, several: bool, first: bool
+    ) -> None:
+        super().__init__(interrupts)
+        self._run = run
         self._quiet = quiet
         self._several = several
-        self._told_of_fallback = False
-
-    def watching(self, run: Run) -> ExitStack:
-        """Return the scope in which a signal waits for this run's record, once it is solving."""
-        self._run = run
-        self._scope = ExitStack()
-        return self._scope
+        self._first = first
 
     def warn(self, warning: str) -> None:
-        if warning == kernels.fallback_warning():
-            if self._told_of_fallback:
-                return
-            self._told_of_fallback = True
-        elif self._several:
-            warning = f"{self._run.instance}: {warning}"
-        if not self._quiet:
-            click.echo(f"Warning: {warning}", err=True)
-
-    def may_interrupt(self, interrupt: Callable[[], None]) -> None:
-        self._scope.enter_context(self._interrupts.deferred(interrupt))
+        general = warning == kernels.fallback_warning()
+        if self._quiet or (general and not self._first):
+            return
+        about = f"{self._run.instance}: " if self._several and not general else ""
+        click.echo(f"Warning: {about}{warning}", err=True)
 
     def progress(self) -> AbstractContextManager[Callable[["Progress"], object]]:
-        return progress_bar(
-            self._run.instance, tolerance=self._run.values["tol"], quiet=self._quiet
-        )
+        tolerance = self._run.values["tol"]
+        return progress_bar(self._run.instance, tolerance=tolerance, quiet=self._quiet)

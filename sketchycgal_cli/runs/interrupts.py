@@ -3,8 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
@@ -15,7 +14,7 @@ _ECHO_SECONDS = 0.25
 
 
 class Interrupts:
-    """Handles the stop signals while it is entered. Outside `deferred`, they exit at once."""
+    """Handles the stop signals while it is entered. Unless deferred, they exit at once."""
 
     def __init__(self) -> None:
         self.exit_code: int | None = None
@@ -32,14 +31,9 @@ class Interrupts:
         for number, handler in self._previous.items():
             signal.signal(number, handler)
 
-    @contextmanager
-    def deferred(self, ask_to_stop: Callable[[], object]) -> Iterator[None]:
-        """Let the first signal call `ask_to_stop` and set `exit_code`, and nothing more."""
-        outer, self._ask_to_stop = self._ask_to_stop, ask_to_stop
-        try:
-            yield
-        finally:
-            self._ask_to_stop = outer
+    def defer(self, ask_to_stop: Callable[[], object] | None) -> None:
+        """Let the first signal only call `ask_to_stop` and set `exit_code`. None undoes this."""
+        self._ask_to_stop = ask_to_stop
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if self.exit_code is None:

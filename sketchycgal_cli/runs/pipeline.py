@@ -14,6 +14,7 @@ from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.report.memory import PeakMemory
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.history import RunHistory
+from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Role
 from sketchycgal_cli.runs.problem import Instance, Outcome
 from sketchycgal_cli.runs.records import failed_record, make_record, result_fields
@@ -26,13 +27,16 @@ if TYPE_CHECKING:
 
 
 class Watcher:
-    """What a caller sees of a run as it goes. This one is silent."""
+    """What a caller sees of a run as it goes. This one is silent.
+
+    Once the solve has begun, `interrupts` is deferred until the caller says otherwise.
+    """
+
+    def __init__(self, interrupts: Interrupts | None = None) -> None:
+        self.interrupts = interrupts or Interrupts()
 
     def warn(self, warning: str) -> None:
         """Take a warning as soon as it is known. The record holds it too."""
-
-    def may_interrupt(self, interrupt: Callable[[], None]) -> None:
-        """Take the function that ends the solve early, with a result."""
 
     def progress(self) -> AbstractContextManager[Callable[["Progress"], object]]:
         return nullcontext(lambda progress: None)
@@ -123,7 +127,7 @@ class _Attempt:
                 callback(progress)
 
         control = Control(callback=report, checkpoint=checkpoint)
-        self._watcher.may_interrupt(control.interrupt)
+        self._watcher.interrupts.defer(control.interrupt)
         return control
 
     def _checkpoint(self, instance: Instance) -> "CheckpointFile | None":
