@@ -1,0 +1,44 @@
+"""Graphs from files, matrices and networkx, all by the same rules."""
+
+import os
+from typing import Any
+
+from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.formats.graphs.detection import read_source
+from sketchycgal_cli.formats.graphs.reading import GraphFile
+from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
+from sketchycgal_cli.formats.source import open_source
+
+__all__ = ["GraphFile", "graph_from_matrix", "graph_from_networkx", "read_graph"]
+
+
+def read_graph(
+    path: str | os.PathLike[str], *, format: str | None = None, symmetrize: str | None = None
+) -> GraphFile:
+    """Read a graph file, or standard input for `-`. By default its content tells the format."""
+    _require_choice("format", format, GRAPH_FORMATS)
+    _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
+    with open_source(path) as source:
+        name, reading = read_source(source, format, symmetrize)
+        return reading.to_file(name, source.sha256())
+
+
+def graph_from_matrix(matrix: Any, *, symmetrize: str | None = None) -> GraphFile:
+    """Take a SciPy or NumPy matrix as a weighted adjacency matrix, with vertices from 0."""
+    from sketchycgal_cli.formats.graphs.matrices import read_matrix
+
+    _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
+    return read_matrix(matrix, symmetrize, first_label=0).to_file("matrix")
+
+
+def graph_from_networkx(graph: Any, *, symmetrize: str | None = None) -> GraphFile:
+    """Take a networkx graph, with its nodes as labels and its `weight` attribute as weights."""
+    from sketchycgal_cli.formats.graphs.networks import read_network
+
+    _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
+    return read_network(graph, symmetrize).to_file("networkx")
+
+
+def _require_choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

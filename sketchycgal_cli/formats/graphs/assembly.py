@@ -1,0 +1,82 @@
+"""From a reader's entries to a graph, by the rules that all formats share."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from sketchycgal_cli.formats.graphs.entries import Entries, require_room
+from sketchycgal_cli.formats.graphs.merging import DirectedError, merge
+from sketchycgal_cli.formats.graphs.reading import Labels, Reading
+from sketchycgal_cli.formats.graphs.rows import (
+    KeyedRows,
+    group_by_row,
+    is_symmetric,
+    require_finite_total,
+)
+from sketchycgal_cli.problems.maxcut.graph import Graph
+
+NOTHING_TO_SYMMETRIZE = "--symmetrize changed nothing, because the input is undirected"
+
+
+def assemble(
+    entries: Entries, labels: Labels, symmetrize: str | None, *, undirected: bool
+) -> Reading:
+    """Build the graph, and use up `entries`.
+
+    In a format that is `undirected`, an entry stands for both directions. So `symmetrize`
+    applies only if the data contradicts that, and never halves or doubles an ordinary file.
+    """
+    require_room(len(labels), entries.listed // 2)
+    arrays = entries.rows.take(), entries.columns.take(), entries.weights.take()
+    graph = None if undirected or symmetrize else _as_symmetric_matrix(len(labels), *arrays)
+    if graph is not None:
+        reading = Reading(graph, labels, ())
+    else:
+        rows = group_by_row(len(labels), *arrays, mirror=True)
+        del arrays
+        reading = _settle_pairs(rows, labels, entries.weighted, symmetrize, undirected)
+    require_finite_total(reading.graph)
+    if _looks_like_laplacian(reading.graph, entries.dropped.loop_weight):
+        reading = reading.with_warnings(
+            "the matrix looks like a Laplacian, but it is read as an adjacency matrix; "
+            "negate it to get the graph that it is the Laplacian of"
+        )
+    return reading.with_warnings(*entries.dropped.warnings())
+
+
+def _as_symmetric_matrix(
+    size: int, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray | None
+) -> Graph | None:
+    """Return the graph if each edge is listed once in each direction, and so needs no merging."""
+    if 2 * np.count_nonzero(rows < columns) != len(rows):
+        return None
+    grouped = group_by_row(size, rows, columns, weights, mirror=False)
+    if grouped.sort():
+        return None
+    graph = grouped.into_graph()
+    return graph if is_symmetric(graph) else None
+
+
+def _settle_pairs(
+    rows: KeyedRows, labels: Labels, weighted: bool, symmetrize: str | None, undirected: bool
+) -> Reading:
+    repeated = rows.sort()
+
+    def merged(rule: str | None) -> Reading:
+        if rule is None and not repeated:
+            return Reading(rows.into_graph(), labels, ())
+        return merge(rows, labels, add_repeats=weighted, rule=rule)
+
+    if symmetrize and undirected:
+        with contextlib.suppress(DirectedError):
+            return merged(None).with_warnings(NOTHING_TO_SYMMETRIZE)
+    return merged(symmetrize)
+
+
+def _looks_like_laplacian(graph: Graph, trace: float) -> bool:
+    """Tell a diagonal that cancels the other entries, or is positive while they are negative."""
+    if trace == 0 or graph.edge_count == 0:
+        return False
+    negative = graph.weights is not None and graph.weights.max() < 0
+    return math.isclose(trace, -2 * graph.total_weight, rel_tol=1e-5) or (trace > 0 and negative)

@@ -1,0 +1,113 @@
+"""The first lines of a text file: enough to tell its format and to read its header."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.reading import quoted
+from sketchycgal_cli.formats.graphs.spelling import plain_characters
+from sketchycgal_cli.formats.source import Source, decode
+
+HEAD_BYTES = 2**20
+NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
+_SAMPLE_LINES = 50
+_LINE = re.compile(rb'^[ \t,;"]*[^\s,;"].*\n', re.MULTILINE)
+_COMMENT = re.compile(r'[ \t"]*(?:[#%]|//)')
+_TRAILING_COMMENT = re.compile(rb"[#%].*")
+_WORD = re.compile(rb'[^\s,;"]+')
+_MAX_WORDS = 64
+
+
+@dataclass(frozen=True)
+class HeadLine:
+    """A line that is not blank, and the offsets in the text of its start and end."""
+
+    number: int
+    start: int
+    end: int
+    content: bytes
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.content).strip()
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The first words, however they are separated."""
+        bare = _TRAILING_COMMENT.sub(b"", plain_characters(self.content))
+        return [decode(word[0]) for word in islice(_WORD.finditer(bare), _MAX_WORDS)]
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.words) and all(map(NUMBER.fullmatch, self.words))
+
+    def counts(self, skip: int = 0) -> list[int]:
+        """Return the words after the first `skip`, which must be whole and not negative."""
+        for word in self.words[skip:]:
+            if whole_number(word) is None:
+                raise InputError(f"{quoted(word)} in the header is not a count", line=self.number)
+        return [whole_number(word) or 0 for word in self.words[skip:]]
+
+
+class Head:
+    """The first lines that are not comments, and the comments among them."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.text = _first_text(source)
+        self.lines: list[HeadLine] = []
+        self.comments: list[HeadLine] = []
+        number, start, sampled = 1, 0, 0
+        for match in _LINE.finditer(self.text):
+            number += self.text.count(b"\n", start, match.start())
+            start = match.start()
+            line = HeadLine(number, start, match.end(), match[0])
+            if _COMMENT.match(line.text):
+                self.comments.append(line)
+                continue
+            self.lines.append(line)
+            sampled += line.words[:1] != ["c"]  # DIMACS files open with any number of these.
+            if sampled == _SAMPLE_LINES:
+                break
+
+    @cached_property
+    def first_numeric(self) -> HeadLine | None:
+        """The first line of numbers alone. Any line above it is a title."""
+        return next((line for line in self.lines if line.is_numeric), None)
+
+    def header(self, description: str) -> HeadLine:
+        if self.first_numeric is None:
+            line = self.lines[0].number if self.lines else None
+            raise InputError(f"expected {description}", line=line)
+        return self.first_numeric
+
+    def lines_after(self, line: HeadLine) -> list[HeadLine]:
+        return [later for later in self.lines if later.number > line.number]
+
+    def blocks_from(self, offset: int) -> Iterator[bytes]:
+        for block in self.source.blocks():
+            if offset < len(block):
+                yield block[offset:]
+            offset = max(offset - len(block), 0)
+
+
+def whole_number(word: str) -> int | None:
+    """Return the value of `12`, `12.0` or `1.2e1`, and None for what cannot be a count."""
+    if word.isascii() and word.isdecimal() and len(word) < 100:
+        return int(word)
+    if not NUMBER.fullmatch(word):
+        return None
+    value = float(word.lower().replace(",", ".").replace("d", "e"))
+    return int(value) if value.is_integer() and 0 <= value < 1e100 else None
+
+
+def _first_text(source: Source) -> bytes:
+    text = b""
+    for block in source.blocks():
+        text += block
+        if len(text) >= HEAD_BYTES:
+            return text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1] or text[:HEAD_BYTES] + b"\n"
+    return text

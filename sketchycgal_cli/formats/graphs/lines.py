@@ -1,0 +1,101 @@
+"""The body of a text file as blocks of numbers, with the line that each came from."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.reading import counted, quoted, spelled
+from sketchycgal_cli.formats.graphs.spelling import Spelling
+from sketchycgal_cli.formats.source import decode
+
+NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_WORD = re.compile(rb"[^ \t\n]{1,100}")
+
+
+class WordError(InputError):
+    """A word where a number should be."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The numbers of consecutive lines, and how many each has: -1 for a comment line.
+
+    The arrays are overwritten when the next block is scanned.
+    """
+
+    values: np.ndarray
+    counts: np.ndarray
+    first_line: int
+
+    def line_of_value(self, index: int) -> int:
+        ends = np.cumsum(np.maximum(self.counts, 0))
+        return self.first_line + int(np.searchsorted(ends, index, side="right"))
+
+    def first_width(self) -> int:
+        """Return how many numbers the first line with any has."""
+        return int(self.counts[np.argmax(self.counts > 0)])
+
+    def require_width(self, width: int, expected: str) -> None:
+        """Refuse a line that is neither empty nor `width` numbers, which `expected` describes."""
+        wrong = (self.counts != width) & (self.counts > 0)
+        if wrong.any():
+            index = int(wrong.argmax())
+            found = counted(int(self.counts[index]), "number")
+            raise InputError(f"expected {expected}, but found {found}", line=self.first_line + index)
+
+    def vertices(self, places: slice | np.ndarray, size: int) -> np.ndarray:
+        """Return the values at `places`, which must be vertices 1 to `size`, counted from 0."""
+        values = self.values[places]
+        with np.errstate(invalid="ignore"):
+            vertices = values.astype(np.int32)
+        whole = vertices == values
+        if len(values) and not (whole.all() and vertices.min() >= 1 and vertices.max() <= size):
+            value, line = self._first(places, ~whole | (vertices < 1) | (vertices > size))
+            cause = f"is out of range: the header allows 1 to {size}"
+            cause = cause if value.is_integer() else "is not a whole number"
+            raise InputError(f"vertex {spelled(value)} {cause}", line=line)
+        vertices -= 1
+        return vertices
+
+    def weights(self, places: slice | np.ndarray) -> np.ndarray:
+        weights = np.ascontiguousarray(self.values[places])
+        finite = np.isfinite(weights)
+        if not finite.all():
+            _, line = self._first(places, ~finite)
+            raise InputError("a weight is too large to be a finite number", line=line)
+        return weights
+
+    def _first(self, places: slice | np.ndarray, wrong: np.ndarray) -> tuple[float, int]:
+        index = int(np.arange(len(self.values))[places][wrong.argmax()])
+        return float(self.values[index]), self.line_of_value(index)
+
+
+def scan_lines(
+    blocks: Iterable[bytes],
+    first_line: int,
+    spelling: Spelling | None = None,
+    rewrite: Callable[[bytes], bytes] | None = None,
+) -> Iterator[Lines]:
+    """Scan blocks of whole lines. `rewrite` may first remove a format's own keywords."""
+    scan = kernels.load("scan").scan
+    spelling = spelling or Spelling()
+    values, counts = np.empty(0), np.empty(0, np.int32)
+    for block in blocks:
+        text = spelling.normalize(rewrite(block) if rewrite else block, first_line)
+        if len(text) > len(counts):
+            values, counts = np.empty(len(text)), np.empty(2 * len(text), np.int32)
+        total, lines, fault = scan(text, values, counts)
+        yield Lines(values[:total], counts[:lines], first_line)
+        first_line += lines
+        if fault >= 0:
+            raise not_a_number(decode(_WORD.findall(text[fault : fault + 100])[0]), first_line)
+    spelling.require_unambiguous()
+
+
+def not_a_number(word: str, line: int) -> WordError:
+    kind = "a finite number" if NOT_FINITE.fullmatch(word) else "a number"
+    return WordError(f"{quoted(word)} is not {kind}", line=line)

@@ -1,0 +1,110 @@
+"""Matrix Market files, in the coordinate and the array layout."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.assembly import assemble
+from sketchycgal_cli.formats.graphs.entries import Entries, require_room
+from sketchycgal_cli.formats.graphs.head import Head, HeadLine
+from sketchycgal_cli.formats.graphs.lines import scan_lines
+from sketchycgal_cli.formats.graphs.matrices import require_square
+from sketchycgal_cli.formats.graphs.reading import Reading, counted, quoted
+from sketchycgal_cli.formats.graphs.spelling import Spelling
+from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
+
+_BANNER = re.compile(r'[%\s"]*matrix ?market[\s,;"]+(?=matrix\b|vector\b)', re.IGNORECASE)
+_FIELDS = ("pattern", "integer", "unsigned-integer", "real", "double")
+
+
+@dataclass(frozen=True)
+class _Layout:
+    dense: bool = False
+    pattern: bool | None = None
+    symmetric: bool = False
+
+
+def banner(head: Head) -> HeadLine | None:
+    """Return the banner, which may have lost a % or both."""
+    return next((line for line in head.comments + head.lines[:5] if _BANNER.match(line.text)), None)
+
+
+def read(head: Head, symmetrize: str | None) -> Reading:
+    layout = _read_banner(banner(head))
+    header = head.header("a Matrix Market size line: rows, columns and entries")
+    counts = header.counts()
+    if len(counts) != (2 if layout.dense else 3):
+        raise InputError(_wrong_size_line(len(counts), layout), line=header.number)
+    size = require_square(counts[:2], header.number)
+    ending = Ending(head.source)
+    if layout.dense:
+        require_room(size, 0, header.number)
+        entries = _read_array(head, header, size, layout.symmetric, ending)
+    else:
+        require_room(size, counts[2] if layout.symmetric else counts[2] // 2, header.number)
+        blocks = scan_lines(head.blocks_from(header.end), header.number + 1)
+        width = None if layout.pattern is None else 2 if layout.pattern else 3
+        entries = read_triples(blocks, size, counts[2], ending, width)
+        require_count(entries.listed, counts[2], header, "entry")
+    reading = assemble(entries, range(1, size + 1), symmetrize, undirected=layout.symmetric)
+    return reading.with_warnings(*ending.warnings())
+
+
+def _read_banner(line: HeadLine | None) -> _Layout:
+    if line is None:
+        return _Layout()
+    words = re.findall(r'[^\s,;"]+', _BANNER.sub("", line.text, count=1).lower())
+    kind, storage, field, symmetry = [*words, "", "", ""][:4]
+    if kind != "matrix":
+        cause = "a vector is not an adjacency matrix"
+    elif field == "complex":
+        cause = "a complex matrix is not a graph"
+    elif symmetry.startswith("skew"):
+        cause = "a skew-symmetric matrix is not an undirected graph"
+    elif (
+        storage in ("coordinate", "array")
+        and field in _FIELDS
+        and symmetry in ("general", "symmetric", "hermitian", "")
+        and (storage, field) != ("array", "pattern")
+    ):
+        return _Layout(storage == "array", field == "pattern", symmetry not in ("general", ""))
+    else:
+        cause = f"the banner names an unknown kind of matrix: {quoted(' '.join(words[1:]))}"
+    raise InputError(cause, line=line.number)
+
+
+def _wrong_size_line(found: int, layout: _Layout) -> str:
+    if layout.dense:
+        return f"the size line has {counted(found, 'number')}, but an array needs rows and columns"
+    if found == 2:
+        return (
+            "the size line has only two numbers, but needs three: rows, columns and entries; "
+            "if this line is an edge, use --format edgelist"
+        )
+    return f"the size line has {counted(found, 'number')}, but needs rows, columns and entries"
+
+
+def _read_array(
+    head: Head, header: HeadLine, size: int, symmetric: bool, ending: Ending
+) -> Entries:
+    """Read values column by column; a symmetric matrix gives each from its diagonal down."""
+    heights = np.arange(size, 0, -1) if symmetric else np.full(size, size)
+    column_ends = np.cumsum(heights)
+    promised, found = int(column_ends[-1]), 0
+    entries = Entries()
+    spelling = Spelling(commas_separate=False)
+    for lines in scan_lines(head.blocks_from(header.end), header.number + 1, spelling):
+        lines.require_width(1, "one value")
+        values = lines.weights(slice(None))
+        if found + len(values) > promised:
+            line = lines.line_of_value(promised - found)
+            raise InputError("there are more entries than the header promises", line=line)
+        nonzero = np.flatnonzero(values)
+        columns = np.searchsorted(column_ends, found + nonzero, side="right")
+        entries.add(size - column_ends[columns] + found + nonzero, columns, values[nonzero])
+        ending.follow(values)
+        found += len(values)
+    require_count(found, promised, header, "entry")
+    return entries

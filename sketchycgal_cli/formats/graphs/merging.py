@@ -1,0 +1,100 @@
+"""Merge the entries that name the same pair of vertices."""
+
+import numpy as np
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
+from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quoted, spelled
+from sketchycgal_cli.formats.graphs.rows import KeyedRows, row_of_each_entry, row_ranges
+from sketchycgal_cli.problems.maxcut.graph import Graph
+
+_RULES = {
+    "sum": np.add,
+    "mean": lambda forward, backward: (forward + backward) / 2,
+    "max": np.maximum,
+}
+
+
+class DirectedError(InputError):
+    """A pair with unequal weights in its two directions."""
+
+
+def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | None) -> Reading:
+    """Make one edge of each pair in sorted rows. `rule` combines W and its transpose."""
+    offsets = np.zeros_like(rows.offsets)
+    neighbours, weights = Column(np.int32, len(rows.keys)), WeightColumn(len(rows.keys))
+    directions = pairs = mutual = 0
+    for start, stop in row_ranges(rows.offsets):
+        with np.errstate(over="ignore", invalid="ignore"):
+            codes, totals = _merge_repeats(rows, start, stop, add_repeats)
+            pair_codes, forward, backward = _pair_up(codes, totals)
+            if rule is None:
+                _require_undirected(pair_codes, forward, backward, labels)
+                merged = np.where(forward != 0, forward, backward)
+            else:
+                merged = _RULES[rule](forward, backward)
+        directions += len(codes)
+        pairs += len(pair_codes)
+        mutual += len(codes) - len(pair_codes)
+        kept = pair_codes[merged != 0]
+        offsets[start + 1 : stop + 1] = np.bincount((kept >> 31) - start, minlength=stop - start)
+        neighbours.append(kept & 0x7FFFFFFF)
+        weights.append(merged[merged != 0])
+    graph = Graph(np.cumsum(offsets, out=offsets), neighbours.take(), weights.take())
+
+    # Each pair was met in both its rows.
+    repeats, pairs, mutual = (len(rows.keys) - directions) // 2, pairs // 2, mutual // 2
+    warnings = []
+    if repeats:
+        verb = "added up" if add_repeats else "ignored"
+        warnings.append(f"{verb} {counted(repeats, 'repeat')} of a pair in the same direction")
+    if rule is not None:
+        warnings.append(f"combined the weights and their transpose by {rule}")
+    elif 0 < mutual < pairs:
+        warnings.append(
+            f"{mutual} of {pairs} pairs are listed in both directions, so the data may be "
+            "directed; each pair became one edge (see --symmetrize)"
+        )
+    if pairs > graph.edge_count:
+        warnings.append(f"dropped {counted(pairs - graph.edge_count, 'pair')} that came to zero")
+    return Reading(graph, labels, tuple(warnings))
+
+
+def _merge_repeats(
+    rows: KeyedRows, start: int, stop: int, add_repeats: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each distinct row * 2^32 + key, with its total weight."""
+    span = slice(rows.offsets[start], rows.offsets[stop])
+    codes = row_of_each_entry(rows.offsets, start, stop) << 32 | rows.keys[span]
+    weights = np.ones(len(codes)) if rows.weights is None else rows.weights[span].astype(float)
+    fresh = np.diff(codes, prepend=-1) != 0
+    if fresh.all() or not add_repeats:
+        return codes[fresh], weights[fresh]
+    # Sums must not depend on the order of the lines, or equal directions would differ by rounding.
+    repeated = ~fresh | np.append(~fresh[1:], False)
+    weights[repeated] = weights[repeated][np.lexsort((weights[repeated], codes[repeated]))]
+    return codes[fresh], np.add.reduceat(weights, np.flatnonzero(fresh))
+
+
+def _pair_up(codes: np.ndarray, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each distinct row * 2^31 + neighbour, with its weight in either direction."""
+    pair_codes = codes >> 1
+    fresh = np.diff(pair_codes, prepend=-1) != 0
+    both = np.zeros((2, np.count_nonzero(fresh)))
+    both[codes & 1, np.cumsum(fresh) - 1] = totals
+    return pair_codes[fresh], both[0], both[1]
+
+
+def _require_undirected(
+    pair_codes: np.ndarray, forward: np.ndarray, backward: np.ndarray, labels: Labels
+) -> None:
+    unequal = (forward != backward) & (forward != 0) & (backward != 0)
+    if unequal.any():
+        pair = unequal.argmax()
+        ends = [labels[vertex] for vertex in divmod(int(pair_codes[pair]), 2**31)]
+        first, second = (quoted(end) if isinstance(end, str) else end for end in ends)
+        raise DirectedError(
+            f"the data is directed: the pair ({first}, {second}) has weight "
+            f"{spelled(forward[pair])}, but ({second}, {first}) has {spelled(backward[pair])}; "
+            "combine the two with --symmetrize sum, mean or max"
+        )

@@ -1,0 +1,53 @@
+"""What a reader gives back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sketchycgal_cli.problems.maxcut.graph import Graph
+
+Labels = range | np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class GraphFile:
+    """A graph, the input's own name for each vertex, and what was dropped or merged.
+
+    `sha256` is of the bytes as stored, and is empty for a graph that came from memory.
+    """
+
+    graph: Graph
+    labels: Labels
+    format: str
+    sha256: str
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One format's reading of an input."""
+
+    graph: Graph
+    labels: Labels
+    warnings: tuple[str, ...]
+
+    def with_warnings(self, *warnings: str) -> "Reading":
+        return replace(self, warnings=(*warnings, *self.warnings))
+
+    def to_file(self, format: str, sha256: str = "") -> GraphFile:
+        return GraphFile(self.graph, self.labels, format, sha256, self.warnings)
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Return `1 edge` or `2 edges`."""
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def quoted(text: str) -> str:
+    """Return a piece of the input, short and with control characters escaped, for a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def spelled(value: float) -> str:
+    """Return a number in its shortest exact spelling."""
+    return repr(float(value)).removesuffix(".0")

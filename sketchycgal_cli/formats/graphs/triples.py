@@ -1,0 +1,63 @@
+"""Lines of `vertex vertex [weight]` under a header that counts them: Gset, DIMACS and .mtx."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.entries import Entries
+from sketchycgal_cli.formats.graphs.head import HeadLine
+from sketchycgal_cli.formats.graphs.lines import Lines
+from sketchycgal_cli.formats.graphs.reading import counted
+from sketchycgal_cli.formats.source import Source
+
+EDGE_LINES = {2: "two vertices", 3: "two vertices and a weight"}
+
+
+def read_triples(
+    blocks: Iterable[Lines], size: int, capacity: int, ending: "Ending", width: int | None = None
+) -> Entries:
+    """Read at most `capacity` entries among vertices 1 to `size`, all as wide as the first."""
+    entries = Entries(capacity)
+    for lines in blocks:
+        if not len(lines.values):
+            continue
+        width = width or min(max(lines.first_width(), 2), 3)
+        lines.require_width(width, EDGE_LINES[width])
+        rows, columns = (lines.vertices(slice(end, None, width), size) for end in (0, 1))
+        if entries.listed + len(rows) > capacity:
+            line = lines.line_of_value((capacity - entries.listed) * width)
+            raise InputError("there are more edges than the header promises", line=line)
+        entries.add(rows, columns, lines.weights(slice(2, None, 3)) if width == 3 else None)
+        ending.follow(lines.values[width - 1 :: width])
+    return entries
+
+
+def require_count(found: int, promised: int, header: HeadLine, noun: str = "edge") -> None:
+    if found != promised:
+        plural = "entries" if noun == "entry" else None
+        raise InputError(
+            f"the header promises {counted(promised, noun, plural)}, but the file has {found}"
+            + ("; it may be cut off" if found < promised else ""),
+            line=header.number,
+        )
+
+
+class Ending:
+    """Watches the last column, because no count shows a file that was cut in its last number."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._last_column = np.empty(0)
+
+    def follow(self, column: np.ndarray) -> None:
+        self._last_column = np.append(self._last_column, column[-1000:])[-1000:]
+
+    def warnings(self) -> list[str]:
+        """Warn if there is no final newline, and other lines suggest that digits could follow."""
+        column = np.abs(self._last_column)
+        if not self._source.lacks_final_newline or len(column) == 0:
+            return []
+        if column.max() / 10 < column[-1] and np.all(column == np.floor(column)):
+            return []
+        return ["the file has no final newline: if it was cut off, its last number is wrong"]
