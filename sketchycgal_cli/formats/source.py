@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO
 
-from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.machine import usable_memory
 
@@ -43,12 +43,7 @@ class TextFile:
 def read_text(path: str | os.PathLike[str]) -> TextFile:
     """Read a small text file whole. Newlines come as \\n, and the last line has one."""
     with open_source(path) as source:
-        content = bytearray()
-        for block in source.blocks():
-            content += block
-            if len(content) > MAX_TEXT_BYTES:
-                raise source.error(f"the text is longer than {MAX_TEXT_BYTES >> 20} MiB")
-        return TextFile(decode(bytes(content)), source.sha256())
+        return TextFile(source.text(), source.sha256())
 
 
 def decode(content: bytes) -> str:
@@ -77,6 +72,8 @@ def open_source(path: str | os.PathLike[str]) -> Iterator["Source"]:
             yield Source(name, stored)
     except InputError as error:
         raise InputError(error.cause, error.source or name, error.line) from None
+    except TooLargeError as error:
+        raise TooLargeError(f"{name}: {error}") from None
     except FileNotFoundError:
         raise InputError("no such file", name) from None
     except IsADirectoryError:
@@ -92,7 +89,7 @@ class Source:
         self.name = name
         self.lacks_final_newline = False  # Known once a pass over `blocks` has ended.
         self._stored = stored
-        self._stored_size = stored.seek(0, os.SEEK_END)
+        self.stored_size = stored.seek(0, os.SEEK_END)
         self._unpack: Callable[[IO[bytes]], IO[bytes]] | None = None
 
     def error(self, cause: str, line: int | None = None) -> InputError:
@@ -104,7 +101,7 @@ class Source:
         digest = hashlib.sha256()
         while chunk := self._stored.read(BLOCK_BYTES):
             digest.update(chunk)
-        if self._stored.tell() != self._stored_size:
+        if self._stored.tell() != self.stored_size:
             raise self.error("the file changed while it was read")
         return digest.hexdigest()
 
@@ -131,6 +128,15 @@ class Source:
         """Return the content in a file that can seek cheaply, as binary formats need."""
         stream = self.stream()
         return stream if stream is self._stored else _buffered(stream)
+
+    def text(self) -> str:
+        """Return the whole text."""
+        content = bytearray()
+        for block in self.blocks():
+            content += block
+            if len(content) > MAX_TEXT_BYTES:
+                raise self.error(f"the text is longer than {MAX_TEXT_BYTES >> 20} MiB")
+        return decode(bytes(content))
 
     def blocks(self) -> Iterator[bytes]:
         """Yield the text in blocks of whole lines, each line ending in \\n.

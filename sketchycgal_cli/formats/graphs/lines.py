@@ -45,7 +45,9 @@ class Lines:
         if wrong.any():
             index = int(wrong.argmax())
             found = counted(int(self.counts[index]), "number")
-            raise InputError(f"expected {expected}, but found {found}", line=self.first_line + index)
+            raise InputError(
+                f"expected {expected}, but found {found}", line=self.first_line + index
+            )
 
     def vertices(self, places: slice | np.ndarray, size: int) -> np.ndarray:
         """Return the values at `places`, which must be vertices 1 to `size`, counted from 0."""

@@ -1,0 +1,75 @@
+"""MATLAB files: SuiteSparse's `Problem.A`, or else the one square matrix in the file."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from sketchycgal_cli.errors import InputError, MissingExtraError
+from sketchycgal_cli.formats.graphs import matlab_v5
+from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.graphs.matrices import read_matrix
+from sketchycgal_cli.formats.graphs.reading import Reading, quoted
+from sketchycgal_cli.formats.source import Source, require_modest_expansion
+
+_SUITESPARSE = "Problem.A"
+_USUAL_NAMES = ("A", "W")
+_HDF5_VERSIONS = (b"\0\2IM", b"\2\0MI")
+
+
+def read(source: Source, symmetrize: str | None) -> Reading:
+    is_hdf5 = source.stream().read(128)[124:] in _HDF5_VERSIONS
+    with reporting_damage("the MATLAB file"):
+        matrices = dict(_hdf5_matrices(source) if is_hdf5 else matlab_v5.matrices(source))
+        name = _choose(matrices)
+        reading = read_matrix(matrices[name], symmetrize, first_label=1)
+    if name == _SUITESPARSE or len(matrices) == 1:
+        return reading
+    return reading.with_warnings(f"took the variable {quoted(name)} as the adjacency matrix")
+
+
+def _choose(matrices: dict[str, Any]) -> str:
+    if _SUITESPARSE in matrices:
+        return _SUITESPARSE
+    square = [name for name, matrix in matrices.items() if matrix.shape[0] == matrix.shape[-1] > 1]
+    usual = [name for name in square if name in _USUAL_NAMES]
+    names = usual or square or list(matrices)
+    if len(names) == 1:
+        return names[0]
+    if square:
+        listed = ", ".join(map(quoted, names[:5]))
+        raise InputError(f"the file holds several square matrices ({listed}); save the graph alone")
+    raise InputError("the MATLAB file holds no square matrix")
+
+
+def _hdf5_matrices(source: Source) -> Iterator[tuple[str, Any]]:
+    try:
+        import h5py
+    except ImportError:
+        raise MissingExtraError(f"{source.name}: a MATLAB 7.3 file", "hdf5") from None
+
+    # Links and external storage would let a file name other files on this machine.
+    def members(group: Any) -> dict[str, Any]:
+        links = {name: group.get(name, getlink=True) for name in group}
+        return {name: group[name] for name in links if isinstance(links[name], h5py.HardLink)}
+
+    def load(dataset: Any) -> np.ndarray:
+        if dataset.external or dataset.is_virtual:
+            raise InputError("the MATLAB file keeps its data in other files")
+        require_modest_expansion(dataset.nbytes, source.stored_size)
+        values = dataset[()]
+        return values["real"] + 1j * values["imag"] if values.dtype.names else values
+
+    with h5py.File(source.content(), "r") as file:
+        nodes = members(file)
+        problem = members(nodes["Problem"]) if isinstance(nodes.get("Problem"), h5py.Group) else {}
+        for name, node in ({_SUITESPARSE: problem["A"]} if "A" in problem else nodes).items():
+            if "MATLAB_sparse" in node.attrs:
+                parts = {key: load(part) for key, part in members(node).items()}
+                arrays = parts.get("data", []), parts.get("ir", np.empty(0, int)), parts["jc"]
+                shape = int(node.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1
+                yield name, scipy.sparse.csc_array(arrays, shape=shape)
+            elif isinstance(node, h5py.Dataset) and node.ndim == 2:
+                if node.attrs.get("MATLAB_class") not in (b"char", b"cell"):
+                    yield name, load(node).T

@@ -1,0 +1,117 @@
+"""The rows of an edge list as pairs of whole numbers, whether its vertices are numbers or names."""
+
+import csv
+import re
+from dataclasses import dataclass
+from itertools import chain, compress, count, filterfalse
+
+import numpy as np
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.columns import Columns, split_rows, without_attributes
+from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
+from sketchycgal_cli.formats.graphs.head import Head
+from sketchycgal_cli.formats.graphs.lines import Lines, WordError, scan_lines
+from sketchycgal_cli.formats.graphs.reading import counted, spelled
+from sketchycgal_cli.formats.graphs.spelling import Spelling
+from sketchycgal_cli.formats.graphs.triples import Ending
+from sketchycgal_cli.formats.source import decode
+
+_COMMENT_LINE = re.compile(r"^[ \t]*(?:[#%]|//).*", re.MULTILINE)
+_EXACT_INTEGERS = 2**53
+
+
+class LongIdError(WordError):
+    """A vertex number with more digits than a float holds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """`ends` has a row for each edge: ids, or indices into `names`. No `weights` means all 1."""
+
+    ends: np.ndarray
+    weights: np.ndarray | None
+    names: list[str] | None
+    warnings: list[str]
+
+
+def read_numbered(head: Head, columns: Columns) -> Pairs:
+    ends, weights, ending = Column(np.int64), WeightColumn(), Ending(head.source)
+    first, width = columns.first_line, columns.width
+    blocks = head.blocks_from(first.start)
+    for lines in scan_lines(blocks, first.number, Spelling(c_comments=False), without_attributes):
+        lines.require_width(width, f"{width} numbers, as in the first row")
+        ends.append(_ids(lines, columns).ravel())
+        if columns.weight is not None:
+            weights.append(lines.weights(slice(columns.weight, None, width)))
+        ending.follow(lines.values[width - 1 :: width])
+    return Pairs(ends.take().reshape(-1, 2), weights.take(), None, ending.warnings())
+
+
+def _ids(lines: Lines, columns: Columns) -> np.ndarray:
+    ids = lines.values.reshape(-1, columns.width)[:, columns.ends]
+    wrong = (ids != np.floor(ids)) | (ids < 0) | (ids >= _EXACT_INTEGERS)
+    if wrong.any():
+        value = ids.flat[wrong.argmax()]
+        kind = LongIdError if value >= _EXACT_INTEGERS else WordError
+        line = lines.line_of_value(int(wrong.argmax()) // 2 * columns.width)
+        raise kind(f"vertex {spelled(value)} is not a whole number from 0 up", line=line)
+    return ids
+
+
+def read_named(head: Head, columns: Columns) -> Pairs:
+    """Number the names in order of appearance."""
+    ends, weights = Column(np.int64), WeightColumn()
+    numbering: dict[str, int] = {}
+    weight_texts = []
+    first_line = columns.first_line.number
+    for block in head.blocks_from(columns.first_line.start):
+        rows = _rows(block, columns, first_line)
+        filled = np.fromiter(map(bool, rows), bool, len(rows))
+        fields = list(map(str.strip, chain.from_iterable(rows)))
+        sides = [fields[end :: columns.width] for end in columns.ends]
+        names = list(chain.from_iterable(zip(*sides, strict=True)))
+        if "" in names:
+            line = first_line + int(np.flatnonzero(filled)[names.index("") // 2])
+            raise InputError("a vertex has no name", line=line)
+        fresh = list(filterfalse(numbering.__contains__, dict.fromkeys(names)))
+        numbering.update(zip(fresh, count(len(numbering))))
+        ends.append(np.fromiter(map(numbering.__getitem__, names), np.int64, len(names)))
+        if columns.weight is not None:
+            weight_texts.append(_one_per_line(fields[columns.weight :: columns.width], filled))
+        first_line += len(rows)
+    spelling = Spelling(c_comments=False, commas_separate=False)
+    for lines in scan_lines(weight_texts, columns.first_line.number, spelling):
+        weights.append(lines.weights(slice(None)))
+    return Pairs(ends.take().reshape(-1, 2), weights.take(), list(numbering), [])
+
+
+def _rows(block: bytes, columns: Columns, first_line: int) -> list[list[str]]:
+    """Return the fields of each line: none, or as many as there are columns."""
+    text = _COMMENT_LINE.sub("", decode(without_attributes(block)))[:-1]
+    try:
+        rows = split_rows(text, columns.delimiter)
+    except csv.Error as error:
+        lines = text.split("\n")
+        odd = next(compress(count(), (line.count('"') % 2 for line in lines)), 0)
+        raise InputError(f"the row cannot be split: {error}", line=first_line + odd) from None
+    widths = np.fromiter(map(len, rows), np.int64, len(rows))
+    # Empty fields at the end of a row were trimmed, and do no harm in columns that are not used.
+    short = (widths > max(*columns.ends, columns.weight or 0)) & (widths < columns.width)
+    for index in np.flatnonzero(short):
+        rows[index] += [""] * (columns.width - widths[index])
+    wrong = (widths > 0) & (widths != columns.width) & ~short
+    if wrong.any():
+        found = counted(int(widths[wrong.argmax()]), "column")
+        line = first_line + int(wrong.argmax())
+        raise InputError(f"expected {columns.width} columns, but found {found}", line=line)
+    return rows
+
+
+def _one_per_line(fields: list[str], filled: np.ndarray) -> bytes:
+    """Put each field on the line that it came from, so that a fault in it has the right number."""
+    lines = np.full(len(filled), "", object)
+    lines[filled] = fields
+    lines[filled & (lines == "")] = "(empty)"
+    # What the scanner would skip as a comment or a space must be a fault here.
+    return re.sub(r'[#%/;"]|[^\S\n]', "?", "\n".join(lines)).encode() + b"\n"
