@@ -19,7 +19,7 @@ from sketchycgal_cli.runs.kinds import FILE
 from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import Watcher, perform
 from sketchycgal_cli.runs.problem import Problem
-from sketchycgal_cli.runs.run import Run, make_run, require_separate_files
+from sketchycgal_cli.runs.run import Run, make_run, require_outputs, require_separate_files
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.result import Progress
@@ -92,6 +92,8 @@ def _plan(
     kernels.backend()
     if values["out"]:
         check_output(values["out"], len(runs))
+    for run in runs:
+        require_outputs(run)
     return runs, values
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -30,11 +31,12 @@ def whole(least: int, metavar: str = "N") -> Kind:
     """Whole numbers, also when they are written like 1e5."""
 
     def convert(text: str) -> int | None:
-        number = _finite_number(text)
-        if number is None or not number.is_integer() or number < least:
+        # In much of the world 10.000 is ten thousand.
+        if _finite_number(text) is None or re.search(r"\.000\s*$", text):
             return None
         # A float would round a long seed.
-        return int(text) if text.strip().isdecimal() else int(number)
+        number = Decimal(text)
+        return int(number) if number == int(number) and number >= least else None
 
     return Kind(metavar, f"a whole number of at least {least}", convert)
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
-from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.report.memory import PeakMemory
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.history import RunHistory
@@ -18,7 +17,7 @@ from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Role
 from sketchycgal_cli.runs.problem import Instance, Outcome
 from sketchycgal_cli.runs.records import failed_record, make_record, result_fields
-from sketchycgal_cli.runs.run import Run
+from sketchycgal_cli.runs.run import Run, require_outputs
 
 if TYPE_CHECKING:
     from sketchycgal_cli.formats.checkpoint import CheckpointFile
@@ -72,8 +71,7 @@ class _Attempt:
     def go(self) -> str:
         """Return the status."""
         run = self._run
-        for path in run.outputs.values():
-            require_writable(path)
+        require_outputs(run)
         run.problem.import_modules()
         self._warn(filter(None, [kernels.fallback_warning()]))
         memory = PeakMemory()

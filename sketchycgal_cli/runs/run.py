@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.runs.kinds import FILE
 from sketchycgal_cli.runs.options import Role, Values
@@ -63,6 +64,12 @@ def make_run(problem: Problem, path: str | None, given: Values) -> Run:
     for key, pattern in (run.files(Role.INPUT) | run.outputs).items():
         values[key] = re.sub(r"\{(\w+)\}", lambda hole: str(names.get(hole[1], hole[0])), pattern)
     return run
+
+
+def require_outputs(run: Run) -> None:
+    """Refuse, before the solve, a file that could not be written after it."""
+    for path in run.outputs.values():
+        require_writable(path)
 
 
 def require_separate_files(

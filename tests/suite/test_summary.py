@@ -1,0 +1,44 @@
+from sketchycgal_cli.runs.maxcut import PROBLEM
+from sketchycgal_cli.runs.records import failed_record, make_record
+from sketchycgal_cli.runs.run import make_run
+from sketchycgal_cli.suite.summary import summarize_suite
+from sketchycgal_cli.suite.tasks import make_tasks
+
+G1 = {"n": 800, "edges": 19176, "total_weight": 19176, "cut": 11600}
+
+
+def tables(text):
+    found = []
+    for block in text.split("\n\n"):
+        if block.startswith("|"):
+            lines = [line[2:-2].split(" | ") for line in block.splitlines()]
+            header, _, *rows = ([cell.strip() for cell in line] for line in lines)
+            found.append([dict(zip(header, row, strict=True)) for row in rows])
+    return found
+
+
+def test_totals_references_and_failures():
+    runs = [make_run(PROBLEM, "G1.txt", {"R": r, "seed": s}) for r in (5, 6) for s in (0, 1)]
+    bounds = {"lower_bound": 12000.123456789, "upper_bound": 12100.000000001}
+
+    def finished(run, status, seconds, memory):
+        cost = {"time_seconds": {"total": seconds}, "peak_memory_mb": memory}
+        return make_record(run, status, G1 | bounds | cost)
+
+    records = [
+        finished(runs[0], "converged", 1.0, 50),
+        finished(runs[1], "time_limit", 7.0, 70),
+        failed_record(runs[2], "bad | worse"),
+        None,
+    ]
+    totals, rows, failures = tables(summarize_suite("title", make_tasks(runs, "out"), records))
+    assert [list(row.values()) for row in totals] == [
+        ["R=5", "2", "1", "1", "0", "3.000", "70"],
+        ["R=6", "2", "0", "0", "1", "", ""],
+        ["all", "4", "1", "1", "1", "3.000", "70"],
+    ]
+    assert [row["Status"] for row in rows] == ["converged", "time_limit", "failed", "not run"]
+    assert (rows[0]["Lower bound"], rows[0]["Upper bound"]) == ("12000.1234", "12100.0001")
+    assert rows[0]["Known SDP value"].startswith("12083.")
+    assert (rows[0]["Best known cut"], rows[0]["Of best (%)"]) == ("11624", "99.79")
+    assert failures == [{"Instance": "G1", "Settings": "R=6 seed=0", "Cause": r"bad \| worse"}]
