@@ -1,5 +1,6 @@
 """`sketchycgal verify`: check a cut or a solution file against its graph."""
 
+import textwrap
 from typing import TYPE_CHECKING
 
 import click
@@ -7,6 +8,7 @@ import click
 from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES, instance_name
 from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, to_json
+from sketchycgal_cli.report.table import format_table
 
 if TYPE_CHECKING:
     from sketchycgal_cli.formats.graphs import GraphFile
@@ -120,6 +122,6 @@ def _describe(verdict: Record) -> str:
         ("lower bound", *(rounded_down(side["lower_bound"], 12) for side in (claimed, verdict))),
         ("upper bound", *(rounded_up(side["upper_bound"], 12) for side in (claimed, verdict))),
     ]
-    lines = [f"  {label:11}  {first:>18}  {second:>18}" for label, first, second in rows]
     headline = f"{verdict['instance']}: {held if verdict['valid'] else 'FAILED'}"
-    return "\n".join([headline, *lines]) + f"  ({verdict['certificate']['method']})"
+    table = textwrap.indent(format_table(rows, right=(1, 2)), "  ")
+    return f"{headline}\n{table}  ({verdict['certificate']['method']})"

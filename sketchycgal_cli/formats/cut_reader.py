@@ -29,7 +29,7 @@ def read_cut(path: str | Path, labels: range | np.ndarray) -> np.ndarray:
         start = list(itertools.islice(lines, 3))
         if len(start) > 1 and _is_heading(start[0][1]):
             del start[0]
-        read = _labelled_sides if _is_labelled(start, len(labels)) else _listed_sides
+        read = _labelled_sides if _is_labelled(start, vertices) else _listed_sides
         sides = read(itertools.chain(start, lines), vertices)
         if np.any(sides == 0) and np.any(sides == -1):
             raise InputError("the sides mix 0 and -1: use 0 and 1, or -1 and +1")
@@ -70,11 +70,15 @@ def _is_heading(line: str) -> bool:
     return bool(words) and words[-1][0].isalpha() and _side(words[-1]) is None
 
 
-def _is_labelled(start: list[tuple[int, str]], size: int) -> bool:
+def _is_labelled(start: list[tuple[int, str]], vertices: _Vertices) -> bool:
+    """Tell `LABEL SIDE` lines from a list of sides, by the first lines."""
     words = _WORD.findall(start[0][1]) if start else []
-    if len(words) == 2:
-        return len(start) > 1 or size != 2
-    return len(words) > 2 and not re.fullmatch(r"[-+\d.e]+|true|false", words[0].lower())
+    if len(words) < 2:
+        return False
+    if len(start) == 1:
+        return len(words) != len(vertices.labels) and (len(words) == 2 or _side(words[0]) is None)
+    spaced_label = start[0][1].rpartition(" ")[0]
+    return len(words) == 2 or _side(words[0]) is None or vertices.find(spaced_label) is not None
 
 
 def _listed_sides(lines: Lines, vertices: _Vertices) -> np.ndarray:

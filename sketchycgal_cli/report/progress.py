@@ -37,19 +37,17 @@ class _Bar:
 
     def __call__(self, progress: "Progress") -> None:
         share = self._share(max(progress.infeasibility, progress.gap, self._tolerance))
+        if progress.seconds < _DELAY_SECONDS:
+            return
+        gap = f"gap {'' if progress.certified else '~'}{progress.gap:.2e}"
+        text = f"iteration {progress.iteration}, {gap}, infeasibility {progress.infeasibility:.2e}"
         if self._drawn is None:
-            if progress.seconds < _DELAY_SECONDS:
-                return
             from tqdm import tqdm
 
             self._drawn = tqdm(
-                desc=self._label, total=1, bar_format=_LAYOUT, leave=False, miniters=0
+                desc=self._label, total=1, postfix=text, bar_format=_LAYOUT, leave=False, miniters=0
             )
-        gap = f"gap {'' if progress.certified else '~'}{progress.gap:.2e}"
-        self._drawn.set_postfix_str(
-            f"iteration {progress.iteration}, {gap}, infeasibility {progress.infeasibility:.2e}",
-            refresh=False,
-        )
+        self._drawn.set_postfix_str(text, refresh=False)
         self._drawn.update(max(0.0, share - self._drawn.n))
 
     def close(self) -> None:

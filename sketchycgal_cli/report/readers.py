@@ -15,8 +15,9 @@ _TEXT_FIELDS = ("problem", "instance", "status")
 _NUMBER_FIELDS = (
     *("n", "edges", "total_weight", "iterations", "matvecs", "objective", "infeasibility"),
     *("lower_bound", "upper_bound", "gap", "cut", "cost", "relative_error", "peak_memory_mb"),
-    *("time_seconds.solve", "time_seconds.total"),
+    *("time_seconds.solve", "time_seconds.total", "settings.tol"),
 )
+_NESTED_FIELDS = ("settings", "input", "time_seconds")
 
 
 class _NotAReportError(InputError):
@@ -26,6 +27,13 @@ class _NotAReportError(InputError):
 def read_records(path: str | Path) -> list[Record]:
     """Return the records in order. A last line that a crash cut short is passed over."""
     return _read_folder(Path(path)) if Path(path).is_dir() else _read_file(path)
+
+
+def read_report_text(path: str | Path) -> str:
+    """Return the text with a final newline only if the file has one: else it may be torn."""
+    with open_source(path) as source:
+        text = decode(b"".join(source.blocks()))
+        return text[:-1] if source.lacks_final_newline else text
 
 
 def split_table(text: str, column: str) -> Iterator[tuple[int, list[str]]]:
@@ -60,10 +68,7 @@ def _read_folder(folder: Path) -> list[Record]:
 
 def _read_file(path: str | Path) -> list[Record]:
     source = str(path)
-    with open_source(path) as file:
-        text = decode(b"".join(file.blocks()))
-        # Only a line with no newline can have been cut short.
-        text = text[:-1] if file.lacks_final_newline else text
+    text = read_report_text(path)
     if not text.strip():
         return []
     parse = _parse_json if text.lstrip().startswith(("{", "[")) else _parse_csv
@@ -123,6 +128,9 @@ def _checked(value: Any, source: str, line: int, *, first: bool) -> Record:
         if not isinstance(value.get(name), str):
             kind = _NotAReportError if first and name not in value else InputError
             raise kind(f"the record has no {name}", source, line)
+    for name in _NESTED_FIELDS:
+        if not isinstance(value.get(name) or {}, dict):
+            raise InputError(f"{name} is {value[name]!r}, not a group of fields", source, line)
     for name in _NUMBER_FIELDS:
         number = field(value, name)
         if number is not None and not is_number(number):

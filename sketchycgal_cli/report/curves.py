@@ -1,0 +1,100 @@
+"""The numbers that a plot shows, taken from histories and from records."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.source import decode, open_source
+from sketchycgal_cli.report.history import COLUMNS, HISTORY_VERSION
+from sketchycgal_cli.report.readers import read_report_text, split_table
+from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.variants import by_instance, settings_of, shown, swept_keys, variant
+
+History = dict[str, list[float]]
+Solvers = dict[str, list[Record]]
+
+# Shorter times than this are noise, and a ratio to zero has no meaning.
+_LEAST_SECONDS = 1e-4
+
+
+def is_history(path: str) -> bool:
+    if Path(path).is_dir():
+        return False
+    with open_source(path) as source:
+        return next(split_table(decode(next(source.blocks(), b"")), "iteration"), None) is not None
+
+
+def read_history(path: str) -> History:
+    """Return each column, with NaN for an empty cell. A torn last row is passed over."""
+    text = read_report_text(path)
+    rows = split_table(text, "iteration")
+    line, header = next(rows, (1, []))
+    if missing := [column for column in COLUMNS if column not in header]:
+        raise InputError(f"not a history: it lacks the column {missing[0]}", path, line)
+    history: History = {column: [] for column in header}
+    unfinished_line = text.count("\n") + 1
+    for line, cells in rows:
+        if len(cells) != len(header) and line == unfinished_line:
+            break
+        if len(cells) != len(header):
+            raise InputError(f"{len(cells)} cells under {len(header)} columns", path, line)
+        for column, cell in zip(header, cells, strict=True):
+            if column in (*COLUMNS, "history_version"):
+                history[column].append(_number(cell, column, path, line))
+    if any(version > HISTORY_VERSION for version in history.get("history_version", [])):
+        raise InputError("the history is newer than this release reads; upgrade sketchycgal", path)
+    if not history["iteration"]:
+        raise InputError("the history has no rows", path)
+    return history
+
+
+def _number(cell: str, column: str, path: str, line: int) -> float:
+    try:
+        return float(cell.strip() or math.nan)
+    except ValueError:
+        raise InputError(f"{column} is {cell!r}, not a number", path, line) from None
+
+
+def group_solvers(sources: Mapping[str, Sequence[Record]]) -> Solvers:
+    """Sort records by what made them: the swept settings and, where needed, the source's name."""
+    records = [record for source in sources.values() for record in source]
+    keys = swept_keys(list(by_instance(records).values()), ignored=["seed"])
+    keys = [key for key in keys if key != "method"]
+    several_problems = len({record["problem"] for record in records}) > 1
+
+    def label(record: Record) -> str:
+        problem = record["problem"] if several_problems else ""
+        return " ".join(filter(None, [problem, record.get("method"), variant(record, keys)]))
+
+    runs = [{(label(each), _trial(each)) for each in source} for source in sources.values()]
+    sources_overlap = sum(map(len, runs)) > len(set().union(*runs))
+    solvers: dict[str, dict[tuple[str, ...], Record]] = defaultdict(dict)
+    for name, source in sources.items():
+        for record in source:
+            prefix = f"{name}: " if sources_overlap else ""
+            solvers[prefix + label(record)][_trial(record)] = record
+    return {name: list(trials.values()) for name, trials in solvers.items()}
+
+
+def solve_times(solvers: Solvers) -> dict[str, dict[tuple[str, str], float]]:
+    """Return the median over seeds of each solver's time to converge, which may be infinite."""
+    return {
+        name: {
+            instance: statistics.median(map(_time_to_converge, group))
+            for instance, group in by_instance(records).items()
+        }
+        for name, records in solvers.items()
+    }
+
+
+def _trial(record: Record) -> tuple[str, ...]:
+    return record["problem"], record["instance"], shown(settings_of(record).get("seed"))
+
+
+def _time_to_converge(record: Record) -> float:
+    seconds = field(record, "time_seconds.solve")
+    solved = record["status"] == "converged" and seconds is not None
+    return max(seconds, _LEAST_SECONDS) if solved else math.inf

@@ -1,0 +1,164 @@
+"""Figures for a paper: readable in grey, with embedded fonts, and the same bytes each time."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sketchycgal_cli.errors import MissingExtraError, OutputError
+from sketchycgal_cli.formats.atomic import replacing, require_writable
+from sketchycgal_cli.report.curves import History, Solvers, solve_times
+from sketchycgal_cli.report.record import field
+from sketchycgal_cli.report.statistics import performance_profile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+HISTORY_AXES = {"iteration": "Iteration", "matvecs": "Matrix-vector products", "seconds": "Seconds"}
+_NO_DATES: dict[str, dict[str, None]] = {
+    ".png": {},
+    ".svg": {"Date": None},
+    ".pdf": {"CreationDate": None},
+}
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "os^Dv"
+_LINES = ("-", "--", "-.", ":")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+    "svg.hashsalt": "sketchycgal",
+}
+
+
+def check_figure_output(path: str) -> None:
+    if Path(path).suffix.lower() not in _NO_DATES:
+        raise OutputError(f"cannot write {path}: a figure ends in .png, .svg or .pdf")
+    require_writable(path)
+
+
+def plot_convergence(path: str, histories: Mapping[str, History], across: str) -> None:
+    """Draw the gap and the infeasibility. A dot marks a gap that was certified."""
+    with _figure(path, 2) as (gap, infeasibility):
+        for (name, history), (colour, _, line) in zip(histories.items(), _looks(), strict=False):
+            for axes, column in ((gap, "gap"), (infeasibility, "infeasibility")):
+                # A logarithmic axis has no place for the other values, so the line breaks there.
+                values = [value if value > 0 else math.nan for value in history[column]]
+                label = _literal(name) if axes is gap else None
+                axes.plot(history[across], values, line, color=colour, label=label)
+            rows = zip(history[across], history["gap"], history["certified"], strict=True)
+            if proved := [(x, y) for x, y, certified in rows if certified and y > 0]:
+                gap.plot(*zip(*proved, strict=True), "o", color=colour, ms=4, mec="white", mew=0.5)
+        gap.plot([], [], "o", color="0.3", ms=4, label="certified")
+        _logarithmic(gap, HISTORY_AXES[across], "Relative gap")
+        _logarithmic(infeasibility, HISTORY_AXES[across], "Relative infeasibility")
+
+
+def plot_results(path: str, solvers: Solvers, *, scaling: bool, profile: bool) -> None:
+    """Draw time and memory against size, a performance profile, or all three."""
+    with _figure(path, 2 * scaling + profile) as panels:
+        if scaling:
+            _draw_scaling(panels[0], solvers, "time_seconds.solve", "Solve time (s)")
+            _draw_scaling(panels[1], solvers, "peak_memory_mb", "Peak memory (MiB)")
+        if profile:
+            _draw_profile(panels[-1], solvers)
+
+
+def _draw_scaling(axes: "Axes", solvers: Solvers, measure: str, title: str) -> None:
+    for (name, records), (colour, marker, _) in zip(solvers.items(), _looks(), strict=False):
+        for converged in (True, False):
+            chosen = [
+                record
+                for record in records
+                if (record["status"] == "converged") == converged
+                and record.get("n")
+                and field(record, measure)
+            ]
+            sizes, values = (
+                [each["n"] for each in chosen],
+                [field(each, measure) for each in chosen],
+            )
+            face, label = (colour, _literal(name)) if converged else ("none", None)
+            axes.plot(sizes, values, marker, color=colour, mfc=face, ms=4, alpha=0.8, label=label)
+            if chosen and not converged:
+                axes.plot([], [], "o", color="0.3", mfc="none", ms=4, label="not converged")
+    _logarithmic(axes, "Size $n$", title)
+
+
+def _draw_profile(axes: "Axes", solvers: Solvers) -> None:
+    profiles = performance_profile(solve_times(solvers))
+    end = 1.2 * max([2.0, *(ratio for steps in profiles.values() for ratio, _ in steps)])
+    for (name, steps), (colour, _, line) in zip(profiles.items(), _looks(), strict=False):
+        ratios, shares = zip((1.0, 0.0), *steps, (end, steps[-1][1] if steps else 0.0), strict=True)
+        axes.step(ratios, shares, line, where="post", color=colour, label=_literal(name))
+    axes.set_xscale("log", base=2)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlim=(1, end), ylim=(-0.02, 1.02))
+    axes.set(xlabel="Solve time over the fastest", ylabel="Share of instances converged")
+
+
+def _logarithmic(axes: "Axes", across: str, up: str) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    axes.set(xlabel=across, ylabel=up)
+    if not any(value > 0 for line in axes.lines for value in line.get_xydata()[:, 1]):  # type: ignore[call-overload, index]
+        axes.text(0.5, 0.5, "no value above zero", ha="center", transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        return
+    axes.set_xscale("log", nonpositive="mask")
+    axes.set_yscale("log", nonpositive="mask")
+    axes.autoscale_view()
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_minor_formatter(NullFormatter())
+        # Powers of ten alone would leave a short axis with one label, or none.
+        if high < 50 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
+            axis.set_major_formatter("{x:,.10g}")
+
+
+def _looks() -> Iterator[tuple[str, str, str]]:
+    return zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _LINES)), strict=False)  # type: ignore[return-value]
+
+
+def _literal(name: str) -> str:
+    """Keep Matplotlib from reading a name as mathematics, or as a label to hide."""
+    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
+
+
+@contextlib.contextmanager
+def _figure(path: str, panel_count: int) -> Iterator[list["Axes"]]:
+    """Yield panels side by side, then give them one legend and save them."""
+    try:
+        import matplotlib
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise MissingExtraError("plot", "plot") from None
+
+    with matplotlib.rc_context(_STYLE):
+        width = (4.2, 7.0, 9.6)[panel_count - 1]
+        figure = Figure(figsize=(width, 2.8), layout="constrained")
+        panels = list(figure.subplots(1, panel_count, squeeze=False)[0])
+        yield panels
+        entries: dict[str, tuple[Any, ...]] = {}
+        for axes in panels:
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+                entries[label] = (*entries.get(label, ()), handle)
+        labels = sorted(entries, key=lambda label: label == "not converged")
+        columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels))))))
+        figure.set_figheight(2.8 + 0.2 * math.ceil(len(labels) / columns))
+        handles = [entries[label] for label in labels]
+        figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
+        extension = Path(path).suffix.lower()
+        with replacing(path) as file:
+            figure.savefig(file, format=extension[1:], metadata=_NO_DATES[extension])

@@ -1,0 +1,10 @@
+"""Aligned columns for a terminal."""
+
+from collections.abc import Sequence
+
+
+def format_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
+    """Return the rows as lines. The columns numbered in `right` are aligned to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layouts = [f"{'>' if index in right else '<'}{width}" for index, width in enumerate(widths)]
+    return "\n".join("  ".join(map(format, row, layouts)).rstrip() for row in rows)

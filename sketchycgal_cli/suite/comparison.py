@@ -1,0 +1,186 @@
+"""Judge results against a baseline."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sketchycgal_cli.report.numbers import rounded
+from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.variants import (
+    by_instance,
+    input_hash,
+    settings_of,
+    shown,
+    swept_keys,
+    variant,
+)
+
+LARGEST_DEFAULT_BOUND_THRESHOLD = 0.04
+_UNFINISHED = ("failed", "interrupted")
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """By what share of its baseline value each measure may get worse.
+
+    Without a `bound`, it is the baseline run's tolerance, up to a cap. Without a `time` or a
+    `memory`, these are not compared.
+    """
+
+    bound: float | None = None
+    cut: float = 0.02
+    error: float = 1.0
+    iterations: float = 0.5
+    time: float | None = None
+    memory: float | None = None
+
+
+class Regression(NamedTuple):
+    measure: str
+    baseline: str
+    current: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One run of the baseline, and what became of it."""
+
+    problem: str
+    name: str
+    regressions: Sequence[Regression]
+    notes: Sequence[str] = ()
+    seconds: float = 0.0
+
+
+class _Measure(NamedTuple):
+    """`sign` is +1 where more is worse. A change within `noise` never counts."""
+
+    name: str
+    sign: int
+    threshold: float | None
+    noise: float = 0.0
+
+
+def compare(
+    baseline: Sequence[Record], current: Sequence[Record], thresholds: Thresholds
+) -> list[Comparison]:
+    """Return a verdict for each finished run of the baseline. Of repeated runs the last counts."""
+    current_groups = by_instance(current)
+    comparisons = []
+    for key, group in by_instance(baseline).items():
+        finished = [record for record in group if record["status"] not in _UNFINISHED]
+        for name, before, after in _pair(finished, current_groups.get(key, [])):
+            regressions = list(_regressions(before, after, thresholds))
+            notes = list(_changed_settings(before, after)) if after else []
+            seconds = field(after or {}, "time_seconds.total") or 0.0
+            comparisons.append(Comparison(key[0], name, regressions, notes, seconds))
+    return comparisons
+
+
+def _pair(
+    baseline: list[Record], current: list[Record]
+) -> Iterator[tuple[str, Record, Record | None]]:
+    """Match the runs of one instance by what was swept. Threads change no number."""
+    keys = swept_keys([baseline, current], ignored=["threads"])
+    # Files in two folders may share a name.
+    namesakes = len(set(filter(None, map(input_hash, baseline)))) > 1
+
+    def name(record: Record) -> str:
+        content = (input_hash(record) or "")[:8] if namesakes else ""
+        return " ".join(filter(None, [record["instance"], content, variant(record, keys)]))
+
+    latest = {name(record): record for record in current}
+    for label, record in {name(record): record for record in baseline}.items():
+        yield label, record, latest.get(label)
+
+
+def _regressions(
+    before: Record, after: Record | None, thresholds: Thresholds
+) -> Iterator[Regression]:
+    if after is None:
+        yield Regression("instance", before["status"], "missing", "not in the current results")
+        return
+    if after["status"] in _UNFINISHED:
+        yield Regression("status", before["status"], after["status"], after.get("error") or "")
+        return
+    if differences := list(_different_input(before, after)):
+        yield from differences
+        return
+    if before["status"] == "converged" != after["status"]:
+        yield Regression("status", "converged", after["status"], "no longer converges")
+    yield from _contradictions(before, after)
+    for measure in _measures(before, thresholds):
+        yield from _worsening(measure, before, after)
+
+
+def _different_input(before: Record, after: Record) -> Iterator[Regression]:
+    for name in ("n", "edges", "total_weight"):
+        old, new = before.get(name), after.get(name)
+        if None not in (old, new) and not math.isclose(old, new, rel_tol=_ROUNDING):
+            yield Regression(name, rounded(old), rounded(new), "another input under this name")
+
+
+def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
+    """Both runs enclose one optimum, so a bound that looks too good is a false one."""
+    if before["problem"] != "maxcut":
+        return
+    slack = _ROUNDING * _scale(before)
+    for name, other, sign in (
+        ("upper_bound", "lower_bound", -1),
+        ("lower_bound", "upper_bound", 1),
+    ):
+        new, limit = after.get(name), before.get(other)
+        if None not in (new, limit) and sign * (new - limit) > slack:
+            reason = f"contradicts the baseline's {other} {rounded(limit)}"
+            yield Regression(name, _shown(before.get(name)), rounded(new), reason)
+
+
+def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
+    """A measure that the baseline's record lacks is passed over, so one list serves all."""
+    tolerance = field(before, "settings.tol") or math.inf
+    bound = thresholds.bound
+    bound = min(tolerance, LARGEST_DEFAULT_BOUND_THRESHOLD) if bound is None else bound
+    # A bound near zero is judged on the scale of the other one.
+    for name, sign in (("upper_bound", 1), ("lower_bound", -1)):
+        size = max(abs(before.get(side) or 0) for side in ("lower_bound", "upper_bound"))
+        yield _Measure(name, sign, bound, bound * size + _ROUNDING * _scale(before))
+    yield _Measure("cut", -1, thresholds.cut, _ROUNDING * _scale(before))
+    yield _Measure("cost", 1, thresholds.cut)
+    yield _Measure("relative_error", 1, thresholds.error, noise=1e-6)
+    # Under a time limit, more iterations only mean a faster machine.
+    if before["status"] == "converged":
+        yield _Measure("iterations", 1, thresholds.iterations, noise=10)
+    yield _Measure("time_seconds.total", 1, thresholds.time, noise=0.05)
+    yield _Measure("peak_memory_mb", 1, thresholds.memory, noise=2)
+
+
+def _scale(record: Record) -> float:
+    return max(abs(record.get(name) or 0) for name in ("total_weight", "upper_bound"))
+
+
+def _worsening(measure: _Measure, before: Record, after: Record) -> Iterator[Regression]:
+    old, new = field(before, measure.name), field(after, measure.name)
+    if measure.threshold is None or old is None:
+        return
+    if new is None:
+        yield Regression(measure.name, rounded(old), "missing", "no longer reported")
+    elif (loss := measure.sign * (new - old)) > max(measure.threshold * abs(old), measure.noise):
+        size = f"{rounded(100 * loss / abs(old), 3)}% worse" if old else "worse"
+        reason = f"{size} (threshold {rounded(100 * measure.threshold, 3)}%)"
+        yield Regression(measure.name, rounded(old), rounded(new), reason)
+
+
+def _shown(value: float | None) -> str:
+    return "none" if value is None else rounded(value)
+
+
+def _changed_settings(before: Record, after: Record) -> Iterator[str]:
+    if after["status"] == "failed":
+        return
+    new = settings_of(after)
+    for key, old in settings_of(before).items():
+        if key != "threads" and key in new and new[key] != old:
+            yield f"{key} was {shown(old)} and is now {shown(new[key])}"
