@@ -68,7 +68,7 @@ def exit_code(records: Sequence[Record], *, strict: bool) -> int:
 
 
 def failure_line(record: Record) -> str:
-    path, cause = record["input"]["path"], record.get("error", record["status"])
+    path, cause = record["input"]["path"], str(record.get("error", record["status"]))
     named = path in (None, STANDARD_INPUT) or path in cause
     return f"Error: {cause}" if named else f"Error: {path}: {cause}"
 

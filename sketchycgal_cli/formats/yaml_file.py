@@ -49,7 +49,7 @@ def read_yaml(path: str | os.PathLike[str]) -> Node:
         root = yaml.compose(text, yaml.SafeLoader)
         return Node(None, source, 1) if root is None else _Builder(source).node(root)
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error, source) from None
+        raise _syntax_error(error, text, source) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError("not valid YAML: it holds a control character", source, line) from None
@@ -57,7 +57,10 @@ def read_yaml(path: str | os.PathLike[str]) -> Node:
         raise InputError("it is nested too deeply, or an alias holds itself", source) from None
 
 
-def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> InputError:
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:
+    if (position := text.find("\N{NO-BREAK SPACE}")) >= 0:
+        cause = "not valid YAML: this line has a no-break space; type a plain one"
+        return InputError(cause, source, text.count("\n", 0, position) + 1)
     cause = ", ".join(filter(None, [error.context, error.problem]))
     if "'\\t'" in cause:
         cause = "YAML allows no tab here; use spaces"

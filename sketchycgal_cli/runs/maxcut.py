@@ -56,15 +56,18 @@ def _settings(values: Values) -> MaxCutSettings:
 
 
 def _read(path: str, values: Values) -> Instance:
-    from sketchycgal_cli.formats.cuts import write_cut
     from sketchycgal_cli.formats.graphs import read_graph
-    from sketchycgal_cli.formats.solution import graph_digest, write_solution
     from sketchycgal_cli.problems.maxcut.ordering import order_graph
     from sketchycgal_cli.problems.maxcut.solve import solve_maxcut
 
     file = read_graph(path, format=values["format"], symmetrize=values["symmetrize"])
     labels = file.labels
-    digest = graph_digest(file.graph) if values["save_solution"] else ""
+    if values["cut_out"]:
+        from sketchycgal_cli.formats.cuts import write_cut
+    if values["save_solution"]:
+        from sketchycgal_cli.formats.solution import graph_digest, write_solution
+
+        digest = graph_digest(file.graph)
     # Popped by the solve, so that the graph as read is freed once it has been renumbered.
     unsolved = [file.graph]
 

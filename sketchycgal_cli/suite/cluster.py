@@ -33,7 +33,8 @@ class ClusterError(SketchyCGALError):
 
 def connect(address: str) -> "distributed.Client":
     # Dask logs a traceback for each failure that is reported here in one line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:

@@ -1,6 +1,7 @@
 """`summary.md`: a suite's totals, and each run beside the values that are known for it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field
@@ -69,7 +70,7 @@ def _run_cells(record: Record | None) -> Row:
     known = reference_values(record)
     cut, best_cut = record.get("cut"), known.get("best_cut")
     share = 100 * cut / best_cut if cut is not None and best_cut else None
-    columns = {
+    columns: dict[str, tuple[Any, Callable[[Any], str]]] = {
         "Status": (record["status"], str),
         "n": (record.get("n"), str),
         "Iterations": (record.get("iterations"), str),

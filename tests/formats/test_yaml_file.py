@@ -37,6 +37,7 @@ def test_aliases_of_aliases_do_not_blow_up(read):
         ("a: 1\nb: 2\na: 3\n", "line 3: 'a' was already given on line 1"),
         ("a:\n\tb: 1\n", "line 2: .*tab"),
         ("a: [*.txt]\n", "line 1: .*in quotes"),
+        ("a: 1\nb:\xa02\nc: 3\n", "line 2: .*no-break space"),
         ("a: [1\n", "not valid YAML"),
         ("a: 1\n---\na: 2\n", "line 2: .*single document"),
         ("a: &a [*a]\n", "holds itself"),

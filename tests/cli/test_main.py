@@ -1,0 +1,69 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from sketchycgal_cli.cli import COMMANDS
+from sketchycgal_cli.version import __version__
+from tests.cli.processes import DATASETS, invoke, launched, logged
+
+AFTER_MAIN = """
+import os, sys
+from sketchycgal_cli.cli import main
+main(sys.argv[1:], standalone_mode=False)
+print(os.environ["OPENBLAS_NUM_THREADS"], *sys.modules)
+"""
+
+
+def state_after(*arguments):
+    command = [sys.executable, "-c", AFTER_MAIN, *map(str, arguments)]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "8"}
+    output = subprocess.check_output(command, text=True, env=environment)
+    blas_threads, *modules = output.splitlines()[-1].split()
+    return blas_threads, set(modules)
+
+
+def test_version():
+    assert invoke("--version").stdout == f"sketchycgal {__version__}\n"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_is_listed_and_has_help(name):
+    assert f"\n  {name} " in invoke("--help").stdout
+    result = invoke(name, "--help")
+    assert result.exit_code == 0
+    assert result.stdout.startswith(f"Usage: sketchycgal {name} ")
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["maxcut", "--help"], ["suite", "--help"]])
+def test_help_loads_no_numpy(arguments):
+    assert "numpy" not in state_after(*arguments)[1]
+
+
+def test_a_small_solve_pins_blas_and_loads_nothing_heavy(monkeypatch):
+    monkeypatch.delenv("SKETCHYCGAL_BACKEND", raising=False)
+    blas_threads, modules = state_after("maxcut", DATASETS / "random500.txt")
+    assert blas_threads == "1"
+    assert "numpy" in modules
+    assert not modules & {"yaml", "tqdm", "networkx", "distributed", "matplotlib"}
+    assert "scipy" not in modules or "sketchycgal_cli.kernels.twins.sparse" in modules
+
+
+@pytest.mark.parametrize("arguments", [["maxcat"], ["--nope"], ["maxcut"], ["maxcut", "g", "--x"]])
+def test_wrong_usage_is_one_line(arguments):
+    result = invoke(*arguments)
+    assert result.exit_code == 2
+    assert result.stderr.count("\n") == 1
+    assert "--help" in result.stderr
+
+
+def test_a_closed_pipe_is_silent_and_loses_no_record(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    arguments = ["maxcut", DATASETS / "torus400.txt", "--out", tmp_path / "results.jsonl"]
+    with launched(*arguments, stdout=writing) as process:
+        os.close(writing)
+        assert "rror" not in process.communicate()[1]
+    assert process.returncode == 141
+    assert logged(tmp_path)[0]["status"] == "converged"
