@@ -1,0 +1,45 @@
+/* A sparse matrix in slices of 8 rows (sliced ELLPACK), and the loops over a range of slices. */
+#include "dispatch.h"
+
+#define SLICE 8
+
+enum { UNIT_WEIGHTS, SINGLE_WEIGHTS, DOUBLE_WEIGHTS };
+
+/* Slice s holds entries starts[s] to starts[s + 1], one column of 8 after another. A slice with
+   no entries is read from the compressed rows: that is where hubs stay, unpadded. */
+typedef struct {
+    int64_t size;
+    int weight_kind;
+    const int64_t *starts;
+    const uint32_t *columns;
+    const void *values;
+    const int64_t *offsets;
+    const int32_t *neighbours;
+    const void *weights;
+} sliced_matrix;
+
+typedef float VECTOR_OF(float, 4) four_floats;
+typedef double VECTOR_OF(double, 4) four_doubles;
+typedef uint32_t VECTOR_OF(uint32_t, 4) four_words;
+typedef uint16_t VECTOR_OF(uint16_t, 4) four_halves;
+
+/* A single-precision basis keeps the top 16 bits of each number (bfloat16). */
+#define REAL float
+#define QUAD four_floats
+#define STORED uint16_t
+#define STORE(place, v) \
+    (*(four_halves *)(place) = __builtin_convertvector(((four_words)(v) + 0x8000) >> 16, four_halves))
+#define NAME(name) name##_single
+INLINE float widen_single(uint16_t stored) {
+    union { uint32_t bits; float value; } number = {(uint32_t)stored << 16};
+    return number.value;
+}
+#include "sliced_loops.h"
+
+#define REAL double
+#define QUAD four_doubles
+#define STORED double
+#define STORE(place, v) (*(four_doubles *)(place) = (v))
+#define NAME(name) name##_double
+INLINE double widen_double(double stored) { return stored; }
+#include "sliced_loops.h"

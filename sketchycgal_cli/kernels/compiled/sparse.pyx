@@ -1,0 +1,188 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""The fused Lanczos step. Sums run over fixed blocks, so no result depends on the thread count."""
+
+from cython cimport floating
+from cython.parallel cimport prange
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uintptr_t
+
+import numpy as np
+
+cdef extern from "sliced.h" nogil:
+    enum: SLICE, UNIT_WEIGHTS, SINGLE_WEIGHTS, DOUBLE_WEIGHTS
+    ctypedef struct sliced_matrix:
+        int64_t size
+        int weight_kind
+        const int64_t *starts
+        const uint32_t *columns
+        const void *values
+        const int64_t *offsets
+        const int32_t *neighbours
+        const void *weights
+    void multiply_single(const sliced_matrix *, int64_t, int64_t, const float *, float *)
+    void multiply_double(const sliced_matrix *, int64_t, int64_t, const double *, double *)
+    double expand_single(const sliced_matrix *, int64_t, int64_t, const float *, const float *,
+                         const float *, float *, uint16_t *, double, double, double)
+    double expand_double(const sliced_matrix *, int64_t, int64_t, const float *, const double *,
+                         const double *, double *, double *, double, double, double)
+    double deflate_single(int64_t, int64_t, const float *, const float *, float *, double)
+    double deflate_double(int64_t, int64_t, const float *, const double *, double *, double)
+    void combine_single(int64_t, int64_t, const uint16_t *, int64_t, const double *, int64_t,
+                        float *)
+    void combine_double(int64_t, int64_t, const double *, int64_t, const double *, int64_t,
+                        double *)
+
+cdef enum:
+    BLOCK = 256  # slices in one partial sum
+    CHUNK = 16  # blocks that a thread takes at a time
+
+ctypedef fused entry:
+    int32_t
+    float
+    double
+
+
+cdef void *address(array):
+    return NULL if array is None else <void *><uintptr_t>array.ctypes.data
+
+
+def _slice_starts(const int64_t[::1] offsets, int64_t slices):
+    """A slice that would be more than half padding gets no entries."""
+    result = np.zeros(slices + 1, np.int64)
+    cdef int64_t[::1] starts = result
+    cdef int64_t size = offsets.shape[0] - 1, s, row, width, entries
+    for s in range(slices):
+        width = entries = 0
+        for row in range(s * SLICE, min((s + 1) * SLICE, size)):
+            width = max(width, offsets[row + 1] - offsets[row])
+            entries += offsets[row + 1] - offsets[row]
+        starts[s + 1] = starts[s] + (width * SLICE if width * SLICE <= 2 * entries else 0)
+    return result
+
+
+def _transpose(const int64_t[::1] offsets, const int64_t[::1] starts, const entry[::1] source,
+               entry[::1] target):
+    cdef int64_t row, k, s
+    for row in range(offsets.shape[0] - 1):
+        s = row // SLICE
+        if starts[s] < starts[s + 1]:
+            for k in range(offsets[row + 1] - offsets[row]):
+                target[starts[s] + k * SLICE + row % SLICE] = source[offsets[row] + k]
+
+
+cdef class Matrix:
+    cdef sliced_matrix view
+    cdef tuple arrays
+    cdef readonly int64_t padded, nbytes
+    cdef int64_t slices, blocks
+    cdef int threads
+    cdef double[::1] partial
+
+    def __init__(self, offsets, neighbours, weights, int threads):
+        size = len(offsets) - 1
+        self.slices = size // SLICE + 1
+        self.blocks = (self.slices + BLOCK - 1) // BLOCK
+        self.padded = self.slices * SLICE
+        self.threads = threads
+        self.partial = np.empty(self.blocks)
+        starts = _slice_starts(offsets, self.slices)
+        # Padding points at entry `size`, which is zero in every vector.
+        columns = np.full(starts[self.slices], size, np.int32)
+        _transpose(offsets, starts, neighbours, columns)
+        self.nbytes = starts.nbytes + columns.nbytes
+        values = None
+        kind = UNIT_WEIGHTS
+        if weights is not None:
+            values = np.zeros(len(columns), weights.dtype)
+            _transpose(offsets, starts, weights, values)
+            self.nbytes += values.nbytes
+            kind = SINGLE_WEIGHTS if weights.dtype == np.float32 else DOUBLE_WEIGHTS
+        self.arrays = (starts, columns, values, offsets, neighbours, weights)
+        self.view = sliced_matrix(
+            size, kind, <int64_t *>address(starts), <uint32_t *>address(columns), address(values),
+            <int64_t *>address(offsets), <int32_t *>address(neighbours), address(weights))
+
+    cdef inline int64_t end(self, int64_t block) noexcept nogil:
+        return min((block + 1) * BLOCK, self.slices)
+
+    cdef double total(self) noexcept nogil:
+        cdef double total = 0
+        cdef int64_t block
+        for block in range(self.blocks):
+            total += self.partial[block]
+        return total
+
+
+def multiply(Matrix matrix, const floating[::1] vector, floating[::1] out):
+    cdef int64_t b
+    for b in prange(matrix.blocks, nogil=True, num_threads=matrix.threads, schedule="dynamic",
+                    chunksize=CHUNK):
+        if floating is float:
+            multiply_single(&matrix.view, b * BLOCK, matrix.end(b), &vector[0], &out[0])
+        else:
+            multiply_double(&matrix.view, b * BLOCK, matrix.end(b), &vector[0], &out[0])
+
+
+cdef inline double expand(Matrix matrix, int64_t b, const float *metric, const floating *diagonal,
+                          const floating *x, floating *other, char *kept, double coupling,
+                          double normalize, double back) noexcept nogil:
+    if floating is float:
+        return expand_single(&matrix.view, b * BLOCK, matrix.end(b), metric, diagonal, x, other,
+                             <uint16_t *>kept, coupling, normalize, back)
+    else:
+        return expand_double(&matrix.view, b * BLOCK, matrix.end(b), metric, diagonal, x, other,
+                             <double *>kept, coupling, normalize, back)
+
+
+cdef inline double deflate(Matrix matrix, int64_t b, const float *metric, const floating *x,
+                           floating *other, double along) noexcept nogil:
+    if floating is float:
+        return deflate_single(b * BLOCK, matrix.end(b), metric, x, other, along)
+    else:
+        return deflate_double(b * BLOCK, matrix.end(b), metric, x, other, along)
+
+
+def lanczos_steps(Matrix matrix, double coupling, const float[::1] metric,
+                  const floating[::1] diagonal, floating[:, ::1] vectors, double[::1] alphas,
+                  double[::1] norms, int64_t first, int64_t count, basis, double breakdown):
+    cdef char *rows = <char *>address(basis)
+    cdef int64_t stride = 0 if basis is None else basis.strides[0]
+    cdef int64_t step = first, b
+    cdef floating *x
+    cdef floating *other
+    cdef char *kept
+    cdef double normalize, back, along
+    with nogil:
+        while step < first + count:
+            x = &vectors[step % 2, 0]
+            other = &vectors[1 - step % 2, 0]
+            kept = rows + (step - first) * stride if rows != NULL else NULL
+            normalize = 1 / norms[step]
+            back = norms[step] / norms[step - 1] if step else 0
+            for b in prange(matrix.blocks, num_threads=matrix.threads, schedule="dynamic",
+                            chunksize=CHUNK):
+                matrix.partial[b] = expand(matrix, b, &metric[0], &diagonal[0], x, other, kept,
+                                           coupling, normalize, back)
+            alphas[step] = matrix.total()
+            along = alphas[step] * normalize
+            for b in prange(matrix.blocks, num_threads=matrix.threads, schedule="dynamic",
+                            chunksize=CHUNK):
+                matrix.partial[b] = deflate(matrix, b, &metric[0], x, other, along)
+            norms[step + 1] = sqrt(matrix.total())
+            step += 1
+            if norms[step] <= breakdown * (fabs(alphas[step - 1]) + norms[step - 1] * (step > 1)):
+                break
+    return step - first
+
+
+def combine(Matrix matrix, basis, const double[::1] coefficients, floating[::1] out):
+    cdef void *rows = address(basis)
+    cdef int64_t b, count = coefficients.shape[0]
+    for b in prange(matrix.blocks, nogil=True, num_threads=matrix.threads, schedule="dynamic",
+                    chunksize=CHUNK):
+        if floating is float:
+            combine_single(b * BLOCK, matrix.end(b), <uint16_t *>rows, matrix.padded,
+                           &coefficients[0], count, &out[0])
+        else:
+            combine_double(b * BLOCK, matrix.end(b), <double *>rows, matrix.padded,
+                           &coefficients[0], count, &out[0])
