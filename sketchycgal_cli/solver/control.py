@@ -15,6 +15,14 @@ Snapshot = dict[str, np.ndarray]
 GRACE_SECONDS = 1.5
 
 
+class Stopped(Exception):
+    """Unwinds the work in hand when a run must end."""
+
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status = status
+
+
 class Checkpoint(Protocol):
     """A place for the solver's state: named arrays, some of them zero-dimensional."""
 
@@ -61,9 +69,20 @@ class Control:
             return Status.INTERRUPTED
         return Status.TIME_LIMIT if time.perf_counter() >= self._deadline else None
 
-    def stopped(self) -> bool:
-        return self.stop_reason() is not None
+    def poll(self) -> None:
+        """Raise `Stopped` if the run must end."""
+        if reason := self.stop_reason():
+            raise Stopped(reason)
+
+    def poll_overdue(self) -> None:
+        """Raise `Stopped` if even the work that finishes a stopped run must end."""
+        if self.overdue():
+            self.poll()
 
     def overdue(self) -> bool:
         """Say whether even the work that finishes a stopped run should be cut short."""
         return time.perf_counter() >= min(self._deadline, self._interrupted_at) + GRACE_SECONDS
+
+
+def never_stop() -> None:
+    """The poll for work that must finish."""

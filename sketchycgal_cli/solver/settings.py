@@ -26,6 +26,8 @@ class Settings:
     seed: int = 0
     threads: int | None = None
     test_matrix: str = "gaussian"
+    # The paper's K, a bound on the norm of the scaled problem's dual variable.
+    dual_bound: float | None = None
 
     def __post_init__(self) -> None:
         require_whole("sketch_rank", self.sketch_rank, least=1)
@@ -38,6 +40,8 @@ class Settings:
             require_choice("preset", self.preset, PRESETS)
         if self.time_limit is not None:
             require_positive("time_limit", self.time_limit)
+        if self.dual_bound is not None:
+            require_positive("dual_bound", self.dual_bound)
         if self.threads is not None:
             require_whole("threads", self.threads, least=1)
 

@@ -1,0 +1,126 @@
+"""The posterior bound: for any w, min <C + A* w, H> over the domain, less the support of K at w,
+is at most the optimum. This is the only thing that may declare a gap small."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli.solver.control import Snapshot, Stopped
+from sketchycgal_cli.solver.enclosure import ROUNDOFF, Enclosure
+from sketchycgal_cli.solver.problem import ScaledProblem
+from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.result import Certificate
+
+# Check k may fail with probability TOTAL / (k (k + 1)), and those sum to TOTAL.
+TOTAL_FAILURE_PROBABILITY = 1e-6
+# A check ends when its interval is this share of the gap at stake.
+_RESOLUTION = 0.125
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """What one check found. No bound from these multipliers can exceed `ceiling`."""
+
+    ceiling: float
+    matvecs: int
+
+
+class Certifier:
+    """Proves lower bounds on the scaled minimum, and keeps the best with its multipliers."""
+
+    def __init__(self, problem: ScaledProblem, seed: int) -> None:
+        self._problem = problem
+        self._seed = seed
+        self._checks = 0
+        self._failure_probability = 0.0
+        self._method = "trivial"
+        self.proved = -math.inf
+        self.multipliers = np.zeros(problem.constraint.size)
+
+    @property
+    def bound(self) -> float:
+        return max(self.proved, self._problem.known_bound)
+
+    @property
+    def certificate(self) -> Certificate:
+        method = self._method if self.proved > self._problem.known_bound else "trivial"
+        return Certificate(method=method, failure_probability=self._failure_probability)
+
+    def gap(self, objective: float) -> float:
+        return self._problem.units.gap(objective, self.bound)
+
+    def reach(
+        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Callable[[], None]
+    ) -> Attempt:
+        """Try to prove that `objective` is within `tolerance`, giving up once that is hopeless.
+
+        If `poll` raises, nothing has changed, so a resumed run repeats the attempt.
+        """
+        allowed = tolerance * self._problem.units.gap_scale(objective)
+
+        def settled(low: float, high: float) -> bool:
+            decided = objective - low <= allowed or objective - high > allowed
+            return decided or high - low <= _RESOLUTION * allowed
+
+        return self._check(multipliers, settled, poll, keep_partial=False)
+
+    def tighten(
+        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Callable[[], None]
+    ) -> Attempt:
+        """Prove nearly the best bound that `multipliers` give, or what `poll` leaves time for."""
+        allowed = tolerance * self._problem.units.gap_scale(objective)
+
+        def settled(low: float, high: float) -> bool:
+            close = high - low <= _RESOLUTION * max(allowed, abs(objective - high))
+            return close or high <= self.bound
+
+        return self._check(multipliers, settled, poll, keep_partial=True)
+
+    def _check(
+        self,
+        multipliers: np.ndarray,
+        settled: Callable[[float, float], bool],
+        poll: Callable[[], None],
+        *,
+        keep_partial: bool,
+    ) -> Attempt:
+        problem, index = self._problem, self._checks + 1
+        support = problem.constraint.support(multipliers)
+        # Forming C + A* w and the support may cancel terms of this size.
+        largest = max(multipliers.max(initial=0.0), -multipliers.min(initial=0.0))
+        allowance = ROUNDOFF * (abs(support) + problem.domain.alpha * float(largest))
+        gradient = problem.gradient(multipliers, problem.dtype)
+        rng = generator(self._seed, Stream.CERTIFICATE, index)
+        risk = TOTAL_FAILURE_PROBABILITY / (index * (index + 1))
+
+        found = Enclosure(-math.inf, math.inf, "trivial", 0.0)
+        with contextlib.suppress(Stopped) if keep_partial else contextlib.nullcontext():
+            for found in problem.domain.enclose(gradient, rng, risk, poll):
+                if settled(found.low - support - allowance, found.high - support):
+                    break
+
+        self._checks = index
+        self._failure_probability += found.failure_probability
+        bound = found.low - support - allowance
+        if bound > self.proved:
+            self.proved, self._method, self.multipliers = bound, found.method, multipliers
+        return Attempt(found.high - support, gradient.products)
+
+    def snapshot(self) -> Snapshot:
+        return {
+            "checks": np.array(self._checks),
+            "failure_probability": np.array(self._failure_probability),
+            "proof_method": np.array(self._method),
+            "proved": np.array(self.proved),
+            "proof_multipliers": self.multipliers,
+        }
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._checks = int(snapshot["checks"])
+        self._failure_probability = float(snapshot["failure_probability"])
+        self._method = str(snapshot["proof_method"])
+        self.proved = float(snapshot["proved"])
+        self.multipliers = snapshot["proof_multipliers"]

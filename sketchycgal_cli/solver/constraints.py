@@ -1,0 +1,175 @@
+"""The closed convex sets K in the constraint A(X) in K (the paper's appendix D.3)."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import SettingsError
+
+_Scale = float | np.ndarray
+
+
+class ConstraintSet(ABC):
+    """A set in R^size, known by its projection and its support function."""
+
+    size: int
+
+    @abstractmethod
+    def project(self, point: np.ndarray) -> np.ndarray:
+        """Return the nearest member. The caller must not change it."""
+
+    @abstractmethod
+    def support(self, direction: np.ndarray) -> float:
+        """Return the largest <direction, u> over the members u."""
+
+    def multipliers(self, z: np.ndarray, y: np.ndarray, beta: float) -> np.ndarray:
+        """Return w = y + beta (z - proj(z + y / beta)), for which the gradient is C + A* w.
+
+        In this form w is exactly zero wherever the projection moves nothing, which keeps the
+        support function of an unbounded set finite.
+        """
+        shifted = y / beta
+        shifted += z
+        shifted -= self.project(shifted)
+        shifted *= beta
+        return shifted
+
+    def ascend(
+        self, z: np.ndarray, y: np.ndarray, beta: float, longest: float, travel: float
+    ) -> None:
+        """Add gamma r to `y`, for r = z - proj(z + y / beta) and the largest gamma <= `longest`
+        with gamma |r|^2 <= `travel`."""
+        residual = z - self.project(z + y / beta)
+        residual *= _dual_step_size(float(residual @ residual), longest, travel)
+        y += residual
+
+    def distance(self, z: np.ndarray, scale: _Scale) -> float:
+        """Return |scale * (z - proj(z))|."""
+        residual = z - self.project(z)
+        residual *= scale
+        return math.sqrt(residual @ residual)
+
+
+def _dual_step_size(squared_residual: float, longest: float, travel: float) -> float:
+    return longest if longest * squared_residual <= travel else travel / squared_residual
+
+
+class Equality(ConstraintSet):
+    """The single point `target`."""
+
+    def __init__(self, target: np.ndarray) -> None:
+        self.target = _finite_vector("target", target)
+        self.size = len(self.target)
+
+    def project(self, point: np.ndarray) -> np.ndarray:
+        return self.target
+
+    def support(self, direction: np.ndarray) -> float:
+        return float(direction @ self.target)
+
+    def multipliers(self, z: np.ndarray, y: np.ndarray, beta: float) -> np.ndarray:
+        result = np.empty(self.size)
+        kernels.load("vectors").add_residual(y, beta, z, self.target, result)
+        return result
+
+    def ascend(
+        self, z: np.ndarray, y: np.ndarray, beta: float, longest: float, travel: float
+    ) -> None:
+        kernel = kernels.load("vectors")
+        gamma = _dual_step_size(kernel.squared_distance(z, self.target, None), longest, travel)
+        kernel.add_residual(y, gamma, z, self.target, y)
+
+    def distance(self, z: np.ndarray, scale: _Scale) -> float:
+        squared_distance = kernels.load("vectors").squared_distance
+        if isinstance(scale, np.ndarray):
+            return math.sqrt(squared_distance(z, self.target, scale))
+        return scale * math.sqrt(squared_distance(z, self.target, None))
+
+
+class Box(ConstraintSet):
+    """The points with lower <= u <= upper. Either side may be a number, and may be infinite."""
+
+    def __init__(self, lower: _Scale = -math.inf, upper: _Scale = math.inf) -> None:
+        try:
+            sides = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
+        except ValueError:
+            raise SettingsError("the two sides of a box must have the same length") from None
+        self.lower, self.upper = sides
+        if self.lower.ndim != 1:
+            raise SettingsError("one side of a box must be a vector, which gives its size")
+        if not np.all((self.lower <= self.upper) & (self.lower < np.inf) & (self.upper > -np.inf)):
+            raise SettingsError("a box needs lower <= upper in every entry, and room for a point")
+        self.size = len(self.lower)
+
+    def project(self, point: np.ndarray) -> np.ndarray:
+        return np.clip(point, self.lower, self.upper)
+
+    def support(self, direction: np.ndarray) -> float:
+        corner = np.where(direction > 0, self.upper, self.lower)
+        corner[direction == 0] = 0
+        return float(direction @ corner)
+
+
+class Ball(ConstraintSet):
+    """The points within `radius` of `centre`, in the 1, 2 or infinity norm."""
+
+    def __init__(self, centre: np.ndarray, radius: float, norm: float = 2) -> None:
+        if norm not in (1, 2, math.inf):
+            raise SettingsError(f"a ball's norm must be 1, 2 or infinity, not {norm!r}")
+        if not 0 <= radius < math.inf:
+            raise SettingsError(f"a ball's radius must be finite and not negative, not {radius!r}")
+        self.centre = _finite_vector("centre", centre)
+        self.radius = radius
+        self.norm = norm
+        self.size = len(self.centre)
+
+    def project(self, point: np.ndarray) -> np.ndarray:
+        offset = point - self.centre
+        length = float(np.linalg.norm(offset, self.norm))
+        if length <= self.radius:
+            return point
+        if self.norm == 2:
+            offset *= self.radius / length
+        elif self.norm == 1:
+            # Soft thresholding, at the level that leaves a sum of `radius`.
+            totals = np.cumsum(np.sort(np.abs(offset))[::-1])
+            level = ((totals - self.radius) / np.arange(1, self.size + 1)).max()
+            offset -= np.clip(offset, -level, level)
+        else:
+            np.clip(offset, -self.radius, self.radius, out=offset)
+        offset += self.centre
+        return offset
+
+    def support(self, direction: np.ndarray) -> float:
+        dual_norm = {1: math.inf, 2: 2, math.inf: 1}[self.norm]
+        return float(direction @ self.centre + self.radius * np.linalg.norm(direction, dual_norm))
+
+
+class Product(ConstraintSet):
+    """Each of `sets` for its own stretch of the vector, in order."""
+
+    def __init__(self, sets: Sequence[ConstraintSet]) -> None:
+        self.parts: list[tuple[slice, ConstraintSet]] = []
+        self.size = 0
+        for part in sets:
+            self.parts.append((slice(self.size, self.size + part.size), part))
+            self.size += part.size
+
+    def project(self, point: np.ndarray) -> np.ndarray:
+        nearest = np.empty(self.size)
+        for span, part in self.parts:
+            nearest[span] = part.project(point[span])
+        return nearest
+
+    def support(self, direction: np.ndarray) -> float:
+        return sum(part.support(direction[span]) for span, part in self.parts)
+
+
+def _finite_vector(name: str, values: np.ndarray) -> np.ndarray:
+    vector = np.asarray(values)
+    if vector.ndim != 1 or vector.dtype.kind not in "biuf" or not np.isfinite(vector).all():
+        raise SettingsError(f"{name} must be a vector of finite real numbers")
+    return np.ascontiguousarray(vector, float)

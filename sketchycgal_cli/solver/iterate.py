@@ -1,0 +1,36 @@
+"""The state that the loop carries in place of the matrix X."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from sketchycgal_cli.solver.control import Snapshot
+
+
+@dataclass
+class Iterate:
+    """After `count` iterations: z = A(X), the dual variable y, and <C, X>, all scaled.
+
+    `estimate` is the bound that the last iteration's multipliers would give if its short Lanczos
+    run were exact. It is too high, so it may only suggest when to certify. `effort` lengthens the
+    Lanczos runs, and no certificate is tried before `next_check` products have been spent.
+    """
+
+    z: np.ndarray
+    y: np.ndarray
+    count: int = 0
+    matvecs: int = 0
+    objective: float = 0.0
+    infeasibility: float = math.inf
+    estimate: float = -math.inf
+    effort: float = 1.0
+    next_check: int = 0
+
+    def snapshot(self) -> Snapshot:
+        return {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for field in fields(self):
+            value = snapshot[field.name]
+            setattr(self, field.name, value if value.ndim else value.item())

@@ -1,0 +1,44 @@
+"""What keeps the primal matrix for the loop, and the factored form that it gives back."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli.solver.control import Snapshot
+
+
+@dataclass(frozen=True)
+class Factorization:
+    """X ~ U diag(eigenvalues) U*, with orthonormal columns, the largest first, and tr X."""
+
+    U: np.ndarray
+    eigenvalues: np.ndarray
+    trace: float
+
+    def rank_errors(self) -> np.ndarray:
+        """Return |X - X_r| in the nuclear norm for each rank r. It is exact, as X - X_r is psd."""
+        return np.maximum(self.trace - np.cumsum(self.eigenvalues), 0.0)
+
+    def trace_corrected(self) -> np.ndarray:
+        """Return the eigenvalues with the missing trace shared out equally."""
+        return self.eigenvalues + self.rank_errors()[-1] / len(self.eigenvalues)
+
+
+class Storage(ABC):
+    """The matrix X, which starts at zero, in the input's units."""
+
+    @abstractmethod
+    def update(self, eta: float, weight: float, vectors: Sequence[np.ndarray]) -> None:
+        """Replace X by (1 - eta) X + eta * weight * sum(v v*)."""
+
+    @abstractmethod
+    def factorize(self) -> Factorization:
+        """Return the leading part of X. Updates may go on afterwards."""
+
+    @abstractmethod
+    def snapshot(self) -> Snapshot: ...
+
+    @abstractmethod
+    def restore(self, snapshot: Snapshot) -> None: ...

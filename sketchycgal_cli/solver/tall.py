@@ -1,0 +1,48 @@
+"""Linear algebra on tall matrices, a stretch of rows at a time, so that no copy is made."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+_ENTRIES_AT_ONCE = 2**16
+
+
+def stretches(rows: int, columns: int) -> Iterator[slice]:
+    """Split `rows` into stretches that fit the cache, none shorter than the matrix is wide."""
+    length = max(_ENTRIES_AT_ONCE // columns, 4 * columns)
+    count = max(1, rows // length)
+    for index in range(count):
+        yield slice(index * length, rows if index == count - 1 else (index + 1) * length)
+
+
+def double(dtype: np.dtype) -> np.dtype:
+    return np.result_type(dtype, np.float64)
+
+
+def orthonormalize(matrix: np.ndarray) -> np.ndarray:
+    """Overwrite `matrix` with its left singular vectors, and return its singular values.
+
+    The Gram matrix does it in two passes where the precision can spare a squared condition
+    number. Otherwise each stretch gets a QR decomposition, and their R factors a joint SVD.
+    """
+    rows, columns = matrix.shape
+    spans = list(stretches(rows, columns))
+    precise = double(matrix.dtype)
+    if matrix.dtype != precise:
+        blocks = (matrix[span].astype(precise) for span in spans)
+        squares, rotation = np.linalg.eigh(sum(block.conj().T @ block for block in blocks))
+        if squares[0] > 1e-9 * squares[-1]:
+            values = np.sqrt(squares[::-1])
+            transform = rotation[:, ::-1] / values
+            for span in spans:
+                matrix[span] = matrix[span] @ transform
+            return values
+
+    triangles = []
+    for span in spans:
+        matrix[span], triangle = np.linalg.qr(matrix[span].astype(precise))
+        triangles.append(triangle)
+    left, values, _ = np.linalg.svd(np.concatenate(triangles), full_matrices=False)
+    for span, transform in zip(spans, np.split(left, len(spans)), strict=True):
+        matrix[span] = matrix[span] @ transform
+    return values
