@@ -68,16 +68,25 @@ class Certifier:
         return self._check(multipliers, settled, poll, keep_partial=False)
 
     def tighten(
-        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Callable[[], None]
+        self,
+        multipliers: np.ndarray,
+        objective: float,
+        tolerance: float,
+        poll: Callable[[], None],
+        *,
+        keep_partial: bool = True,
     ) -> Attempt:
-        """Prove nearly the best bound that `multipliers` give, or what `poll` leaves time for."""
+        """Prove nearly the best bound that `multipliers` give.
+
+        With `keep_partial`, a `poll` that raises only ends the work, with the bound so far.
+        """
         allowed = tolerance * self._problem.units.gap_scale(objective)
 
         def settled(low: float, high: float) -> bool:
             close = high - low <= _RESOLUTION * max(allowed, abs(objective - high))
             return close or high <= self.bound
 
-        return self._check(multipliers, settled, poll, keep_partial=True)
+        return self._check(multipliers, settled, poll, keep_partial=keep_partial)
 
     def _check(
         self,

@@ -109,18 +109,18 @@ class Cgal:
             return False
         if self.settings.as_printed:
             return self._printed_gap() <= tolerance
-        hopeful = self.problem.units.gap(state.objective, state.estimate) <= tolerance
-        if not self._within_tolerance() and hopeful and state.matvecs >= state.next_check:
-            self.try_to_certify(state.objective)
+        self.certify_if_hopeful(state.objective)
         return self._within_tolerance()
 
-    def try_to_certify(self, objective: float) -> None:
+    def certify_if_hopeful(self, objective: float) -> None:
         """Try to prove `objective` within the tolerance. Failures take a bounded share of a run."""
-        state = self.state
+        state, tolerance = self.state, self.settings.tolerance
+        hopeful = self.problem.units.gap(objective, state.estimate) <= tolerance
+        needed = self.certifier.gap(objective) > tolerance
+        if not (hopeful and needed and state.matvecs >= state.next_check):
+            return
         self._lanczos.release()
-        attempt = self.certifier.reach(
-            self.multipliers(), objective, self.settings.tolerance, self.control.poll
-        )
+        attempt = self.certifier.reach(self.multipliers(), objective, tolerance, self.control.poll)
         state.matvecs += attempt.matvecs
         state.next_check = state.matvecs + max(3 * attempt.matvecs, state.matvecs // 16)
         state.effort = min(state.effort * _EFFORT_GROWTH, _MOST_EFFORT)
