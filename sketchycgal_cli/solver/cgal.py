@@ -9,7 +9,7 @@ from sketchycgal_cli.solver.certificate import Certifier
 from sketchycgal_cli.solver.control import Control, Snapshot, never_stop
 from sketchycgal_cli.solver.domains import Atom, Search
 from sketchycgal_cli.solver.iterate import Iterate
-from sketchycgal_cli.solver.lanczos import Lanczos
+from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.methods import storage_for
 from sketchycgal_cli.solver.operators import length_of
 from sketchycgal_cli.solver.outcome import assemble_result
@@ -18,9 +18,6 @@ from sketchycgal_cli.solver.randomness import Stream, gaussian, generator, noise
 from sketchycgal_cli.solver.result import Progress, Result, Status
 from sketchycgal_cli.solver.settings import Settings
 
-# The Lanczos basis may take the larger of these, so memory stays linear in n.
-_BASIS_BYTES = 2**25
-_BASIS_BYTES_PER_ROW = 48
 # A failed certificate shows that the Lanczos runs miss the low end, so they get longer.
 _EFFORT_GROWTH = 1.12
 _MOST_EFFORT = 3.0
@@ -36,8 +33,7 @@ class Cgal:
         self.storage = storage_for(problem, settings)
         self.certifier = Certifier(problem, settings.seed)
         self.state = Iterate(z=np.zeros(problem.constraint.size), y=problem.initial_dual())
-        budget = max(_BASIS_BYTES, _BASIS_BYTES_PER_ROW * problem.size)
-        self._lanczos = Lanczos(0 if settings.as_printed else budget)
+        self._lanczos = Lanczos(0 if settings.as_printed else default_basis_bytes(problem.size))
 
     @property
     def iterations(self) -> int:

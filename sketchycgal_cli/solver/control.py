@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,19 @@ Snapshot = dict[str, np.ndarray]
 
 # How long the last certificate and the rounding may go on after a stop.
 GRACE_SECONDS = 1.5
+
+
+@dataclass
+class Stateful:
+    """A dataclass of arrays and numbers that a checkpoint can keep."""
+
+    def snapshot(self, prefix: str = "") -> Snapshot:
+        return {prefix + name: np.asarray(value) for name, value in vars(self).items()}
+
+    def restore(self, snapshot: Snapshot, prefix: str = "") -> None:
+        for name in vars(self):
+            value = snapshot[prefix + name]
+            setattr(self, name, value if value.ndim else value.item())
 
 
 class Stopped(Exception):

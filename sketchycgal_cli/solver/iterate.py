@@ -1,15 +1,15 @@
 """The state that the loop carries in place of the matrix X."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.control import Stateful
 
 
 @dataclass
-class Iterate:
+class Iterate(Stateful):
     """After `count` iterations: z = A(X), the dual variable y, and <C, X>, all scaled.
 
     `estimate` is the bound that the last iteration's multipliers would give if its short Lanczos
@@ -26,11 +26,3 @@ class Iterate:
     estimate: float = -math.inf
     effort: float = 1.0
     next_check: int = 0
-
-    def snapshot(self) -> Snapshot:
-        return {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
-
-    def restore(self, snapshot: Snapshot) -> None:
-        for field in fields(self):
-            value = snapshot[field.name]
-            setattr(self, field.name, value if value.ndim else value.item())

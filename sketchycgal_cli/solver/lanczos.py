@@ -8,6 +8,11 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.solver.operators import Operator, length_of
 
 
+def default_basis_bytes(size: int) -> int:
+    """Return the basis's budget, which keeps memory linear in n."""
+    return max(2**25, 48 * size)
+
+
 class Lanczos:
     """Keeps as many of the last Lanczos vectors as fit `basis_bytes`, and regenerates the rest.
 
