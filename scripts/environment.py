@@ -11,40 +11,50 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 KERNELS = ROOT / "sketchycgal_cli" / "kernels" / "compiled"
 UNFINISHED = VENV / ".installing"
+STAMP = VENV / ".ready-run"
 
-RUN_MODULES = ["click", "networkx", "numpy", "scipy", "tqdm", "yaml"]
-DEV_MODULES = ["cvxpy", "distributed", "hypothesis", "importlinter", "mypy", "pytest", "xdist"]
-PROBE = """
-import importlib.util, pathlib, sys
-package = importlib.util.find_spec("sketchycgal_cli")
-here = package and pathlib.Path(package.origin).resolve().parents[1] == pathlib.Path(sys.argv[1])
-sys.exit(not (here and all(map(importlib.util.find_spec, sys.argv[2:]))))
+# Fails unless .venv holds this checkout. Prints the requirements that are not installed.
+PROBE = r"""
+import importlib.metadata, pathlib, re, sys, sketchycgal_cli
+assert pathlib.Path(sketchycgal_cli.__file__).resolve().parents[1] == pathlib.Path(sys.argv[1])
+for line in importlib.metadata.requires("sketchycgal"):
+    requirement, _, marker = line.partition(";")
+    if sys.argv[2] == "dev" or "extra" not in marker:
+        try:
+            importlib.metadata.distribution(re.match(r"[\w.-]+", requirement)[0])
+        except importlib.metadata.PackageNotFoundError:
+            print(requirement)
 """
 
 
 def prepare(profile: str) -> None:
-    stamp = VENV / f".ready-{profile}"
     # Of the project file, only what comes before the tools' settings bears on an install.
     requirements = (ROOT / "pyproject.toml").read_bytes().partition(b"\n[tool.")[0]
     wanted = f"{ROOT}\n{hashlib.sha256(requirements).hexdigest()}\n"
-    same_requirements = not stamp.exists() or stamp.read_text() == wanted
-    if not (same_requirements and works(profile)) or stale_kernels(stamp):
-        install(profile)
+    changed = STAMP.exists() and STAMP.read_text() != wanted
+    missing = missing_requirements(profile)
+    if missing is None or changed or stale_kernels():
+        install_checkout(profile)
+    elif missing:
+        print(f"Adding {len(missing)} packages to {VENV}.", flush=True)
+        pip_install(*missing)
     for ready in {profile, "run"}:
         (VENV / f".ready-{ready}").write_text(wanted)
 
 
-def works(profile: str) -> bool:
-    modules = RUN_MODULES + (DEV_MODULES if profile == "dev" else [])
-    finished = not UNFINISHED.exists() and (VENV / "bin" / "sketchycgal").exists()
-    return finished and succeeds(PYTHON, "-I", "-c", PROBE, ROOT, *modules)
+def missing_requirements(profile: str) -> list[str] | None:
+    """Return None if .venv is absent, half made or another checkout's."""
+    if UNFINISHED.exists() or not (VENV / "bin" / "sketchycgal").exists():
+        return None
+    listed = output_of(PYTHON, "-I", "-c", PROBE, ROOT, profile)
+    return None if listed is None else listed.splitlines()
 
 
-def stale_kernels(stamp: Path) -> bool:
+def stale_kernels() -> bool:
     """Say whether a kernel's sources are newer than both its module and the last try to build."""
-    shared = [*KERNELS.glob("*.h"), *KERNELS.glob("*.pxd")]
+    shared = [*KERNELS.glob("*.h"), *KERNELS.glob("*.px[di]")]
     return any(
-        newest(source, *shared) > newest(stamp, *KERNELS.glob(f"{source.stem}.*.so"))
+        newest(source, *shared) > newest(STAMP, *KERNELS.glob(f"{source.stem}.*.so"))
         for source in KERNELS.glob("*.pyx")
     )
 
@@ -53,27 +63,32 @@ def newest(*paths: Path) -> float:
     return max((path.stat().st_mtime for path in paths if path.exists()), default=0.0)
 
 
-def install(profile: str) -> None:
+def install_checkout(profile: str) -> None:
     print(f"Setting up {VENV}. This takes a minute or two, once.", flush=True)
-    if not succeeds(VENV / "bin" / "pip", "--version") or not succeeds(PYTHON, "-m", "pip"):
+    # The scripts of a .venv that was moved or copied still name its old place.
+    if str(VENV) not in (output_of(VENV / "bin" / "pip", "--version") or ""):
         require("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
-    UNFINISHED.touch()
     for stamp in VENV.glob(".ready-*"):
         stamp.unlink()
     # If the build fails, an old module must not run beside new Python code.
     for module in KERNELS.glob("*.so"):
         module.unlink()
-    target = f"{ROOT}[dev]" if profile == "dev" else ROOT
+    pip_install("--editable", f"{ROOT}[dev]" if profile == "dev" else ROOT)
+
+
+def pip_install(*arguments: str | Path) -> None:
+    UNFINISHED.touch()
     quiet = ["--quiet", "--disable-pip-version-check"]
-    require("install into .venv", PYTHON, "-m", "pip", "install", *quiet, "--editable", target)
+    require("install into .venv", PYTHON, "-m", "pip", "install", *quiet, *arguments)
     UNFINISHED.unlink()
 
 
-def succeeds(*command: str | Path) -> bool:
+def output_of(*command: str | Path) -> str | None:
+    """Return None if the command fails or does not exist."""
     try:
-        return subprocess.run(command, capture_output=True).returncode == 0
-    except OSError:
-        return False
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        return None
 
 
 def require(purpose: str, *command: str | Path) -> None:

@@ -6,7 +6,7 @@ prepare() {
     if [ -x "$root/.venv/bin/python" ] && [ -f "$stamp" ] &&
         read -r place <"$stamp" && [ "$place" = "$root" ] &&
         [ -z "$(find "$root/pyproject.toml" "$root/sketchycgal_cli/kernels/compiled" \
-            \( -name '*.toml' -o -name '*.pyx' -o -name '*.pxd' -o -name '*.h' \) \
+            \( -name '*.toml' -o -name '*.pyx' -o -name '*.px[di]' -o -name '*.h' \) \
             -newer "$stamp")" ]; then
         return
     fi
