@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 MAX_VERTICES = 2**31 - 64
 
@@ -35,6 +36,12 @@ class Graph:
         if self.weights is None:
             return float(self.edge_count)
         return float(self.weights.sum(dtype=np.float64)) / 2
+
+    def weights_as(self, dtype: DTypeLike) -> np.ndarray:
+        """Return the weights as an array, which the caller must not change."""
+        if self.weights is None:
+            return np.ones(len(self.neighbours), dtype)
+        return self.weights.astype(dtype, copy=False)
 
 
 def compact_weights(weights: np.ndarray) -> np.ndarray | None:

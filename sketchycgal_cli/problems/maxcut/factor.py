@@ -1,0 +1,72 @@
+"""A feasible point V V^T, improved one row of V at a time."""
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.graph import Graph
+from sketchycgal_cli.problems.maxcut.rounding import pulls_of
+from sketchycgal_cli.solver.storage import Factorization
+from sketchycgal_cli.solver.tall import orthonormalize, stretches
+
+# The kernel takes rows in groups of this many bytes, so a rank in between costs the same.
+_GROUP_BYTES = 32
+
+
+class Factor:
+    """Unit rows. The columns of `rows` past `rank` are padding, and stay zero."""
+
+    def __init__(self, graph: Graph, dtype: np.dtype) -> None:
+        self._graph = graph
+        self._kernel = kernels.load("refinement")
+        self._prepared = self._kernel.prepare(
+            graph.offsets, graph.neighbours, graph.weights_as(dtype)
+        )
+        self.rows = np.zeros((graph.size, 0), dtype)
+        self.rank = 0
+
+    def padded(self, rank: int) -> int:
+        """Return the largest rank that costs as much as `rank`."""
+        group = _GROUP_BYTES // self.rows.itemsize
+        return -(-rank // group) * group
+
+    def widen(self, rank: int) -> np.ndarray:
+        """Raise the rank, and return the new columns to fill in before `normalize`."""
+        width = self.padded(rank)
+        if width > self.rows.shape[1]:
+            rows = _aligned_zeros((len(self.rows), width), self.rows.dtype)
+            rows[:, : self.rank] = self.rows[:, : self.rank]
+            self.rows = rows
+        first, self.rank = self.rank, rank
+        return self.rows[:, first:rank]
+
+    def normalize(self) -> None:
+        for span in stretches(*self.rows.shape):
+            rows = self.rows[span]
+            lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+            lost = lengths < 1e-15
+            rows[lost, 0] = lengths[lost] = 1
+            rows /= lengths[:, None]
+
+    def sweep(self, momenta: np.ndarray) -> None:
+        self._kernel.sweep(self._prepared, self.rows, momenta)
+
+    def pulls(self) -> np.ndarray:
+        return pulls_of(self._graph, self.rows, np.ones(self.rows.shape[1]))
+
+    def fullness(self) -> float:
+        """Return the smallest eigenvalue of V^T V over their mean: near 0 if a column is spare."""
+        blocks = (self.rows[span, : self.rank] for span in stretches(*self.rows.shape))
+        gram = sum((block.T @ block).astype(float) for block in blocks)
+        return float(np.linalg.eigvalsh(gram)[0]) * self.rank / len(self.rows)
+
+    def factorize(self) -> Factorization:
+        U = self.rows[:, : self.rank].copy()
+        return Factorization(U, orthonormalize(U) ** 2, float(len(U)))
+
+
+def _aligned_zeros(shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
+    """Start on a cache line, so that no row straddles more lines than it must."""
+    length = shape[0] * shape[1] * dtype.itemsize
+    buffer = np.zeros(length + 64, np.uint8)
+    start = -buffer.ctypes.data % 64
+    return buffer[start : start + length].view(dtype).reshape(shape)

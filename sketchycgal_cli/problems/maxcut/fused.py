@@ -1,0 +1,108 @@
+"""The operator coupling * S W S + diag(diagonal), with S = diag(metric)^(1/2), on the kernels."""
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.graph import Graph
+from sketchycgal_cli.solver.operators import Operator, Recurrence, inner, length_of
+
+# Below this many stored numbers a step is too short to share, and one thread leaves the other
+# cores to parallel shell loops.
+_ENTRIES_PER_THREAD = 400_000
+_ENTRIES_BETWEEN_POLLS = 10**8
+
+
+class ScaledAdjacency:
+    """S W S. The kernels work on S v instead of v, so that W stays unrounded and ones implicit."""
+
+    def __init__(self, graph: Graph, metric: np.ndarray, threads: int) -> None:
+        self.kernel = kernels.load("sparse")
+        self.size = graph.size
+        self.entries = graph.size + len(graph.neighbours)
+        threads = max(1, min(threads, self.entries // _ENTRIES_PER_THREAD))
+        self.matrix = self.kernel.Matrix(graph.offsets, graph.neighbours, graph.weights, threads)
+        self.metric = np.ones(self.matrix.padded, np.float32)
+        self.metric[: self.size] = metric
+        self._single_root = np.sqrt(self.metric[: self.size])
+
+    def root(self, dtype: np.dtype) -> np.ndarray:
+        """Return the diagonal of S."""
+        if dtype == np.float32:
+            return self._single_root
+        return np.sqrt(self.metric[: self.size], dtype=dtype)
+
+    def apply(self, vector: np.ndarray) -> np.ndarray:
+        return self.root(vector.dtype) * self._scale_and_multiply(vector)[1, : self.size]
+
+    def quadratic_form(self, vector: np.ndarray) -> float:
+        return inner(*self._scale_and_multiply(vector))
+
+    def _scale_and_multiply(self, vector: np.ndarray) -> np.ndarray:
+        """Return the padded rows S v and W S v."""
+        pair = self.scaled_pair(vector)
+        self.kernel.multiply(self.matrix, *pair)
+        return pair
+
+    def scaled_pair(self, vector: np.ndarray) -> np.ndarray:
+        """Return two padded rows: S v, and one that is not yet set."""
+        pair = np.empty((2, self.matrix.padded), vector.dtype)
+        np.multiply(self.root(vector.dtype), vector, out=pair[0, : self.size])
+        pair[0, self.size :] = 0
+        return pair
+
+
+class FusedOperator(Operator):
+    """`diagonal` is padded like the adjacency's vectors, and its type sets the precision."""
+
+    def __init__(self, adjacency: ScaledAdjacency, coupling: float, diagonal: np.ndarray) -> None:
+        size = adjacency.size
+        super().__init__(
+            lambda vector: coupling * adjacency.apply(vector) + diagonal[:size] * vector,
+            size,
+            diagonal.dtype,
+        )
+        self.adjacency = adjacency
+        self.coupling = coupling
+        self.diagonal = diagonal
+        self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // adjacency.entries)
+        self.basis_width = len(diagonal)
+        # Three digits of each basis vector give a Rayleigh quotient that is good to six.
+        self.basis_dtype = np.dtype(np.uint16) if self.dtype == np.float32 else self.dtype
+
+    def recurrence(self, start: np.ndarray) -> Recurrence:
+        return _FusedRecurrence(self, start)
+
+
+class _FusedRecurrence(Recurrence):
+    operator: FusedOperator
+
+    def __init__(self, operator: FusedOperator, start: np.ndarray) -> None:
+        super().__init__(operator, length_of(start))
+        self._vectors = operator.adjacency.scaled_pair(start)
+        self._vectors[1] = 0
+
+    def _steps(self, count: int, basis: np.ndarray | None) -> int:
+        operator, adjacency = self.operator, self.operator.adjacency
+        taken = adjacency.kernel.lanczos_steps(
+            adjacency.matrix,
+            operator.coupling,
+            adjacency.metric,
+            operator.diagonal,
+            self._vectors,
+            self._alphas,
+            self._norms,
+            self.length,
+            count,
+            basis,
+            self._breakdown,
+        )
+        operator.products += taken
+        return taken
+
+    def combine(self, basis: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+        operator, adjacency = self.operator, self.operator.adjacency
+        padded = np.zeros(operator.basis_width, operator.dtype)
+        adjacency.kernel.combine(adjacency.matrix, basis, coefficients, padded)
+        vector = padded[: operator.size]
+        vector /= adjacency.root(operator.dtype)
+        return vector

@@ -1,0 +1,67 @@
+"""A graph renumbered and rescaled for the kernels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.graph import Graph
+
+# Within a window of this many vertices, equal degrees are put together, so that the slices of
+# the matrix need little padding and branches are predictable.
+_WINDOW = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedGraph:
+    """Vertex i of the input is vertex `position[i]` here, and neighbours have nearby numbers.
+
+    The input's weights are `unit` times these, which are below 2 in size. `unit` is a power of
+    two, so nothing is rounded, and single precision is safe for any scale of weights. The rows of
+    `graph` are not sorted.
+    """
+
+    graph: Graph
+    position: np.ndarray
+    unit: float
+    largest_weight: float
+
+    @cached_property
+    def positive_weight(self) -> float:
+        """The sum of the positive weights of `graph`."""
+        weights = self.graph.weights
+        if weights is None:
+            return float(self.graph.edge_count)
+        return float(weights[weights > 0].sum(dtype=float)) / 2
+
+
+def order_graph(graph: Graph) -> OrderedGraph:
+    kernel = kernels.load("renumbering")
+    order = kernel.locality_order(graph.offsets, graph.neighbours)
+    degrees = np.diff(graph.offsets).astype(np.int32)[order]
+    _sort_windows(order, degrees)
+    offsets = np.zeros(graph.size + 1, np.int64)
+    np.cumsum(degrees, out=offsets[1:])
+    position = np.empty_like(order)
+    position[order] = np.arange(graph.size, dtype=np.int32)
+    neighbours = kernel.take_rows(graph.offsets, order, graph.neighbours)
+    kernel.relabel(neighbours, position)
+    if graph.weights is None:
+        return OrderedGraph(Graph(offsets, neighbours, None), position, 1.0, 1.0)
+
+    weights = kernel.take_rows(graph.offsets, order, graph.weights)
+    largest = float(max(weights.max(), -weights.min()))
+    exponent = math.frexp(largest)[1] - 1
+    np.ldexp(weights, -exponent, out=weights)
+    return OrderedGraph(Graph(offsets, neighbours, weights), position, 2.0**exponent, largest)
+
+
+def _sort_windows(order: np.ndarray, degrees: np.ndarray) -> None:
+    for start in range(0, len(order), _WINDOW):
+        window = slice(start, start + _WINDOW)
+        # NumPy sorts 16-bit keys by radix.
+        ranks = np.argsort(np.minimum(degrees[window], 2**15 - 1).astype(np.int16), kind="stable")
+        order[window] = order[window][ranks]
+        degrees[window] = degrees[window][ranks]

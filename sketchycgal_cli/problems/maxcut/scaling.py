@@ -1,0 +1,57 @@
+"""How the MaxCut relaxation is scaled, which decides how fast the loop converges."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.graph import Graph
+
+# At first, an error of 100% in X_ii moves the gradient's diagonal by this share of the vertex's
+# pull. It does not depend on n, so neither does the number of iterations.
+_PENALTY = 1 / 30
+# No vertex gets less than this share of the mean pull, which bounds the masses' spread.
+_LEAST_PULL = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scaling:
+    """The masses d = 1 / `metric` and the cost's divisor `kappa` (see `relaxation`).
+
+    `metric` is float32 by definition, so no precision rounds it. `degrees` is the Laplacian's
+    diagonal. `pulls` guesses the optimal dual: the p for which W + diag(p) is just psd.
+    """
+
+    metric: np.ndarray
+    kappa: float
+    degrees: np.ndarray
+    pulls: np.ndarray | None
+    absolute_weight: float
+
+
+def choose_scaling(graph: Graph, *, as_printed: bool) -> Scaling:
+    degrees, absolute, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+    absolute_weight = float(absolute.sum()) / 2
+    if as_printed:
+        pulls, metric = None, np.ones(graph.size, np.float32)
+        kappa = math.sqrt(degrees @ degrees + squares.sum()) / 4
+    else:
+        pulls = _guess_pulls(absolute, squares)
+        mean = float(pulls.mean())
+        # Masses of sqrt(pull) make the penalty on X_ii proportional to the pull.
+        masses = np.sqrt(np.maximum(np.where(pulls > 0, pulls, mean), _LEAST_PULL * mean))
+        metric = (masses.mean() / masses).astype(np.float32)
+        kappa = mean / 4 * graph.size * _PENALTY
+    return Scaling(
+        metric=metric, kappa=kappa, degrees=degrees, pulls=pulls, absolute_weight=absolute_weight
+    )
+
+
+def _guess_pulls(absolute: np.ndarray, squares: np.ndarray) -> np.ndarray:
+    """Guess |sum_j w_ij v_j| at the optimum.
+
+    Where the neighbours agree that is near the absolute degree. Where they are frustrated, as in
+    a random graph, it is near twice the root of the squared weights. This is a geometric mean.
+    """
+    return np.sqrt(0.6 * absolute * np.minimum(absolute, 1.8 * np.sqrt(squares)))

@@ -1,0 +1,112 @@
+"""Solve the relaxation, round its factor and polish the cut."""
+
+import numpy as np
+
+from sketchycgal_cli.problems.maxcut import rounding
+from sketchycgal_cli.problems.maxcut.hybrid import Hybrid
+from sketchycgal_cli.problems.maxcut.ordering import OrderedGraph
+from sketchycgal_cli.problems.maxcut.polish import REPLICAS, default_sweeps, polish
+from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
+from sketchycgal_cli.problems.maxcut.result import MaxCutResult
+from sketchycgal_cli.problems.maxcut.rounding import Cut
+from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
+from sketchycgal_cli.solver.cgal import Cgal
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.driver import drive
+from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.result import Certificate, Result, Status
+
+
+def solve_maxcut(
+    ordered: OrderedGraph, settings: MaxCutSettings, control: Control | None = None
+) -> MaxCutResult:
+    control = control or Control()
+    control.start(settings.time_limit)
+    graph, unit = ordered.graph, ordered.unit
+    relaxed, max_rank = _solve_relaxation(ordered, settings, control)
+    solve_seconds = control.seconds
+
+    sweeps = settings.polish_sweeps
+    if sweeps is None:
+        sweeps = 0 if settings.as_printed else default_sweeps(graph)
+    cuts = _round(ordered, relaxed, settings, sweeps, control)
+    # With negative weights every rounded cut may be worse than the empty one.
+    empty = Cut(0.0, np.zeros(graph.size, np.uint8))
+    best = rounding.best_of([*filter(None, reversed(cuts.values())), empty], 1)[0]
+    value = rounding.feasible_value(graph, rounding.pulls_of(graph, relaxed.U, relaxed.eigenvalues))
+
+    lower_bound, upper_bound = max(value, best.weight) * unit, relaxed.upper_bound
+    if relaxed.certificate.method == "trivial":
+        # A cut of every positive edge sums the same weights in another order, so roundoff differs.
+        upper_bound = max(ordered.positive_weight, best.weight) * unit
+    fields = vars(relaxed) | {
+        "lower_bound": lower_bound,
+        "upper_bound": upper_bound,
+        "U": relaxed.U[ordered.position],
+        "dual": relaxed.dual[ordered.position],
+    }
+    if settings.method == "hybrid" and relaxed.infeasibility == 0:
+        floor = min(1.0, ordered.largest_weight)
+        gap = (upper_bound - lower_bound) / (floor + lower_bound)
+        fields |= {"objective": lower_bound, "gap": gap}
+        if gap <= settings.tolerance:
+            fields["status"] = Status.CONVERGED
+    return MaxCutResult(
+        **fields,
+        cut=best.weight * unit,
+        sides=best.sides[ordered.position],
+        cuts={name: cut and cut.weight * unit for name, cut in cuts.items()},
+        polish_sweeps=sweeps,
+        max_rank=max_rank,
+        solve_seconds=solve_seconds,
+        round_seconds=control.seconds - solve_seconds,
+    )
+
+
+def _solve_relaxation(
+    ordered: OrderedGraph, settings: MaxCutSettings, control: Control
+) -> tuple[Result, int | None]:
+    """Return the solution and the rank's cap. The solver's memory is free when this returns."""
+    if ordered.positive_weight == 0:
+        return _uncut_solution(ordered.graph.size), settings.max_rank
+    problem = MaxCutRelaxation(ordered, settings)
+    hybrid = Hybrid(ordered, problem, settings, control) if settings.method == "hybrid" else None
+    method = hybrid or Cgal(problem, settings, control)
+    result = method.result(drive(method, settings.max_iterations, control))
+    return result, hybrid.max_rank if hybrid else settings.max_rank
+
+
+def _uncut_solution(size: int) -> Result:
+    """With no positive weight, X = 1 1^T is optimal, and its value is 0."""
+    return Result(
+        status=Status.CONVERGED,
+        iterations=0,
+        matvecs=0,
+        objective=0.0,
+        infeasibility=0.0,
+        lower_bound=0.0,
+        upper_bound=0.0,
+        gap=0.0,
+        certificate=Certificate(method="trivial", failure_probability=0.0),
+        U=np.full((size, 1), size**-0.5),
+        eigenvalues=np.array([float(size)]),
+        rank_errors=np.zeros(1),
+        dual=np.zeros(size),
+    )
+
+
+def _round(
+    ordered: OrderedGraph, relaxed: Result, settings: MaxCutSettings, sweeps: int, control: Control
+) -> dict[str, Cut | None]:
+    graph = ordered.graph
+    starts = rounding.sign_cuts(graph, relaxed.U, REPLICAS if sweeps else 1)
+    cuts: dict[str, Cut | None] = {"spectral": starts[0], "hyperplane": None, "polished": None}
+    if not settings.as_printed:
+        rng = generator(settings.seed, Stream.ROUNDING)
+        found = rounding.hyperplane_cuts(graph, relaxed.U, relaxed.eigenvalues, rng, len(starts))
+        cuts["hyperplane"] = found[0]
+        starts = rounding.best_of(starts + found, REPLICAS)
+    if sweeps:
+        rng = generator(settings.seed, Stream.POLISH)
+        cuts["polished"] = polish(graph, starts, sweeps, rng, control)
+    return cuts
