@@ -1,1 +1,49 @@
-"""Huge semidefinite programs in small memory, with certified bounds."""
+"""Huge semidefinite programs in small memory, with certified bounds.
+
+The names in `__all__` are the whole public API. Each is imported on first use, so that the
+command's start-up does not pay for it.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from sketchycgal_cli.version import __version__ as __version__
+
+# Each public name and its module. No submodule may have one of these names: it would hide it.
+_EXPORTS = {
+    "maxcut": "api.cuts",
+    "MaxCutResult": "api.cuts",
+    "Certificate": "solver.result",
+    "Progress": "solver.result",
+    "Result": "solver.result",
+    "Status": "solver.result",
+    "InputError": "errors",
+    "OperatorError": "errors",
+    "SettingsError": "errors",
+    "SketchyCGALError": "errors",
+    "TooLargeError": "errors",
+}
+__all__ = sorted(_EXPORTS)
+
+if TYPE_CHECKING:
+    # Type checkers cannot read the table. A test keeps the two alike.
+    from sketchycgal_cli.api.cuts import MaxCutResult as MaxCutResult
+    from sketchycgal_cli.api.cuts import maxcut as maxcut
+    from sketchycgal_cli.errors import InputError as InputError
+    from sketchycgal_cli.errors import OperatorError as OperatorError
+    from sketchycgal_cli.errors import SettingsError as SettingsError
+    from sketchycgal_cli.errors import SketchyCGALError as SketchyCGALError
+    from sketchycgal_cli.errors import TooLargeError as TooLargeError
+    from sketchycgal_cli.solver.result import Certificate as Certificate
+    from sketchycgal_cli.solver.result import Progress as Progress
+    from sketchycgal_cli.solver.result import Result as Result
+    from sketchycgal_cli.solver.result import Status as Status
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _EXPORTS:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_EXPORTS[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_EXPORTS})

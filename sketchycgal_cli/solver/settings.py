@@ -28,6 +28,7 @@ class Settings:
     test_matrix: str = "gaussian"
     # The paper's K, a bound on the norm of the scaled problem's dual variable.
     dual_bound: float | None = None
+    dimacs_errors: bool = False
 
     def __post_init__(self) -> None:
         require_whole("sketch_rank", self.sketch_rank, least=1)
