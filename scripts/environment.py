@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -50,13 +51,25 @@ def missing_requirements(profile: str) -> list[str] | None:
     return None if listed is None else listed.splitlines()
 
 
-def stale_kernels() -> bool:
-    """Say whether a kernel's sources are newer than both its module and the last try to build."""
-    shared = [*KERNELS.glob("*.h"), *KERNELS.glob("*.px[di]")]
-    return any(
-        newest(source, *shared) > newest(STAMP, *KERNELS.glob(f"{source.stem}.*.so"))
-        for source in KERNELS.glob("*.pyx")
-    )
+def stale_kernels() -> list[Path]:
+    """Return those whose sources are newer than both their module and the last try to build."""
+    return [
+        kernel
+        for kernel in KERNELS.glob("*.pyx")
+        if newest(*with_includes(kernel, set())) > newest(STAMP, *modules_of(kernel))
+    ]
+
+
+def with_includes(source: Path, found: set[Path]) -> set[Path]:
+    found.add(source)
+    for name in re.findall(r'"(\w+\.(?:h|pxi))"', source.read_text(encoding="utf-8")):
+        if (KERNELS / name).exists() and KERNELS / name not in found:
+            with_includes(KERNELS / name, found)
+    return found
+
+
+def modules_of(kernel: Path) -> list[Path]:
+    return list(KERNELS.glob(f"{kernel.stem}.*.so"))
 
 
 def newest(*paths: Path) -> float:
@@ -71,8 +84,9 @@ def install_checkout(profile: str) -> None:
     for stamp in VENV.glob(".ready-*"):
         stamp.unlink()
     # If the build fails, an old module must not run beside new Python code.
-    for module in KERNELS.glob("*.so"):
-        module.unlink()
+    for kernel in stale_kernels():
+        for module in modules_of(kernel):
+            module.unlink()
     pip_install("--editable", f"{ROOT}[dev]" if profile == "dev" else ROOT)
 
 

@@ -1,6 +1,7 @@
 """The `sketchycgal` command. Each subcommand is a module here, imported only when it is called."""
 
 import importlib
+import io
 import os
 import sys
 from typing import Any
@@ -39,6 +40,9 @@ class _Commands(click.Group):
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
         os.environ.update(SINGLE_THREADED_BLAS)
+        # A file's name may hold bytes that the terminal's encoding does not.
+        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+            sys.stdout.reconfigure(errors="backslashreplace")
         return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -65,7 +69,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             outcome = super().invoke(ctx)
-            sys.stdout.flush()
+            click.echo(nl=False)  # Flushes, so that a closed pipe shows here.
         except click.UsageError as error:
             raise click.UsageError(_one_line(error, ctx)) from None
         except BrokenPipeError:

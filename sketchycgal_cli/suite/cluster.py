@@ -31,12 +31,23 @@ class ClusterError(SketchyCGALError):
     """A scheduler that cannot be reached."""
 
 
-def connect(address: str) -> "distributed.Client":
+class _Client(distributed.Client):
+    """Closes itself if it cannot start. Dask would leave that to the exit, and hang there."""
+
+    def start(self, **keywords: Any) -> None:
+        try:
+            super().start(**keywords)
+        except BaseException:
+            self.close()
+            raise
+
+
+def connect(address: str) -> distributed.Client:
     # Dask logs a traceback for each failure that is reported here in one line.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return _Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         cause = describe_error(error.__cause__ or error).rpartition(">: ")[2]
         raise ClusterError(f"cannot reach a Dask scheduler at {address}: {cause}") from None

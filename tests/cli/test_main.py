@@ -6,7 +6,7 @@ import pytest
 
 from sketchycgal_cli.cli import COMMANDS
 from sketchycgal_cli.version import __version__
-from tests.cli.processes import DATASETS, invoke, launched, logged
+from tests.cli.processes import DATASETS, invoke, launched, logged, write_cycle
 
 AFTER_MAIN = """
 import os, sys
@@ -56,6 +56,12 @@ def test_wrong_usage_is_one_line(arguments):
     assert result.exit_code == 2
     assert result.stderr.count("\n") == 1
     assert "--help" in result.stderr
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    graph = write_cycle(tmp_path / "\N{SNOWMAN}.txt", 4)
+    with launched("maxcut", graph, env=os.environ | {"PYTHONIOENCODING": "latin-1"}) as process:
+        assert process.communicate()[0].startswith("\\u2603: converged")
 
 
 def test_a_closed_pipe_is_silent_and_loses_no_record(tmp_path):

@@ -127,6 +127,13 @@ def test_an_unreachable_scheduler_is_one_line(suite, monkeypatch):
     assert not os.path.exists("out")
 
 
+def test_a_malformed_address_is_one_line(suite):
+    with launched("suite", suite, "--out", "out", "--scheduler", "127.0.0.1:port") as process:
+        errors = process.communicate()[1]
+    assert (process.returncode, errors.count("\n")) == (1, 1)
+    assert "cannot reach a Dask scheduler" in errors
+
+
 def test_without_dask_only_the_scheduler_flag_fails(suite, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "sketchycgal_cli.suite.cluster", raising=False)
