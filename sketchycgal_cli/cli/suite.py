@@ -10,6 +10,7 @@ import click
 from sketchycgal_cli import kernels
 from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.cli.solving import exit_code, failure_line
+from sketchycgal_cli.report.progress import new_bar
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.kinds import FILE, Kind, whole
@@ -105,9 +106,7 @@ class _Display:
     def begin(self, skipped: int) -> Callable[[Record], None]:
         self.skipped = skipped
         if sys.stderr.isatty() and not self._quiet:
-            from tqdm import tqdm
-
-            self._bar = tqdm(total=self._total, initial=skipped, unit="run", leave=False)
+            self._bar = new_bar(total=self._total, initial=skipped, unit="run")
         return self._advance
 
     def notify(self, message: str) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,16 @@ def progress_bar(
         yield bar
 
 
+def new_bar(**options: Any) -> Any:
+    """Return a tqdm bar that clears itself. Alone, tqdm draws nothing if the size reads as 0."""
+    from tqdm import tqdm
+
+    with contextlib.suppress(OSError, ValueError):
+        if not all(os.get_terminal_size(sys.stderr.fileno())):
+            options |= {"ncols": 79, "nrows": 24}
+    return tqdm(leave=False, **options)
+
+
 class _Bar:
     """Fills as the larger error falls to the tolerance, on a logarithmic scale."""
 
@@ -42,10 +53,8 @@ class _Bar:
         gap = f"gap {'' if progress.certified else '~'}{progress.gap:.2e}"
         text = f"iteration {progress.iteration}, {gap}, infeasibility {progress.infeasibility:.2e}"
         if self._drawn is None:
-            from tqdm import tqdm
-
-            self._drawn = tqdm(
-                desc=self._label, total=1, postfix=text, bar_format=_LAYOUT, leave=False, miniters=0
+            self._drawn = new_bar(
+                desc=self._label, total=1, postfix=text, bar_format=_LAYOUT, miniters=0
             )
         self._drawn.set_postfix_str(text, refresh=False)
         self._drawn.update(max(0.0, share - self._drawn.n))

@@ -1,11 +1,13 @@
 import csv
 import json
+import os
 import shutil
+from itertools import takewhile
 
 import pytest
 
 from sketchycgal_cli.suite import tasks
-from tests.cli.processes import ROOT, invoke, logged, numbers, write_cycle, write_suite
+from tests.cli.processes import ROOT, invoke, launched, logged, numbers, write_cycle, write_suite
 
 
 @pytest.fixture
@@ -103,6 +105,16 @@ def test_a_table_that_is_not_the_suites_is_not_overwritten(suite, tmp_path):
 def test_a_file_that_changes_after_it_was_keyed_does_not_count(suite, tmp_path, monkeypatch):
     monkeypatch.setattr(tasks, "_file_sha256", lambda path: "0" * 64)
     assert "changed while the suite was running" in run(suite, code=1).stderr
+
+
+def test_the_bar_shows_on_a_terminal_even_of_unknown_size_and_nowhere_else(suite):
+    screen, terminal = os.openpty()
+    with open(screen, "rb", buffering=0) as shown, open(terminal):
+        with launched("suite", suite, "--out", "out", stderr=terminal) as process:
+            assert "0/4" not in process.communicate()[0]
+        os.write(terminal, b"\nend\n")
+        assert b"0/4" in b"".join(takewhile(lambda line: b"end" not in line, shown))
+    assert "/4" not in run(suite).stderr
 
 
 def test_a_version_1_folder_resumes_wherever_it_is_moved(tmp_path, monkeypatch):
