@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import functools
 import hashlib
 import importlib
 import io
@@ -47,11 +48,22 @@ def read_text(path: str | os.PathLike[str]) -> TextFile:
 
 
 def decode(content: bytes) -> str:
-    """Decode UTF-8 or, failing that, the Western code page of Windows or Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        with contextlib.suppress(UnicodeDecodeError):
-            return content.decode(encoding)
-    return content.decode("latin-1")
+    """Decode UTF-8, and each byte that is not UTF-8 by Windows' superset of Latin-1.
+
+    Going by the byte spells a name the same way in every block of a file.
+    """
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.decode(errors="surrogateescape").translate(_legacy_characters())
+
+
+@functools.cache
+def _legacy_characters() -> dict[int, str]:
+    return {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+        for byte in range(128, 256)
+    }
 
 
 @contextlib.contextmanager

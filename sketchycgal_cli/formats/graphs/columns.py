@@ -21,9 +21,11 @@ _END_NAMES = (
 _SHORT_END_NAMES = (("u", "v"), ("i", "j"))
 _WEIGHT_NAME = re.compile(r"(?:edge)?weights?|w|wt|wij|value|val")
 _NOT_A_WEIGHT = re.compile(r".*(?:time|date|year|stamp|label|type).*|ts?|(?:edge)?id|key|index|")
-_ATTRIBUTES = re.compile(rb"\{[^\n]*\}")
-_WEIGHT_ATTRIBUTE = re.compile(rb"""\{[^\n]*['"]weight['"]: *(?:np\.\w+\()?([^,})\n]+)[^\n]*""")
-_PADDING = re.compile(r"^ +|(?:[ \t]#[ \t].*|[ \t,;]+)$", re.MULTILINE)
+_ATTRIBUTES = re.compile(rb"(?m)^([^{\n]*)\{.*\}")
+_WEIGHT_ATTRIBUTE = re.compile(
+    rb"""(?m)^([^{\n]*)\{(?=.*\}).*['"]weight['"]: ?(?:np\.\w+\()?([^,})\n]+).*"""
+)
+_PADDING = re.compile(r"^ +|(?<![ \t,;])(?:[ \t]+#[ \t].*|[ \t,;]+)$", re.MULTILINE)
 _MAX_TITLE_LINES = 20
 
 
@@ -38,6 +40,7 @@ class Columns:
     ends: tuple[int, int]
     weight: int | None
     has_header: bool
+    header_names_ends: bool
     warnings: list[str]
 
 
@@ -45,7 +48,7 @@ def without_attributes(text: bytes) -> bytes:
     """Replace the dictionary that networkx writes after an edge by its weight."""
     if b"{" not in text:
         return text
-    return _ATTRIBUTES.sub(b"1", _WEIGHT_ATTRIBUTE.sub(rb"\1", text))
+    return _ATTRIBUTES.sub(rb"\g<1>1", _WEIGHT_ATTRIBUTE.sub(rb"\1\2", text))
 
 
 def split_rows(text: str, delimiter: str) -> list[list[str]]:
@@ -59,8 +62,6 @@ def split_rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def find_columns(head: Head, *, konect: bool) -> Columns:
-    if not head.lines:
-        raise InputError("the file holds only comments")
     rows = [_fields(line.content) for line in head.lines]
     start, names = _find_start(rows)
     if start == len(rows):
@@ -70,7 +71,7 @@ def find_columns(head: Head, *, konect: bool) -> Columns:
         f"skipped line {line.number}, {quoted(line.text)}, as a title or header row"
         for line in head.lines[: start - bool(names and _named_ends(names))]
     ]
-    has_header = names is not None
+    header = names is not None, bool(names and _named_ends(names, short=False))
     names = names or _commented_names(head, first_line, width)
     ends = (0, 1)
     if names:
@@ -85,7 +86,7 @@ def find_columns(head: Head, *, konect: bool) -> Columns:
             line=first_line.number,
         )
     delimiter = _delimiter(_text(first_line.content))
-    return Columns(first_line, rows[start:], delimiter, width, ends, weight, has_header, warnings)
+    return Columns(first_line, rows[start:], delimiter, width, ends, weight, *header, warnings)
 
 
 def _text(content: bytes) -> str:
@@ -102,7 +103,7 @@ def _delimiter(text: str) -> str:
 def _fields(content: bytes) -> list[str]:
     text = _text(content)
     if _numeric(text.split()):
-        return text.split() if len(text.split()) > 1 else text.split(",")
+        return text.split() if len(text.split()) > 1 else text.strip().split(",")
     try:
         return [field.strip() for field in split_rows(text, _delimiter(text))[0]]
     except csv.Error:
@@ -122,8 +123,7 @@ def _find_start(rows: list[list[str]]) -> tuple[int, list[str] | None]:
             return index + 1, row
     numbered = [len(row) > 1 and _numeric(row[:2]) for row in rows]
     start = numbered.index(True) if any(numbered) else 0
-    # A line that starts with a number is a damaged edge or header, and never a title.
-    if start and all(numbered[start:]) and not any(_numeric(row[:1]) for row in rows[:start]):
+    if start and all(numbered[start:]) and all(map(_may_be_title, rows[:start])):
         alike = [row for row in rows[:start] if len(row) == len(rows[start])]
         if not alike:
             return start, None
@@ -134,6 +134,13 @@ def _find_start(rows: list[list[str]]) -> tuple[int, list[str] | None]:
         if words_above_numbers and not any(map(NUMBER.fullmatch, rows[0])):
             return 1, rows[0]
     return 0, None
+
+
+def _may_be_title(row: list[str]) -> bool:
+    """A line that is in good part numbers is a damaged edge or header."""
+    digits_all_over = len(row) > 1 and all(re.search(r"\d", field) for field in row)
+    ends_as_an_edge = len(row) > 1 and _numeric(row[-2:])
+    return not (digits_all_over or ends_as_an_edge or (row and _numeric(row[:1])))
 
 
 def _commented_names(head: Head, first_line: HeadLine, width: int) -> list[str] | None:

@@ -6,7 +6,7 @@ from types import ModuleType
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs import dimacs, matrix_market
-from sketchycgal_cli.formats.graphs.head import Head
+from sketchycgal_cli.formats.graphs.head import HEAD_BYTES, Head
 from sketchycgal_cli.formats.graphs.reading import Reading
 from sketchycgal_cli.formats.graphs.unmarked import read_unmarked
 from sketchycgal_cli.formats.names import hinted_format
@@ -74,6 +74,8 @@ def _binary_format(start: bytes) -> str | None:
 
 def _require_graph_text(head: Head) -> None:
     if not head.lines:
+        if head.is_partial:
+            raise InputError(f"the first {HEAD_BYTES >> 20} MiB hold only comments and blank lines")
         raise InputError("the file holds only comments" if head.comments else "the file is empty")
     if not head.lines[0].is_numeric:
         for pattern, cause in _OTHER_CONTENT.items():

@@ -52,10 +52,11 @@ class EdgeList:
 
     @property
     def declared(self) -> bool:
-        """Whether a collection's comment says that this is an edge list."""
+        """Whether a header row or a collection's comment says that this is an edge list."""
         first_row = [whole_number(field) for field in self.columns.rows[0][:2]]
         promise = self._promise
-        return bool(self._konect or (promise and first_row != [promise.size, promise.edges]))
+        counted_above = promise is not None and first_row != [promise.size, promise.edges]
+        return self.columns.header_names_ends or self._konect is not None or counted_above
 
     def read_pairs(self, *, certain: bool) -> Pairs:
         """Read the rows. Unless the format is `certain`, a word among numbers is a fault."""
@@ -68,11 +69,11 @@ class EdgeList:
                 pass
             except WordError as error:
                 if not certain:
-                    hint = "if it is a vertex's name, use --format edgelist"
+                    hint = "if vertices have names, use --format edgelist"
                     raise WordError(f"{error.cause}; {hint}", line=error.line) from None
         pairs = read_named(self._head, self.columns)
-        if not certain:
-            self._require_plausible_names(pairs)
+        if not certain and pairs.names is not None:
+            self._question_first_row(pairs)
         return pairs
 
     def assemble(self, pairs: Pairs, symmetrize: str | None) -> Reading:
@@ -115,23 +116,26 @@ class EdgeList:
         mostly_numbers = 2 * sum(bool(NUMBER.fullmatch(word)) for word in ids) > len(ids)
         return mostly_numbers and not (padded and all(map(str.isdecimal, ids)))
 
-    def _require_plausible_names(self, pairs: Pairs) -> None:
+    def _question_first_row(self, pairs: Pairs) -> None:
         """Any two words make an edge, so look for a line of prose and for an unknown header row."""
         first_row_is_apart = not np.any(pairs.ends[1:] <= 1)
-        tabular = self.columns.delimiter != " " and pairs.ends.size > len(pairs.names or ()) + 2
+        tabular = self.columns.delimiter != " " and pairs.ends.size > len(pairs.names or ())
         line = self.columns.first_line
         if self.columns.has_header or line.is_numeric or not first_row_is_apart:
             return
         if len(pairs.ends) == 1:
             cause = f"this is no known graph format: {quoted(line.text)}"
-        elif tabular and self.columns.width == 2:
+        elif self.columns.width > 2:
+            return
+        elif tabular:
             cause = f"{quoted(line.text)} may be a header row; if so, make it 'source' and 'target'"
         else:
+            pairs.warnings.append(f"took line {line.number}, {quoted(line.text)}, as an edge")
             return
         raise InputError(f"{cause}; if it is an edge, use --format edgelist", line=line.number)
 
     def _number_vertices(self, pairs: Pairs) -> tuple[Labels, np.ndarray]:
-        """Return the labels, and the ends numbered from 0. An id that no edge names is no vertex."""
+        """Return the labels, and the ends counted from 0. An id on no edge is no vertex."""
         if pairs.names is not None:
             return np.array(pairs.names, dtype=object), pairs.ends
         lowest, highest = int(pairs.ends.min()), int(pairs.ends.max())

@@ -8,7 +8,11 @@ from itertools import islice
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.reading import quoted
-from sketchycgal_cli.formats.graphs.spelling import plain_characters
+from sketchycgal_cli.formats.graphs.spelling import (
+    MAYBE_THOUSANDS,
+    has_other_separator,
+    plain_characters,
+)
 from sketchycgal_cli.formats.source import Source, decode
 
 HEAD_BYTES = 2**20
@@ -17,7 +21,7 @@ _SAMPLE_LINES = 50
 _LINE = re.compile(rb'^[ \t,;"]*[^\s,;"].*\n', re.MULTILINE)
 _COMMENT = re.compile(r'[ \t"]*(?:[#%]|//)')
 _TRAILING_COMMENT = re.compile(rb"[#%].*")
-_WORD = re.compile(rb'[^\s,;"]+')
+_WORD = re.compile(rb'[^\s,;"]+(?:,\d[^\s,;"]*)*')
 _MAX_WORDS = 64
 
 
@@ -38,6 +42,8 @@ class HeadLine:
     def words(self) -> list[str]:
         """The first words, however they are separated."""
         bare = _TRAILING_COMMENT.sub(b"", plain_characters(self.content))
+        if b"," in bare and not has_other_separator(bare):
+            bare = bare.replace(b",", b" ")
         return [decode(word[0]) for word in islice(_WORD.finditer(bare), _MAX_WORDS)]
 
     @property
@@ -57,7 +63,7 @@ class Head:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.text = _first_text(source)
+        self.text, self.is_partial = _first_text(source)
         self.lines: list[HeadLine] = []
         self.comments: list[HeadLine] = []
         number, start, sampled = 1, 0, 0
@@ -98,16 +104,17 @@ def whole_number(word: str) -> int | None:
     """Return the value of `12`, `12.0` or `1.2e1`, and None for what cannot be a count."""
     if word.isascii() and word.isdecimal() and len(word) < 100:
         return int(word)
-    if not NUMBER.fullmatch(word):
+    if not NUMBER.fullmatch(word) or MAYBE_THOUSANDS.search(word.encode()):
         return None
     value = float(word.lower().replace(",", ".").replace("d", "e"))
     return int(value) if value.is_integer() and 0 <= value < 1e100 else None
 
 
-def _first_text(source: Source) -> bytes:
+def _first_text(source: Source) -> tuple[bytes, bool]:
+    """Return the first lines, and whether more may follow."""
     text = b""
     for block in source.blocks():
         text += block
         if len(text) >= HEAD_BYTES:
-            return text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1] or text[:HEAD_BYTES] + b"\n"
-    return text
+            return text[: text.rfind(b"\n", 0, HEAD_BYTES) + 1] or text[:HEAD_BYTES] + b"\n", True
+    return text, False

@@ -67,9 +67,11 @@ def _hdf5_matrices(source: Source) -> Iterator[tuple[str, Any]]:
         for name, node in ({_SUITESPARSE: problem["A"]} if "A" in problem else nodes).items():
             if "MATLAB_sparse" in node.attrs:
                 parts = {key: load(part) for key, part in members(node).items()}
-                arrays = parts.get("data", []), parts.get("ir", np.empty(0, int)), parts["jc"]
+                nothing = np.empty(0, int)  # A matrix of zeros has only its pointers.
+                arrays = parts.get("data", nothing), parts.get("ir", nothing), parts["jc"]
                 shape = int(node.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1
                 yield name, scipy.sparse.csc_array(arrays, shape=shape)
             elif isinstance(node, h5py.Dataset) and node.ndim == 2:
-                if node.attrs.get("MATLAB_class") not in (b"char", b"cell"):
+                is_numeric = node.attrs.get("MATLAB_class") not in (b"char", b"cell")
+                if is_numeric:
                     yield name, load(node).T

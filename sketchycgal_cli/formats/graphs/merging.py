@@ -1,5 +1,7 @@
 """Merge the entries that name the same pair of vertices."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
@@ -8,7 +10,7 @@ from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quo
 from sketchycgal_cli.formats.graphs.rows import KeyedRows, row_of_each_entry, row_ranges
 from sketchycgal_cli.problems.maxcut.graph import Graph
 
-_RULES = {
+_RULES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "sum": np.add,
     "mean": lambda forward, backward: (forward + backward) / 2,
     "max": np.maximum,

@@ -4,20 +4,22 @@ import csv
 import re
 from dataclasses import dataclass
 from itertools import chain, compress, count, filterfalse
+from operator import not_
 
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.columns import Columns, split_rows, without_attributes
 from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
-from sketchycgal_cli.formats.graphs.head import Head
-from sketchycgal_cli.formats.graphs.lines import Lines, WordError, scan_lines
+from sketchycgal_cli.formats.graphs.head import NUMBER, Head
+from sketchycgal_cli.formats.graphs.lines import Lines, WordError, not_a_number, scan_lines
 from sketchycgal_cli.formats.graphs.reading import counted, spelled
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending
 from sketchycgal_cli.formats.source import decode
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:[#%]|//).*", re.MULTILINE)
+_PLAIN_ID = re.compile(r"0|[1-9][0-9]{0,17}")
 _EXACT_INTEGERS = 2**53
 
 
@@ -78,12 +80,13 @@ def read_named(head: Head, columns: Columns) -> Pairs:
         numbering.update(zip(fresh, count(len(numbering))))
         ends.append(np.fromiter(map(numbering.__getitem__, names), np.int64, len(names)))
         if columns.weight is not None:
-            weight_texts.append(_one_per_line(fields[columns.weight :: columns.width], filled))
+            column = fields[columns.weight :: columns.width]
+            weight_texts.append(_one_per_line(column, filled, first_line))
         first_line += len(rows)
     spelling = Spelling(c_comments=False, commas_separate=False)
     for lines in scan_lines(weight_texts, columns.first_line.number, spelling):
         weights.append(lines.weights(slice(None)))
-    return Pairs(ends.take().reshape(-1, 2), weights.take(), list(numbering), [])
+    return _with_names(ends.take().reshape(-1, 2), weights.take(), list(numbering))
 
 
 def _rows(block: bytes, columns: Columns, first_line: int) -> list[list[str]]:
@@ -108,10 +111,20 @@ def _rows(block: bytes, columns: Columns, first_line: int) -> list[list[str]]:
     return rows
 
 
-def _one_per_line(fields: list[str], filled: np.ndarray) -> bytes:
+def _one_per_line(fields: list[str], filled: np.ndarray, first_line: int) -> bytes:
     """Put each field on the line that it came from, so that a fault in it has the right number."""
     lines = np.full(len(filled), "", object)
     lines[filled] = fields
-    lines[filled & (lines == "")] = "(empty)"
-    # What the scanner would skip as a comment or a space must be a fault here.
-    return re.sub(r'[#%/;"]|[^\S\n]', "?", "\n".join(lines)).encode() + b"\n"
+    text = "\n".join(lines) + "\n"
+    # The scanner would pass over an empty field, a comment or a space.
+    if "" in fields or re.search(r"[^0-9eEdD.,+\n-]", text):
+        index = next(compress(count(), map(not_, map(NUMBER.fullmatch, fields))))
+        raise not_a_number(fields[index], first_line + int(np.flatnonzero(filled)[index]))
+    return text.encode()
+
+
+def _with_names(ends: np.ndarray, weights: np.ndarray | None, names: list[str]) -> Pairs:
+    """Turn names that are all plain integers into ids, as they are in a table of numbers."""
+    if all(map(_PLAIN_ID.fullmatch, names)):
+        return Pairs(np.fromiter(map(int, names), np.int64)[ends], weights, None, [])
+    return Pairs(ends, weights, names, [])

@@ -18,7 +18,7 @@ _OTHER_COMMENT = re.compile(rb"^[ \t]*(?://|c[ \t]|c$)", re.MULTILINE)
 _SLASH_COMMENT = re.compile(rb"^[ \t]*//", re.MULTILINE)
 _OTHER_SEPARATOR = re.compile(rb';|[^\s,"]"?[ \t]+"?[^\s,"#]')
 _QUOTED_COMMA = re.compile(rb'"([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)"')
-_MAYBE_THOUSANDS = re.compile(rb"(?<![\d,])[1-9]\d{0,2},\d{3}(?![\d,eE])")
+MAYBE_THOUSANDS = re.compile(rb"(?<![\d,])[1-9]\d{0,2},\d{3}(?![\d,eE])")
 
 
 def plain_characters(text: bytes) -> bytes:
@@ -27,6 +27,11 @@ def plain_characters(text: bytes) -> bytes:
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
     return text
+
+
+def has_other_separator(line: bytes) -> bool:
+    """Whether spaces or semicolons part the line's numbers, so that its commas do not."""
+    return _OTHER_SEPARATOR.search(line) is not None
 
 
 class Spelling:
@@ -65,7 +70,7 @@ class Spelling:
             f"{quoted(word)} {cause}; write numbers with a decimal point and no comma", line=line
         )
 
-    def note_decimal_commas(self, text: bytes, first_line: int) -> None:
+    def _note_decimal_commas(self, text: bytes, first_line: int) -> None:
         """Take the commas in `text` as decimal commas, for `require_unambiguous` to judge."""
         self._has_points |= b"." in text
         if b"," not in text:
@@ -75,19 +80,19 @@ class Spelling:
             word = next(word for word in line.translate(_TO_SPACES).split() if b"," in word)
             self._first_comma = word.decode("latin-1"), first_line + number
         if not self._has_sure_decimal_comma:
-            self._has_sure_decimal_comma = b"," in _MAYBE_THOUSANDS.sub(b"", text)
+            self._has_sure_decimal_comma = b"," in MAYBE_THOUSANDS.sub(b"", text)
 
     def _without_commas(self, text: bytes, first_line: int) -> bytes:
         if b"," not in text:
             return text
         if self._commas_separate is None:
-            self._commas_separate = not _OTHER_SEPARATOR.search(_line_of_first_comma(text)[0])
+            self._commas_separate = not has_other_separator(_line_of_first_comma(text)[0])
         if not self._commas_separate:
-            self.note_decimal_commas(text, first_line)
+            self._note_decimal_commas(text, first_line)
             return text.replace(b",", b".")
         if b'"' in text:  # A spreadsheet quotes a field that has a decimal comma.
             text = _QUOTED_COMMA.sub(rb"\1\r\2", text).replace(b",", b" ").replace(b"\r", b",")
-            self.note_decimal_commas(text, first_line)
+            self._note_decimal_commas(text, first_line)
             return text.replace(b",", b".")
         return text.replace(b",", b" ")
 

@@ -68,6 +68,11 @@ class _Contest:
                 continue
             if name != self._hint:
                 self._require_no_rival(name, reading.graph, failures)
+                if name == "gset" and self._header_fits_as_edge():
+                    reading = reading.with_warnings(
+                        f"took line {self._header.number} as a Gset header; "
+                        "if it is an edge, use --format edgelist"
+                    )
             return name, reading
         name, failure = next(iter(failures.items()))
         return "edgelist", self._read_edge_list(name, failure)
@@ -75,17 +80,18 @@ class _Contest:
     def _candidates(self) -> list[str]:
         """Return the formats that the header allows, the likeliest first."""
         usual_width, lines = self._widths.most_common(1)[0] if self._body else (3, 0)
-        triples = usual_width in (2, 3) and lines >= 0.6 * len(self._body)
+        triples = usual_width in (2, 3) and lines >= 0.6 * (len(self._body) - 1)
         names = ["metis"]
         if len(self._counts) == 2:
             names.insert(0 if triples else 1, "gset")
         elif len(self._counts) == 3 and self._counts[0] == self._counts[1]:
-            names.insert(self._counts[2] in metis.FORMAT_CODES, "mtx")
+            # A size line that has lost its banner, unless its count could be METIS's fmt.
+            names = names if self._counts[2] in metis.FORMAT_CODES else ["mtx"]
         return sorted(names, key=lambda name: name != self._hint)
 
     def _require_no_rival(self, name: str, graph: Graph, failures: dict[str, Exception]) -> None:
         size, edges = self._counts[:2]
-        if self._hint == "edgelist" and self._is_table and self._body and edges <= size:
+        if self._hint == "edgelist" and self._header_fits_as_edge():
             raise self._ambiguity(name, "edgelist")
         if name != "gset" or set(self._widths) != {2}:
             return
@@ -105,6 +111,9 @@ class _Contest:
             if not same and not rival.warnings:
                 raise self._ambiguity(name, "metis")
 
+    def _header_fits_as_edge(self) -> bool:
+        return self._is_table and bool(self._body) and self._counts[1] <= self._counts[0]
+
     def _ambiguity(self, first: str, second: str) -> InputError:
         return InputError(
             f"the file is one graph as {_TITLES[first]} and another as {_TITLES[second]}; "
@@ -113,7 +122,9 @@ class _Contest:
         )
 
     def _read_edge_list(self, name: str, failure: Exception) -> Reading:
-        """Read the file as an edge list, unless it is more likely a faulty file of format `name`."""
+        """Read the file as an edge list, unless it is likelier a faulty file of format `name`."""
+        if isinstance(failure, TooLargeError) and 0 < 2 * self._largest_id() <= self._counts[0]:
+            raise _attributed(failure, name, "edgelist" if self._is_table else None)
         try:
             edges = EdgeList(self._head)
             pairs = edges.read_pairs(certain=False)
@@ -128,12 +139,22 @@ class _Contest:
 
     def _sample_has_header(self) -> bool:
         """Choose whose error to report when every reading has failed."""
-        if 2 * len(self._body) + 1 < len(self._head.lines_after(self._header)):
+        above = [line for line in self._head.lines if line.number == self._header.number - 1]
+        header_row = self._is_table and above and len(above[0].words) == len(self._counts)
+        under_title = above and self._largest_id() > self._counts[0]
+        if (
+            header_row
+            or under_title
+            or 2 * len(self._body) + 1 < len(self._head.lines_after(self._header))
+        ):
             return False
         if self._hint in _READERS or 2 * self._widths[len(self._counts)] < len(self._body):
             return True
+        return self._hint is None and self._counts[0] >= max(self._largest_id(), 1)
+
+    def _largest_id(self) -> int:
         ids = [whole_number(word) or 0 for line in self._body for word in line.words[:2]]
-        return self._hint is None and self._counts[0] >= max(ids, default=1)
+        return max(ids, default=0)
 
     def _resembles_header(self, edges: EdgeList, pairs: Pairs) -> bool:
         """Whether the first row would be a header if the rest were not cut off or damaged."""
@@ -154,10 +175,10 @@ class _Contest:
         if not rest:
             too_many = not said_to_be_edges and promised > 0 and bool(np.all(ends > 0))
             return promised > min(listed, size) or too_many
-        if size == promised and rest[0] > max(listed // 2, 1):
+        if size == promised and rest[0] > listed // 2:
             return True
         # Three numbers on a line cannot be METIS's pairs of neighbour and weight.
-        return not said_to_be_edges and rest[0] in (0, 10, 11, 100, 110) and listed <= size
+        return rest[0] in (0, 10, 11, 100, 110) and listed <= size
 
 
 def _attributed(failure: Exception, name: str, alternative: str | None = None) -> Exception:

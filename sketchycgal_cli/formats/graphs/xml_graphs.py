@@ -45,7 +45,7 @@ def _take_directions(root: ElementTree.Element) -> set[str]:
     graph.attrib.update(edgedefault="directed", defaultedgetype="directed")
     kinds = set()
     for number, edge in enumerate(root.iter("edge")):
-        kinds.add(edge.attrib.pop("directed", None) or edge.attrib.pop("type", default))
+        kinds.add(edge.attrib.pop("directed", "") or edge.attrib.pop("type", default))
         edge.set("id", str(number))
     return kinds
 

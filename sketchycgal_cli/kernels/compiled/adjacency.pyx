@@ -13,7 +13,7 @@ ctypedef fused real:
     double
 
 cdef enum:
-    AHEAD = 16  # How far ahead of its use a random address is requested from memory.
+    AHEAD = 32  # How far ahead of its use a random address is requested from memory.
     SHORT_ROW = 48
 
 
@@ -151,20 +151,23 @@ def match_mirrors(
     Call it on all rows in order, with `matched` zero at first: the matrix is symmetric if and
     only if every call returns True. `matched` counts the entries of each row that were claimed.
     """
-    cdef Py_ssize_t row, entry, mirror, size = neighbours.shape[0]
+    cdef Py_ssize_t row, entry, mirror, unclaimed, size = neighbours.shape[0]
     cdef bint weighted = weights.shape[0] > 0
     cdef int32_t other
     for row in range(start, stop):
         # Earlier rows have claimed this row's entries left of the diagonal, or never will.
-        for entry in range(offsets[row] + matched[row], offsets[row + 1]):
+        unclaimed = offsets[row] + matched[row]
+        for entry in range(offsets[row], offsets[row + 1]):
             if entry + 4 * AHEAD < size:
-                other = neighbours[entry + 4 * AHEAD]
+                other = max(neighbours[entry + 4 * AHEAD], row)
                 __builtin_prefetch(&offsets[other])
                 __builtin_prefetch(&matched[other])
-                other = neighbours[entry + 2 * AHEAD]
+                other = max(neighbours[entry + 2 * AHEAD], row)
                 __builtin_prefetch(&neighbours[offsets[other] + matched[other]])
                 if weighted:
                     __builtin_prefetch(&weights[offsets[other] + matched[other]])
+            if entry < unclaimed:
+                continue
             other = neighbours[entry]
             mirror = offsets[other] + matched[other]
             if other < row or mirror == offsets[other + 1] or neighbours[mirror] != row:

@@ -1,17 +1,20 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 """Turn lines of decimal numbers into an array, correctly rounded."""
 
-from libc.math cimport ldexp
 from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memcpy
 
 cdef extern from *:
+    const int PY_LITTLE_ENDIAN
     int __builtin_clzll(unsigned long long) nogil
+    int __builtin_ctzll(unsigned long long) nogil
 
 cdef enum:
     MAX_DIGITS = 19  # As many as 64 bits always hold.
     MAX_EXACT_POWER = 22  # The last power of ten that a double holds exactly.
     MAX_POWER = 80
 
+cdef uint64_t small_powers[9]
 cdef double exact_powers[MAX_EXACT_POWER + 1]
 # 10^q lies in [leading, leading + 1) * 2^shift, and leading has its top bit set.
 cdef uint64_t power_leading[2 * MAX_POWER + 1]
@@ -22,6 +25,8 @@ cdef tabulate_powers():
     cdef object ten = 10, power, scaled, spare
     for power in range(MAX_EXACT_POWER + 1):
         exact_powers[power] = float(ten**power)
+    for power in range(9):
+        small_powers[power] = ten**power
     for power in range(-MAX_POWER, MAX_POWER + 1):
         scaled = (ten ** (power + MAX_POWER) << 512) // ten ** <object>MAX_POWER
         spare = scaled.bit_length() - 64
@@ -42,6 +47,39 @@ cdef inline bint is_blank(unsigned char byte) noexcept:
 
 cdef inline bint ends_line(unsigned char byte) noexcept:
     return byte == c'\n' or byte == c'#' or byte == c'%'
+
+
+cdef inline const unsigned char* read_digits(const unsigned char* at, uint64_t* digits) noexcept:
+    """Append a run of digits to `digits`, and return its end."""
+    while is_digit(at[0]):
+        digits[0] = 10 * digits[0] + (at[0] - c'0')
+        at += 1
+    return at
+
+
+cdef inline const unsigned char* read_many_digits(
+    const unsigned char* at, const unsigned char* end, uint64_t* digits
+) noexcept:
+    """Do the same eight bytes at a time, which pays for long runs."""
+    cdef uint64_t word, others
+    cdef int length
+    while PY_LITTLE_ENDIAN and end - at >= 8:
+        memcpy(&word, at, 8)
+        word ^= 0x3030303030303030ULL
+        # A byte is now a digit if it is under 10. A carry spoils only the bytes after the run.
+        others = ((word + 0x7676767676767676ULL) | word) & 0x8080808080808080ULL
+        length = __builtin_ctzll(others) >> 3 if others else 8
+        if length == 0:
+            return at
+        word <<= 64 - 8 * length
+        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFULL
+        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFULL
+        word = (word * 10_000 + (word >> 32)) & 0xFFFFFFFFULL
+        digits[0] = digits[0] * small_powers[length] + word
+        at += length
+        if length < 8:
+            return at
+    return read_digits(at, digits)
 
 
 cdef inline uint64_t high_product(uint64_t a, uint64_t b) noexcept:
@@ -71,49 +109,53 @@ cdef inline bint scale(uint64_t digits, Py_ssize_t power, double* value) noexcep
     cdef uint64_t rest = top & (2 * half - 1)
     if rest == half or rest == half - 1:
         return False
-    value[0] = ldexp(
-        <double><long long>((top >> spare) + (rest > half)),
-        spare + 64 - zeros + power_shift[power + MAX_POWER],
-    )
+    # The leading bit of the significand adds one to the biased exponent, and so does a carry.
+    cdef uint64_t bits = spare + 64 - zeros + power_shift[power + MAX_POWER] + 1074
+    bits = (bits << 52) + (top >> spare) + (rest > half)
+    memcpy(value, &bits, 8)
     return True
 
 
-cdef const unsigned char* read_decimal(const unsigned char* start, double* value) except? NULL:
-    """Read one number of any spelling. Return its end, or NULL if it is not a number."""
-    cdef const unsigned char* at = start + (start[0] == c'-' or start[0] == c'+')
-    cdef uint64_t digits = 0
-    cdef Py_ssize_t seen = 0, significant = 0, power = 0, exponent = 0
-    cdef bint fraction = False, negative
-    while True:
-        if is_digit(at[0]):
-            digits = 10 * digits + (at[0] - c'0')
-            significant += significant > 0 or at[0] != c'0'
-            seen += 1
-            power -= fraction
-        elif at[0] == c'.' and not fraction:
-            fraction = True
-        else:
-            break
-        at += 1
-    if seen == 0:
+cdef inline const unsigned char* read_number(
+    const unsigned char* start, const unsigned char* end, double* value
+) except? NULL:
+    """Read one number. Return its end, or NULL if the word is not a number."""
+    cdef bint negative = start[0] == c'-'
+    cdef const unsigned char* first = start + (negative | (start[0] == c'+'))
+    cdef uint64_t digits = 0, exponent = 0
+    cdef const unsigned char* at = read_digits(first, &digits)
+    cdef Py_ssize_t length = at - first, power = 0
+    if 0 < length < 16 and ((at[0] == c' ') | (at[0] == c'\n') | (at[0] == c'\t')):
+        value[0] = <double><long long>digits * (1 - 2 * negative)
+        return at
+    if at[0] == c'.':
+        at = read_many_digits(at + 1, end, &digits)
+        power = length + 1 - (at - first)
+        length -= power
+    if length == 0:
         return NULL
+    while length > MAX_DIGITS and (first[0] == c'0' or first[0] == c'.'):
+        length -= first[0] == c'0'
+        first += 1
     if at[0] | 32 == c'e' or at[0] | 32 == c'd':  # Fortran writes 1D0.
-        negative = at[1] == c'-'
-        at += 1 + (negative or at[1] == c'+')
-        if not is_digit(at[0]):
+        first = at + 1 + (at[1] == c'-' or at[1] == c'+')
+        at = read_digits(first, &exponent)
+        if at == first:
             return NULL
-        while is_digit(at[0]):
-            if exponent < 1_000_000_000:
-                exponent = 10 * exponent + (at[0] - c'0')
-            at += 1
-        power += -exponent if negative else exponent
+        if at - first > 9:
+            length = MAX_DIGITS + 1
+        power += -<Py_ssize_t>exponent if (first - 1)[0] == c'-' else <Py_ssize_t>exponent
     if not (is_blank(at[0]) or ends_line(at[0])):
         return NULL
-    if significant > MAX_DIGITS or not scale(digits, power, value):
-        value[0] = float((<const char*>start)[: at - start].lower().replace(b"d", b"e"))
-    elif start[0] == c'-':
-        value[0] = -value[0]
+    if length <= MAX_DIGITS and scale(digits, power, value):
+        value[0] *= 1 - 2 * negative
+    else:
+        value[0] = read_slowly(start, at)
     return at
+
+
+cdef double read_slowly(const unsigned char* start, const unsigned char* stop) except? -1:
+    return float((<const char*>start)[: stop - start].lower().replace(b"d", b"e"))
 
 
 def scan(bytes text, double[::1] values, int32_t[::1] counts):
@@ -128,8 +170,6 @@ def scan(bytes text, double[::1] values, int32_t[::1] counts):
     cdef const unsigned char* at = first
     cdef const unsigned char* word
     cdef Py_ssize_t total = 0, lines = 0, line_start = 0
-    cdef uint64_t digits
-    cdef bint negative
     if not text.endswith(b"\n") or 2 * values.shape[0] < len(text) or counts.shape[0] < len(text):
         raise ValueError("the text must end in a newline and fit the arrays")
     while at < end:
@@ -139,18 +179,9 @@ def scan(bytes text, double[::1] values, int32_t[::1] counts):
             if ends_line(at[0]):
                 break
             word = at
-            negative = at[0] == c'-'
-            at += negative
-            digits = 0
-            while is_digit(at[0]):
-                digits = 10 * digits + (at[0] - c'0')
-                at += 1
-            if 0 < at - word - negative < 16 and (at[0] == c' ' or at[0] == c'\n' or at[0] == c'\t'):
-                values[total] = <double><long long>digits * (1 - 2 * negative)
-            else:
-                at = read_decimal(word, &values[total])
-                if at == NULL:
-                    return line_start, lines, word - first
+            at = read_number(word, end, &values[total])
+            if at == NULL:
+                return line_start, lines, word - first
             total += 1
         counts[lines] = total - line_start if total > line_start or at[0] == c'\n' else -1
         while at[0] != c'\n':
