@@ -43,7 +43,7 @@ class ConstraintSet(ABC):
         """Add gamma r to `y`, for r = z - proj(z + y / beta) and the largest gamma <= `longest`
         with gamma |r|^2 <= `travel`."""
         residual = z - self.project(z + y / beta)
-        residual *= _dual_step_size(float(residual @ residual), longest, travel)
+        residual *= dual_step_size(float(residual @ residual), longest, travel)
         y += residual
 
     def distance(self, z: np.ndarray, scale: _Scale) -> float:
@@ -53,7 +53,7 @@ class ConstraintSet(ABC):
         return math.sqrt(residual @ residual)
 
 
-def _dual_step_size(squared_residual: float, longest: float, travel: float) -> float:
+def dual_step_size(squared_residual: float, longest: float, travel: float) -> float:
     return longest if longest * squared_residual <= travel else travel / squared_residual
 
 
@@ -79,7 +79,7 @@ class Equality(ConstraintSet):
         self, z: np.ndarray, y: np.ndarray, beta: float, longest: float, travel: float
     ) -> None:
         kernel = kernels.load("vectors")
-        gamma = _dual_step_size(kernel.squared_distance(z, self.target, None), longest, travel)
+        gamma = dual_step_size(kernel.squared_distance(z, self.target, None), longest, travel)
         kernel.add_residual(y, gamma, z, self.target, y)
 
     def distance(self, z: np.ndarray, scale: _Scale) -> float:
