@@ -13,6 +13,8 @@ from sketchycgal_cli.report.table import format_table
 from sketchycgal_cli.runs.kinds import FILE, Kind, real
 from sketchycgal_cli.runs.run import require_separate_files
 from sketchycgal_cli.suite.comparison import (
+    DEFAULT_ITERATIONS_THRESHOLD,
+    HYBRID_ITERATIONS_THRESHOLD,
     LARGEST_DEFAULT_BOUND_THRESHOLD,
     Comparison,
     Thresholds,
@@ -49,7 +51,11 @@ def _threshold(name: str, subject: str, default: str = "not compared") -> Callab
 @_threshold("bound", "both bounds", f"the run's tol, at most {LARGEST_DEFAULT_BOUND_THRESHOLD:.0%}")
 @_threshold("cut", "the cut, or the cost of a QAP")
 @_threshold("error", "the relative error of a recovered signal")
-@_threshold("iterations", "the iterations of a converged run")
+@_threshold(
+    "iterations",
+    "the iterations of a converged run",
+    f"{DEFAULT_ITERATIONS_THRESHOLD:.0%}; hybrid {HYBRID_ITERATIONS_THRESHOLD:.0%}",
+)
 @_threshold("time", "the total time")
 @_threshold("memory", "the peak memory")
 @click.option("--junit", type=KindType(FILE), metavar="FILE", help="Also write JUnit XML.")

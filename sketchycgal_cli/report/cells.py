@@ -17,6 +17,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _TEXT_MARK = "'"
 # A graph may be called 144, and its name should not need quotes for that.
 _NAME_COLUMNS = ("instance", "input.path", "input.sha256")
+_SPREADSHEET_TRUTHS = {"TRUE": True, "FALSE": False}
 _LONGEST_CELL = 2**31 - 1
 
 
@@ -27,7 +28,7 @@ def to_cells(record: Record) -> dict[str, str]:
 def from_cells(cells: Iterable[tuple[str, str]]) -> Record:
     record: Record = {}
     for column, cell in cells:
-        if cell:
+        if cell := cell.strip():
             *parents, key = column.split(".")
             level = record
             for parent in parents:
@@ -66,8 +67,8 @@ def _can_name_column(key: str) -> bool:
 
 
 def _encode(column: str, value: Any) -> str:
-    if isinstance(value, str) and value and value.isprintable():
-        if value.lstrip().startswith((*_FORMULA_STARTS, _TEXT_MARK)):
+    if isinstance(value, str) and value and value.isprintable() and value == value.strip():
+        if value.startswith((*_FORMULA_STARTS, _TEXT_MARK)):
             return _TEXT_MARK + value
         if _decode(column, value) == value:
             return value
@@ -77,6 +78,8 @@ def _encode(column: str, value: Any) -> str:
 def _decode(column: str, cell: str) -> Any:
     if cell.startswith(_TEXT_MARK):
         return cell[1:]
+    if cell in _SPREADSHEET_TRUTHS:
+        return _SPREADSHEET_TRUTHS[cell]
     try:
         value = json.loads(cell, parse_constant=str)
     except (ValueError, RecursionError):

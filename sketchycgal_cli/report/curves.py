@@ -67,7 +67,8 @@ def group_solvers(sources: Mapping[str, Sequence[Record]]) -> Solvers:
 
     def label(record: Record) -> str:
         problem = record["problem"] if several_problems else ""
-        return " ".join(filter(None, [problem, record.get("method"), variant(record, keys)]))
+        given = [key for key in keys if settings_of(record).get(key) is not None]
+        return " ".join(filter(None, [problem, record.get("method"), variant(record, given)]))
 
     runs = [{(label(each), _trial(each)) for each in source} for source in sources.values()]
     sources_overlap = sum(map(len, runs)) > len(set().union(*runs))

@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,20 +48,25 @@ def check_figure_output(path: str) -> None:
 
 
 def plot_convergence(path: str, histories: Mapping[str, History], across: str) -> None:
-    """Draw the gap and the infeasibility. A dot marks a gap that was certified."""
-    with _figure(path, 2) as (gap, infeasibility):
+    """Draw the gap and any infeasibility. A dot marks a gap that was certified."""
+    infeasible = any(value > 0 for each in histories.values() for value in each["infeasibility"])
+    with _figure(path, 1 + infeasible) as (gap, *others):
         for (name, history), (colour, _, line) in zip(histories.items(), _looks(), strict=False):
-            for axes, column in ((gap, "gap"), (infeasibility, "infeasibility")):
-                # A logarithmic axis has no place for the other values, so the line breaks there.
-                values = [value if value > 0 else math.nan for value in history[column]]
-                label = _literal(name) if axes is gap else None
-                axes.plot(history[across], values, line, color=colour, label=label)
-            rows = zip(history[across], history["gap"], history["certified"], strict=True)
-            if proved := [(x, y) for x, y, certified in rows if certified and y > 0]:
-                gap.plot(*zip(*proved, strict=True), "o", color=colour, ms=4, mec="white", mew=0.5)
-        gap.plot([], [], "o", color="0.3", ms=4, label="certified")
+            rows = list(zip(history[across], history["gap"], history["certified"], strict=True))
+            # An estimate and a proof differ in kind, and a line between them would seem a jump.
+            estimates = [row for row in rows if not row[2]]
+            _draw_positive(gap, estimates or rows, line, color=colour, label=_literal(name))
+            if proofs := [row for row in rows if row[2]]:
+                _draw_positive(gap, proofs, "o", color=colour, ms=4, mec="white", mew=0.5, zorder=3)
+            errors = list(zip(history[across], history["infeasibility"], strict=True))
+            for axes in others:
+                _draw_positive(axes, errors, line, color=colour)
+        if any(any(history["certified"]) for history in histories.values()):
+            gap.plot([], [], "o", color="0.3", ms=4, label="certified")
         _logarithmic(gap, HISTORY_AXES[across], "Relative gap")
-        _logarithmic(infeasibility, HISTORY_AXES[across], "Relative infeasibility")
+        for axes in others:
+            axes.update_datalim(gap.dataLim.get_points(), updatey=False)
+            _logarithmic(axes, HISTORY_AXES[across], "Relative infeasibility")
 
 
 def plot_results(path: str, solvers: Solvers, *, scaling: bool, profile: bool) -> None:
@@ -72,6 +77,12 @@ def plot_results(path: str, solvers: Solvers, *, scaling: bool, profile: bool) -
             _draw_scaling(panels[1], solvers, "peak_memory_mb", "Peak memory (MiB)")
         if profile:
             _draw_profile(panels[-1], solvers)
+
+
+def _draw_positive(axes: "Axes", rows: Sequence[Sequence[float]], shape: str, **look: Any) -> None:
+    """A logarithmic axis has no place for the other values, so a line breaks there."""
+    heights = [row[1] if row[1] > 0 else math.nan for row in rows]
+    axes.plot([row[0] for row in rows], heights, shape, **look)
 
 
 def _draw_scaling(axes: "Axes", solvers: Solvers, measure: str, title: str) -> None:
@@ -108,10 +119,11 @@ def _draw_profile(axes: "Axes", solvers: Solvers) -> None:
 
 
 def _logarithmic(axes: "Axes", across: str, up: str) -> None:
-    from matplotlib.ticker import LogLocator, NullFormatter
+    import numpy as np
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     axes.set(xlabel=across, ylabel=up)
-    if not any(value > 0 for line in axes.lines for value in line.get_xydata()[:, 1]):  # type: ignore[call-overload, index]
+    if not any((np.asarray(line.get_xydata()) > 0).all(axis=1).any() for line in axes.lines):
         axes.text(0.5, 0.5, "no value above zero", ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         return
@@ -123,12 +135,15 @@ def _logarithmic(axes: "Axes", across: str, up: str) -> None:
         axis.set_minor_formatter(NullFormatter())
         # Powers of ten alone would leave a short axis with one label, or none.
         if high < 50 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
+            sparse = LogLocator(subs=(1, 3) if high > 15 * low else (1, 2, 5))
+            axis.set_major_locator(
+                sparse if high > 5 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
+            )
             axis.set_major_formatter("{x:,.10g}")
 
 
 def _looks() -> Iterator[tuple[str, str, str]]:
-    return zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _LINES)), strict=False)  # type: ignore[return-value]
+    return zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _LINES)), strict=False)
 
 
 def _literal(name: str) -> str:
@@ -157,7 +172,7 @@ def _figure(path: str, panel_count: int) -> Iterator[list["Axes"]]:
         labels = sorted(entries, key=lambda label: label == "not converged")
         columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels))))))
         figure.set_figheight(2.8 + 0.2 * math.ceil(len(labels) / columns))
-        handles = [entries[label] for label in labels]
+        handles: list[Any] = [entries[label] for label in labels]
         figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
         extension = Path(path).suffix.lower()
         with replacing(path) as file:

@@ -16,7 +16,10 @@ from sketchycgal_cli.report.variants import (
     variant,
 )
 
-LARGEST_DEFAULT_BOUND_THRESHOLD = 0.04
+LARGEST_DEFAULT_BOUND_THRESHOLD = 0.03
+DEFAULT_ITERATIONS_THRESHOLD = 0.5
+# The hybrid method checks its gap at ever longer intervals, so its count moves in large steps.
+HYBRID_ITERATIONS_THRESHOLD = 2.0
 _UNFINISHED = ("failed", "interrupted")
 _ROUNDING = 1e-9
 
@@ -25,14 +28,14 @@ _ROUNDING = 1e-9
 class Thresholds:
     """By what share of its baseline value each measure may get worse.
 
-    Without a `bound`, it is the baseline run's tolerance, up to a cap. Without a `time` or a
-    `memory`, these are not compared.
+    Without a `bound`, it is the baseline run's tolerance, up to a cap. Without `iterations`, it
+    depends on the method. Without a `time` or a `memory`, these are not compared.
     """
 
     bound: float | None = None
     cut: float = 0.02
     error: float = 1.0
-    iterations: float = 0.5
+    iterations: float | None = None
     time: float | None = None
     memory: float | None = None
 
@@ -119,7 +122,7 @@ def _regressions(
 def _different_input(before: Record, after: Record) -> Iterator[Regression]:
     for name in ("n", "edges", "total_weight"):
         old, new = before.get(name), after.get(name)
-        if None not in (old, new) and not math.isclose(old, new, rel_tol=_ROUNDING):
+        if old is not None and new is not None and not math.isclose(old, new, rel_tol=_ROUNDING):
             yield Regression(name, rounded(old), rounded(new), "another input under this name")
 
 
@@ -133,7 +136,7 @@ def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
         ("lower_bound", "upper_bound", 1),
     ):
         new, limit = after.get(name), before.get(other)
-        if None not in (new, limit) and sign * (new - limit) > slack:
+        if new is not None and limit is not None and sign * (new - limit) > slack:
             reason = f"contradicts the baseline's {other} {rounded(limit)}"
             yield Regression(name, _shown(before.get(name)), rounded(new), reason)
 
@@ -152,7 +155,10 @@ def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("relative_error", 1, thresholds.error, noise=1e-6)
     # Under a time limit, more iterations only mean a faster machine.
     if before["status"] == "converged":
-        yield _Measure("iterations", 1, thresholds.iterations, noise=10)
+        hybrid = before.get("method") == "hybrid"
+        usual = HYBRID_ITERATIONS_THRESHOLD if hybrid else DEFAULT_ITERATIONS_THRESHOLD
+        share = usual if thresholds.iterations is None else thresholds.iterations
+        yield _Measure("iterations", 1, share, noise=10 if share else 0)
     yield _Measure("time_seconds.total", 1, thresholds.time, noise=0.05)
     yield _Measure("peak_memory_mb", 1, thresholds.memory, noise=2)
 

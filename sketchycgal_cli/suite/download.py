@@ -16,12 +16,11 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from tqdm import tqdm
-
 from sketchycgal_cli.errors import InputError, SketchyCGALError
 from sketchycgal_cli.formats.atomic import naming_write_errors, replacing
 from sketchycgal_cli.formats.graphs import read_graph
 from sketchycgal_cli.formats.solution import graph_digest
+from sketchycgal_cli.report.progress import new_bar
 from sketchycgal_cli.suite.catalogue import Entry
 from sketchycgal_cli.version import __version__
 
@@ -95,9 +94,7 @@ def _chunks(url: str, label: str, transfer: Transfer) -> Iterator[bytes]:
         total = int(length) if length.isdecimal() else None
         received = 0
         hidden = transfer.quiet or None  # None lets tqdm draw on a terminal only.
-        with tqdm(
-            desc=label, total=total, unit="B", unit_scale=True, leave=False, disable=hidden
-        ) as bar:
+        with new_bar(desc=label, total=total, unit="B", unit_scale=True, disable=hidden) as bar:
             while chunk := reply.read(_CHUNK_BYTES):
                 received += len(chunk)
                 bar.update(len(chunk))

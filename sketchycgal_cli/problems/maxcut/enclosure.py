@@ -119,7 +119,8 @@ def _run_lanczos(
     vector = np.random.default_rng(zlib.crc32(diagonal.data)).standard_normal(len(diagonal))
     vector /= np.linalg.norm(vector)
     previous, norm = np.zeros_like(vector), 0.0
-    alphas, betas = [], []
+    alphas: list[float] = []
+    betas: list[float] = []
     for step in range(1, steps + 1):
         residual = coupling @ vector + diagonal * vector - norm * previous
         alphas.append(float(vector @ residual))

@@ -91,7 +91,7 @@ def _uniform(size: int, degree: float, random: np.random.Generator) -> Pairs:
 def _delaunay(size: int, degree: float, random: np.random.Generator) -> Pairs:
     """The triangulation of random points in the unit square, which come in random order."""
     if size <= 3:
-        return np.triu_indices(size, 1)  # type: ignore[return-value]
+        return np.triu_indices(size, 1)
     triangles = scipy.spatial.Delaunay(random.random((size, 2))).simplices
     return triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
 

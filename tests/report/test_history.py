@@ -1,0 +1,57 @@
+import io
+import math
+import sys
+from pathlib import Path
+
+import pytest
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.report.curves import read_history
+from sketchycgal_cli.report.history import HistoryWriter
+from sketchycgal_cli.report.progress import progress_bar
+from sketchycgal_cli.solver.result import Progress
+from tests.report.test_writers import disk_full_at
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "v1" / "history.csv"
+
+
+def step(iteration, gap=0.5, seconds=1.0):
+    counts = {"iteration": iteration, "matvecs": 3 * iteration, "certified": iteration == 2}
+    return Progress(**counts, seconds=seconds, objective=1 / 3, infeasibility=0.25, gap=gap)
+
+
+def test_rows_can_be_read_while_the_solve_runs(tmp_path):
+    with HistoryWriter(tmp_path / "h.csv") as write:
+        write(step(1, gap=math.inf))
+        write(step(2))
+        history = read_history(str(tmp_path / "h.csv"))
+    assert history["objective"] == [1 / 3, 1 / 3]
+    assert history["certified"] == [0, 1]
+    assert history["gap"] == pytest.approx([math.nan, 0.5], nan_ok=True)
+
+
+def test_a_full_disk_ends_the_history_but_not_the_solve(tmp_path):
+    with disk_full_at(150), HistoryWriter(tmp_path / "h.csv") as write:
+        for iteration in range(1, 9):
+            write(step(iteration))
+    assert "the history is incomplete" in write.warnings[0]
+    assert read_history(str(tmp_path / "h.csv"))["iteration"] == [1]
+
+
+def test_version_1_opens_and_a_newer_one_is_refused(tmp_path):
+    assert read_history(str(FIXTURE))["iteration"][:3] == [1, 2, 3]
+    (tmp_path / "h.csv").write_text(FIXTURE.read_text().replace(",1\n", ",2\n"))
+    with pytest.raises(InputError, match="upgrade"):
+        read_history(str(tmp_path / "h.csv"))
+
+
+@pytest.mark.parametrize(("terminal", "quiet"), [(True, False), (True, True), (False, False)])
+def test_the_bar_shows_only_on_a_terminal(monkeypatch, terminal, quiet):
+    screen = io.StringIO()
+    screen.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    with progress_bar("G1", quiet=quiet) as show:
+        show(step(1, gap=math.inf, seconds=0))
+        show(step(3))
+    expected = "gap ~5.00e-01, infeasibility 2.50e-01"
+    assert expected in screen.getvalue() if terminal and not quiet else not screen.getvalue()

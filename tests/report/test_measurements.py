@@ -1,0 +1,75 @@
+import math
+import subprocess
+import sys
+import time
+from hashlib import sha256
+from importlib.metadata import version
+
+import numpy as np
+import pytest
+
+from sketchycgal_cli.report import memory
+from sketchycgal_cli.report.references import reference_values
+from sketchycgal_cli.report.statistics import performance_profile, shifted_geometric_mean
+from tests.report.records import make_record
+
+
+def mebibytes(count):
+    return np.ones(count * 2**20, np.uint8)
+
+
+def python(code):
+    return subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
+@pytest.mark.parametrize("can_reset", [True, False])
+def test_the_peak_is_this_instances_alone(monkeypatch, can_reset):
+    if not can_reset:
+        monkeypatch.setattr(memory, "_reset_high_water_mark", lambda: False)
+    mebibytes(200)
+    meter = memory.PeakMemory()
+    assert meter.peak_mb() - meter.baseline_mb < 20
+    held = mebibytes(60)
+    deadline = time.monotonic() + 30
+    while meter._stale_mark and meter._sampled / 2**20 < meter.baseline_mb + 55:
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    del held
+    assert 50 < meter.peak_mb() - meter.baseline_mb < 90
+
+
+def test_the_peak_of_a_parent_does_not_carry_over():
+    held = mebibytes(200)
+    code = "from sketchycgal_cli.report.memory import PeakMemory; print(PeakMemory().peak_mb())"
+    assert 1 < float(python(code)[0]) < held.nbytes / 2**20 / 2
+
+
+def test_versions_are_found_without_importing_the_libraries():
+    assert python(
+        "import sys; from sketchycgal_cli.report.environment import describe\n"
+        "found = describe(1); print(found['numpy'], found['scipy'], 'scipy' in sys.modules)"
+    ) == [version("numpy"), version("scipy"), "False"]
+
+
+def test_shifted_geometric_mean():
+    assert shifted_geometric_mean([1, 7], shift=1) == pytest.approx(3)
+    assert shifted_geometric_mean([2, 8], shift=0) == pytest.approx(4)
+
+
+def test_a_profile_counts_failures_against_a_solver():
+    costs = {"a": {1: 1, 2: 6, 3: 5, 4: math.inf}, "b": {1: 2, 2: 2, 3: math.inf}}
+    assert performance_profile(costs) == {"a": [(1, 0.5), (3, 0.75)], "b": [(1, 0.25), (2, 0.5)]}
+
+
+def test_references_need_more_than_the_name():
+    assert reference_values(make_record("G1")) == {"sdp_value": 12083.198, "best_cut": 11624}
+    for other in ({"n": 801}, {"edges": 5}, {"total_weight": -19176}, {"n": None}):
+        assert reference_values(make_record("G1", **other)) == {}
+    assert reference_values(make_record("mine")) == {}
+    assert reference_values(make_record("nug12", problem="qap", n=12)) == {}
+
+
+def test_other_instances_are_known_by_their_hash(data):
+
+    source = {"sha256": sha256((data / "qaplib/nug12.dat").read_bytes()).hexdigest()}
+    assert reference_values(make_record("x", problem="qap", input=source)) == {"optimum": 578}

@@ -1,0 +1,89 @@
+import pytest
+
+from sketchycgal_cli.suite.comparison import Thresholds, compare
+from tests.report.records import make_record
+
+
+def worse(baseline, current, **thresholds):
+    comparisons = compare(baseline, current, Thresholds(**thresholds))
+    return [(each.name, found.measure) for each in comparisons for found in each.regressions]
+
+
+@pytest.mark.parametrize(
+    ("changes", "measures"),
+    [
+        ({}, []),
+        ({"upper_bound": 12600, "lower_bound": 11800, "cut": 11550, "iterations": 240}, []),
+        ({"upper_bound": 12100, "lower_bound": 12080, "cut": 11624, "iterations": 9}, []),
+        ({"time_seconds": {"total": 99}, "peak_memory_mb": 999}, []),
+        ({"upper_bound": 13200}, ["upper_bound"]),
+        ({"upper_bound": None}, ["upper_bound"]),
+        ({"upper_bound": 11899}, ["upper_bound"]),
+        ({"lower_bound": 11200}, ["lower_bound"]),
+        ({"lower_bound": 12501}, ["lower_bound"]),
+        ({"cut": 11300}, ["cut"]),
+        ({"iterations": 400}, ["iterations"]),
+        ({"status": "iteration_limit"}, ["status"]),
+        ({"status": "failed", "error": "boom", "cut": None}, ["status"]),
+        ({"edges": 7}, ["edges"]),
+    ],
+)
+def test_what_counts_by_default(changes, measures):
+    assert worse([make_record()], [make_record(**changes)]) == [("G1", each) for each in measures]
+
+
+def test_time_and_memory_count_on_request():
+    slow = make_record(time_seconds={"total": 2}, peak_memory_mb=70)
+    assert worse([make_record()], [slow], time=0.5, memory=0.5) == [("G1", "time_seconds.total")]
+    assert worse([make_record()], [slow], time=0.7, memory=0.3) == [("G1", "peak_memory_mb")]
+
+
+def test_a_tight_run_has_a_tight_threshold():
+    before, after = (make_record(settings={"tol": 1e-4}, upper_bound=x) for x in (12084, 12090))
+    assert worse([before], [after]) == [("G1", "upper_bound")]
+
+
+def test_the_hybrid_method_has_more_room_for_iterations():
+    few, more, many = (make_record(method="hybrid", iterations=each) for each in (40, 100, 130))
+    assert worse([few], [more]) == []
+    assert worse([few], [many]) == worse([few], [more], iterations=1) == [("G1", "iterations")]
+
+
+def test_negative_values_worsen_in_the_same_direction():
+    low, high = (make_record(problem="sdp", lower_bound=None, upper_bound=x) for x in (-100, -90))
+    assert (worse([low], [high]), worse([high], [low])) == ([("G1", "upper_bound")], [])
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "good", "bad"),
+    [("qap", "cost", 578, 600), ("phase-retrieval", "relative_error", 1e-3, 1e-2)],
+)
+def test_other_problems_minimize(problem, name, good, bad):
+    good, bad = (make_record(problem=problem, cut=None, **{name: value}) for value in (good, bad))
+    assert (worse([good], [bad]), worse([bad], [good])) == ([("G1", name)], [])
+
+
+def test_sweeps_are_matched_by_their_settings_not_their_order():
+    def sweep(ranks, **chosen):
+        return [make_record(settings={"R": R, **chosen}, cut=1000.0 * R) for R in ranks]
+
+    assert worse(sweep([5, 10], threads=1, polish=9), sweep([10, 5, 2], threads=8, polish=7)) == []
+    assert worse(sweep([5, 10]), sweep([10])) == [("G1 R=5", "instance")]
+    assert worse(sweep([5]), sweep([10, 2])) == [("G1 R=5", "instance")]
+
+
+def test_the_last_try_of_a_run_counts():
+    done, failed = make_record(settings={"polish": 9}), make_record(status="failed")
+    assert worse([done], [failed, done]) == []
+    assert worse([done], [done, failed]) == [("G1", "status")]
+
+
+def test_files_that_share_a_name_are_kept_apart():
+    first, second = make_record(), make_record(n=5, input={"sha256": "cd" * 32})
+    assert worse([first, second], [second, first]) == []
+    assert worse([first, second], [second]) == [("G1 abababab", "instance")]
+
+
+def test_a_faster_machine_may_iterate_more_within_a_time_limit():
+    slow, fast = (make_record(status="time_limit", iterations=count) for count in (100, 900))
+    assert worse([slow], [fast]) == []
