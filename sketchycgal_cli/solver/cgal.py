@@ -1,4 +1,4 @@
-"""The CGAL loop (the paper's Algorithm 6.1, and D.1 for a general set K), with beta_0 = 1."""
+"""The CGAL loop (the paper's Algorithm 6.1, and D.1 for a general set K)."""
 
 import math
 
@@ -26,6 +26,9 @@ _MOST_EFFORT = 3.0
 class Cgal:
     """A `driver.Method`. The storage that `settings.method` names keeps the matrix."""
 
+    # The paper's beta_0.
+    penalty = 1.0
+
     def __init__(self, problem: ScaledProblem, settings: Settings, control: Control) -> None:
         self.problem = problem
         self.settings = settings
@@ -42,7 +45,7 @@ class Cgal:
     def step(self) -> None:
         problem, state = self.problem, self.state
         t = state.count + 1
-        beta, eta = math.sqrt(t + 1), 2 / (t + 1)
+        beta, eta = self.penalty * math.sqrt(t + 1), 2 / (t + 1)
 
         multipliers = self.multipliers()
         gradient = problem.gradient(multipliers, problem.loop_dtype)
@@ -50,7 +53,8 @@ class Cgal:
         del multipliers
         atom = problem.domain.minimize(gradient, self._search(t))
         self._move_primal(atom, eta)
-        self._move_dual(math.sqrt(t + 2), travel=beta * (eta * problem.domain.alpha) ** 2)
+        travel = beta * (eta * problem.domain.alpha) ** 2
+        self._move_dual(self.penalty * math.sqrt(t + 2), travel)
 
         state.count = t
         state.matvecs += gradient.products + len(atom.vectors)
@@ -61,7 +65,8 @@ class Cgal:
     def multipliers(self) -> np.ndarray:
         """Return the w of the next iteration's gradient, C + A* w."""
         state = self.state
-        return self.problem.constraint.multipliers(state.z, state.y, math.sqrt(state.count + 2))
+        beta = self.penalty * math.sqrt(state.count + 2)
+        return self.problem.constraint.multipliers(state.z, state.y, beta)
 
     def _search(self, t: int) -> Search:
         problem, seed = self.problem, self.settings.seed
@@ -95,7 +100,8 @@ class Cgal:
     def _move_dual(self, next_beta: float, travel: float) -> None:
         state, limit = self.state, self.settings.dual_bound
         y = state.y if limit is None else state.y.copy()
-        self.problem.constraint.ascend(state.z, y, next_beta, self.problem.dual_step, travel)
+        longest = self.penalty * self.problem.dual_step
+        self.problem.constraint.ascend(state.z, y, next_beta, longest, travel)
         if limit is None or length_of(y) <= limit:
             state.y = y
 

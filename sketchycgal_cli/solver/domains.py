@@ -13,7 +13,7 @@ from sketchycgal_cli.solver.operators import Operator
 
 @dataclass(frozen=True)
 class Atom:
-    """The matrix H = weight * sum(v v*) over unit `vectors`, and its `value` <D, H>."""
+    """The matrix H = weight * sum(v v*) over `vectors`, and its `value` <D, H>."""
 
     weight: float
     vectors: tuple[np.ndarray, ...]
@@ -35,6 +35,11 @@ class Domain(ABC):
 
     alpha: float
     fixes_trace: bool
+
+    @property
+    def atom_rank(self) -> int:
+        """The most vectors that an atom has."""
+        return 1
 
     @abstractmethod
     def minimize(self, gradient: Operator, search: Search) -> Atom:

@@ -1,7 +1,7 @@
 """The storage that each method plugs into the loop."""
 
 from sketchycgal_cli.machine import require_memory
-from sketchycgal_cli.solver.probes import GaussianProbe
+from sketchycgal_cli.solver.probes import GaussianProbe, Probe, TensorProbe
 from sketchycgal_cli.solver.problem import ScaledProblem
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.sketch import NystromSketch
@@ -11,6 +11,36 @@ from sketchycgal_cli.solver.storage import Storage
 def storage_for(problem: ScaledProblem, settings: Settings) -> Storage:
     size, dtype = problem.size, problem.loop_dtype
     rank = min(settings.sketch_rank, size)
+    if settings.method == "cgal":
+        return _dense_storage(problem, rank, settings)
+    if settings.method == "thincgal":
+        return _thin_storage(problem, rank, settings)
     require_memory(2.25 * size * rank * dtype.itemsize, f"a sketch of rank {rank:,}")
-    probe = GaussianProbe(size, rank, dtype, settings.seed, exact=settings.as_printed)
-    return NystromSketch(size, rank, dtype, probe)
+    return NystromSketch(size, rank, dtype, _probe(problem, rank, settings))
+
+
+def _probe(problem: ScaledProblem, rank: int, settings: Settings) -> Probe:
+    size, dtype = problem.size, problem.loop_dtype
+    # A nearly square test matrix has nothing to save, and must be orthonormalized.
+    if settings.test_matrix == "structured" and size >= 4 * rank:
+        return TensorProbe(size, rank, dtype, settings.seed)
+    return GaussianProbe(size, rank, dtype, settings.seed, exact=settings.as_printed)
+
+
+def _dense_storage(problem: ScaledProblem, rank: int, settings: Settings) -> Storage:
+    from sketchycgal_cli.solver.dense import DenseStorage, dense_bytes
+
+    size, dtype = problem.size, problem.dtype
+    what = f"the method cgal, which stores a {size:,} x {size:,} matrix,"
+    require_memory(dense_bytes(size, rank, dtype), what)
+    return DenseStorage(size, rank, dtype, settings.seed)
+
+
+def _thin_storage(problem: ScaledProblem, rank: int, settings: Settings) -> Storage:
+    from sketchycgal_cli.solver.thin import ThinStorage, thin_bytes
+
+    size, dtype, limit = problem.size, problem.dtype, settings.max_iterations
+    most_rank = min(size, limit * problem.domain.atom_rank)
+    what = f"the method thincgal, whose rank can reach {most_rank:,} in {limit:,} iterations,"
+    require_memory(thin_bytes(size, most_rank, dtype) + 2 * size * rank * dtype.itemsize, what)
+    return ThinStorage(size, rank, dtype, most_rank)

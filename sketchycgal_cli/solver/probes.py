@@ -1,5 +1,6 @@
 """The random test matrix Omega of the sketch."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -46,3 +47,31 @@ class GaussianProbe:
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
         return np.sum([vectors[:, span] @ self.rows(span) for span in self._spans], axis=0)
+
+
+class TensorProbe:
+    """Each column is the Kronecker product of two short Gaussian vectors, cut to length n.
+
+    This is the tensor random projection of Sun, Guo, Tropp and Udell, which the paper cites. It
+    stores 2 sqrt(n) R numbers in place of n R.
+    """
+
+    def __init__(self, size: int, rank: int, dtype: np.dtype, seed: int) -> None:
+        rng = generator(seed, Stream.SKETCH)
+        self._size = size
+        self._width = math.isqrt(size)
+        self._coarse = gaussian(rng, (-(-size // self._width), rank), dtype)
+        self._fine = gaussian(rng, (self._width, rank), dtype)
+
+    def rows(self, span: slice) -> np.ndarray:
+        coarse, fine = np.divmod(np.arange(*span.indices(self._size)), self._width)
+        return self._coarse[coarse] * self._fine[fine]
+
+    def apply(self, vectors: np.ndarray) -> np.ndarray:
+        height = self._size // self._width
+        whole = height * self._width
+        product = vectors[:, whole:] @ self.rows(slice(whole, self._size))
+        for row, vector in zip(product, vectors, strict=True):
+            folded = vector[:whole].reshape(height, self._width) @ self._fine
+            row += (folded * self._coarse[:height]).sum(axis=0)
+        return product

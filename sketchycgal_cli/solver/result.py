@@ -31,10 +31,16 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """How the bound was proved, and the chance that any of the run's proofs is wrong."""
+    """How the bound was proved, and the chance that any of the run's proofs is wrong.
+
+    Where nothing bounds the trace, the proof covers only matrices whose trace is at most
+    `assumed_trace`. Its bound is then `conditional_bound`, and the result's own are infinite.
+    """
 
     method: str
     failure_probability: float
+    assumed_trace: float | None = None
+    conditional_bound: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,4 +66,5 @@ class Result:
     eigenvalues: np.ndarray
     rank_errors: np.ndarray
     dual: np.ndarray
+    dimacs_errors: tuple[float, ...] | None = None
     warnings: tuple[str, ...] = ()

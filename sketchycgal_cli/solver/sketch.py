@@ -66,7 +66,7 @@ class NystromSketch(Storage):
         shift = (
             4 * roundoff * length_of(factor.reshape(-1)) / math.sqrt(np.linalg.eigvalsh(gram)[0])
         )
-        root = _inverse_root((core + core.conj().T) / 2 + shift * gram)
+        root = inverse_root((core + core.conj().T) / 2 + shift * gram)
         for span in self._spans:
             factor[span] = (factor[span] + shift * self._probe.rows(span).astype(precise)) @ root
         eigenvalues = np.maximum(orthonormalize(factor) ** 2 - shift, 0.0)
@@ -90,7 +90,7 @@ class NystromSketch(Storage):
         self._trace = float(snapshot["trace"])
 
 
-def _inverse_root(core: np.ndarray) -> np.ndarray:
+def inverse_root(core: np.ndarray) -> np.ndarray:
     """Return T with T T* = pinv(core).
 
     The paper's Cholesky factor fails when roundoff beats the shift. This drops those directions.
