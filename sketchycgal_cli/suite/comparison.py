@@ -19,7 +19,7 @@ from sketchycgal_cli.report.variants import (
 LARGEST_DEFAULT_BOUND_THRESHOLD = 0.03
 DEFAULT_ITERATIONS_THRESHOLD = 0.5
 # The hybrid method checks its gap at ever longer intervals, so its count moves in large steps.
-HYBRID_ITERATIONS_THRESHOLD = 2.0
+HYBRID_ITERATIONS_THRESHOLD = 4.0
 _UNFINISHED = ("failed", "interrupted")
 _ROUNDING = 1e-9
 

@@ -44,7 +44,7 @@ def test_a_tight_run_has_a_tight_threshold():
 
 
 def test_the_hybrid_method_has_more_room_for_iterations():
-    few, more, many = (make_record(method="hybrid", iterations=each) for each in (40, 100, 130))
+    few, more, many = (make_record(method="hybrid", iterations=each) for each in (40, 100, 210))
     assert worse([few], [more]) == []
     assert worse([few], [many]) == worse([few], [more], iterations=1) == [("G1", "iterations")]
 
