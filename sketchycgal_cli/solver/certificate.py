@@ -53,17 +53,24 @@ class Certifier:
         return self._problem.units.gap(objective, self.bound)
 
     def reach(
-        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Callable[[], None]
+        self,
+        multipliers: np.ndarray,
+        objective: float,
+        tolerance: float,
+        poll: Callable[[], None],
+        *,
+        slack: float = 1.0,
     ) -> Attempt:
         """Try to prove that `objective` is within `tolerance`, giving up once that is hopeless.
 
+        A proof goes on until it gives away at most `slack` times the tolerance.
         If `poll` raises, nothing has changed, so a resumed run repeats the attempt.
         """
         allowed = tolerance * self._problem.units.gap_scale(objective)
 
         def settled(low: float, high: float) -> bool:
-            decided = objective - low <= allowed or objective - high > allowed
-            return decided or high - low <= _RESOLUTION * allowed
+            proved = objective - low <= allowed and high - low <= slack * allowed
+            return proved or objective - high > allowed or high - low <= _RESOLUTION * allowed
 
         return self._check(multipliers, settled, poll, keep_partial=False)
 

@@ -21,6 +21,8 @@ from sketchycgal_cli.solver.settings import Settings
 # A failed certificate shows that the Lanczos runs miss the low end, so they get longer.
 _EFFORT_GROWTH = 1.12
 _MOST_EFFORT = 3.0
+# A certificate is cheap beside the loop, so it goes on to a tighter bound than the stop needs.
+_SLACK = 0.2
 
 
 class Cgal:
@@ -122,7 +124,9 @@ class Cgal:
         if not (hopeful and needed and state.matvecs >= state.next_check):
             return
         self._lanczos.release()
-        attempt = self.certifier.reach(self.multipliers(), objective, tolerance, self.control.poll)
+        attempt = self.certifier.reach(
+            self.multipliers(), objective, tolerance, self.control.poll, slack=_SLACK
+        )
         state.matvecs += attempt.matvecs
         state.next_check = state.matvecs + max(3 * attempt.matvecs, state.matvecs // 16)
         state.effort = min(state.effort * _EFFORT_GROWTH, _MOST_EFFORT)

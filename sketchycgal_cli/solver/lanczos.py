@@ -60,12 +60,3 @@ class Lanczos:
             shape = (max(1, min(2 * steps, capacity)), operator.basis_width)
             self._basis = np.empty(shape, operator.basis_dtype)
         return self._basis[:rows]
-
-
-def lowest_ritz_value(
-    operator: Operator, start: np.ndarray, steps: int, poll: Callable[[], None]
-) -> float:
-    """Return an estimate of lambda_min from above. It needs no basis."""
-    run = operator.recurrence(start)
-    run.advance(steps, poll)
-    return kernels.load("tridiagonal").lowest_value(run.alphas, run.betas)

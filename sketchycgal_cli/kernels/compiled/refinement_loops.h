@@ -16,8 +16,9 @@ INLINE REAL NAME(total)(const NAME(group) *lanes) {
 /* With a constant `groups`, the compiler keeps `sums` in registers. */
 INLINE void NAME(sweep_as)(int64_t groups, NAME(group) *restrict sums, int64_t size,
                            const int64_t *offsets, const int32_t *neighbours, const REAL *weights,
-                           NAME(group) *restrict factor, REAL momentum) {
-    for (int64_t row = 0; row < size; row++) {
+                           NAME(group) *restrict factor, REAL momentum, int backwards) {
+    for (int64_t visit = 0; visit < size; visit++) {
+        int64_t row = backwards ? size - 1 - visit : visit;
         NAME(group) *own = factor + row * groups, squares = {0}, products = {0};
         for (int64_t k = 0; k < groups; k++) sums[k] = squares;
         for (int64_t at = offsets[row]; at < offsets[row + 1]; at++) {
@@ -40,21 +41,39 @@ INLINE void NAME(sweep_as)(int64_t groups, NAME(group) *restrict sums, int64_t s
 
 DISPATCHED void NAME(sweep)(int64_t size, const int64_t *offsets, const int32_t *neighbours,
                             const REAL *weights, REAL *rows, int64_t width, REAL *spare,
-                            REAL momentum) {
+                            REAL momentum, int backwards) {
     NAME(group) *factor = (NAME(group) *)rows;
 #define FIXED(groups)                                                                    \
     case groups: {                                                                       \
         NAME(group) sums[groups];                                                        \
-        NAME(sweep_as)(groups, sums, size, offsets, neighbours, weights, factor, momentum); \
+        NAME(sweep_as)(groups, sums, size, offsets, neighbours, weights, factor, momentum,  \
+                       backwards);                                                       \
         break;                                                                           \
     }
     switch (width / LANES) {
         FIXED(1) FIXED(2) FIXED(3) FIXED(4) FIXED(5) FIXED(6) FIXED(7) FIXED(8)
     default:
         NAME(sweep_as)(width / LANES, (NAME(group) *)spare, size, offsets, neighbours, weights,
-                       factor, momentum);
+                       factor, momentum, backwards);
     }
 #undef FIXED
+}
+
+DISPATCHED void NAME(extrapolate)(int64_t size, REAL *rows, REAL *earlier_rows, int64_t width,
+                                  REAL momentum) {
+    int64_t groups = width / LANES;
+    NAME(group) *own = (NAME(group) *)rows, *earlier = (NAME(group) *)earlier_rows;
+    for (int64_t row = 0; row < size; row++, own += groups, earlier += groups) {
+        NAME(group) squares = {0};
+        for (int64_t k = 0; k < groups; k++) {
+            NAME(group) moved = own[k] + momentum * (own[k] - earlier[k]);
+            earlier[k] = own[k];
+            own[k] = moved;
+            squares += moved * moved;
+        }
+        REAL shrink = 1 / SQRT(NAME(total)(&squares));
+        for (int64_t k = 0; k < groups; k++) own[k] *= shrink;
+    }
 }
 
 #undef REAL

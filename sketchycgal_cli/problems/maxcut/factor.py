@@ -5,11 +5,16 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.problems.maxcut.graph import Graph
 from sketchycgal_cli.problems.maxcut.rounding import pulls_of
+from sketchycgal_cli.solver.control import Snapshot
 from sketchycgal_cli.solver.storage import Factorization
 from sketchycgal_cli.solver.tall import orthonormalize, stretches
 
 # The kernel takes rows in groups of this many bytes, so a rank in between costs the same.
 _GROUP_BYTES = 32
+# Over-relaxed sweep k has the momentum 1 - _DAMPING / k.
+_OVER_RELAXED_SWEEPS = 330
+_DAMPING = 6.0
+_LEAST_MOMENTUM = 0.7
 
 
 class Factor:
@@ -22,6 +27,7 @@ class Factor:
             graph.offsets, graph.neighbours, graph.weights_as(dtype)
         )
         self.rows = np.zeros((graph.size, 0), dtype)
+        self.earlier = self.rows
         self.rank = 0
 
     def padded(self, rank: int) -> int:
@@ -47,8 +53,23 @@ class Factor:
             rows[lost, 0] = lengths[lost] = 1
             rows /= lengths[:, None]
 
-    def sweep(self, momenta: np.ndarray) -> None:
-        self._kernel.sweep(self._prepared, self.rows, momenta)
+    def sweep(self, first: int, count: int) -> None:
+        """Take the `count` sweeps that follow sweep number `first`.
+
+        Over-relaxed sweeps come first, and are the fastest on most graphs. Where triangles
+        frustrate them they circle the optimum instead. So later sweeps go forth and back without
+        it, which is a symmetric iteration, and each pair is extrapolated as in Nesterov's method.
+        """
+        relaxed = np.arange(first, min(first + count, _OVER_RELAXED_SWEEPS)) + 1
+        momenta = np.maximum(1 - _DAMPING / relaxed, _LEAST_MOMENTUM)
+        self._kernel.sweep(self._prepared, self.rows, momenta, False)
+        for number in range(first + len(relaxed), first + count):
+            pair, backwards = divmod(number - _OVER_RELAXED_SWEEPS, 2)
+            if self.earlier.shape != self.rows.shape:
+                self.earlier = self.rows.copy()
+            if not backwards:
+                self._kernel.extrapolate(self.rows, self.earlier, pair / (pair + 3))
+            self._kernel.sweep(self._prepared, self.rows, np.zeros(1), backwards)
 
     def pulls(self) -> np.ndarray:
         return pulls_of(self._graph, self.rows, np.ones(self.rows.shape[1]))
@@ -58,6 +79,13 @@ class Factor:
         blocks = (self.rows[span, : self.rank] for span in stretches(*self.rows.shape))
         gram = sum((block.T @ block).astype(float) for block in blocks)
         return float(np.linalg.eigvalsh(gram)[0]) * self.rank / len(self.rows)
+
+    def snapshot(self) -> Snapshot:
+        return {"rows": self.rows, "earlier_rows": self.earlier, "rank": np.array(self.rank)}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.rows, self.earlier = snapshot["rows"], snapshot["earlier_rows"]
+        self.rank = int(snapshot["rank"])
 
     def factorize(self) -> Factorization:
         U = self.rows[:, : self.rank].copy()

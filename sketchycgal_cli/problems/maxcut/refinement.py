@@ -14,7 +14,7 @@ from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.rounding import feasible_value
 from sketchycgal_cli.solver.certificate import Certifier
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
-from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes, lowest_ritz_value
+from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
@@ -23,15 +23,15 @@ from sketchycgal_cli.solver.storage import Factorization
 # The point is reviewed after this many sweeps, and then each time their count has grown so much.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 1.3
-# Sweep k has the momentum 1 - _DAMPING / k, within these limits, as in accelerated methods.
-_DAMPING = 6.0
-_MOMENTUM_RANGE = (0.7, 0.998)
 # A certificate costs more the nearer the gap is to the tolerance, so it waits for this share.
 _HEADROOM = 0.6
 # The gap has stalled when the sweeps since the last review gained less than this share of it.
 _STALL = 0.05
 # A factor whose `fullness` is below this has a column to spare, and more would not help.
 _SPARE = 0.02
+# A review mends the multipliers at most so many times, each for this share of the tolerance.
+_MENDS = 8
+_MEND_SHARE = 0.04
 _RANK_GROWTH = 1.25
 _ESCAPE_STEPS = 48
 _WORK_BETWEEN_POLLS = 10**9
@@ -83,8 +83,7 @@ class Refinement:
         ledger, graph = self.ledger, self._ordered.graph
         work = (len(graph.neighbours) + 8 * graph.size) * self.factor.rows.shape[1]
         count = max(1, min(most, ledger.next_review - ledger.sweeps, _WORK_BETWEEN_POLLS // work))
-        numbers = np.arange(ledger.sweeps, ledger.sweeps + count) + 1
-        self.factor.sweep(np.clip(1 - _DAMPING / numbers, *_MOMENTUM_RANGE))
+        self.factor.sweep(ledger.sweeps, count)
         ledger.sweeps += count
         ledger.products += count * self.factor.rank
 
@@ -113,9 +112,7 @@ class Refinement:
         """Certify, grow the rank, give up at the cap, or go on. A stop leaves nothing changed."""
         ledger, problem, poll = self.ledger, self._problem, self._control.poll
         objective, multipliers = self.evaluate()
-        gradient = problem.gradient(multipliers, problem.loop_dtype)
-        lowest = lowest_ritz_value(gradient, self._noise(0), 16 + ledger.sweeps // 2, poll)
-        gap = problem.units.gap(objective, lowest - problem.constraint.support(multipliers))
+        gap, gradient, products = self._probe(objective, multipliers)
         gain = (ledger.objective - objective) / problem.units.gap_scale(objective)
         stalled = gain < _STALL * max(gap, ledger.refuted)
         if stalled:
@@ -128,7 +125,7 @@ class Refinement:
             attempt = self._certifier.reach(multipliers, objective, self._tolerance, poll)
         elif stalled and self.factor.fullness() > _SPARE:
             if self.factor.rank < self._max_rank:
-                self._grow(gradient, gap)
+                products += self._grow(gradient, gap)
             elif self._max_rank < sufficient_rank(problem.size):
                 attempt = self._certifier.tighten(
                     multipliers, objective, self._tolerance, poll, keep_partial=False
@@ -137,11 +134,41 @@ class Refinement:
 
         ledger.objective, ledger.estimated_gap = objective, gap
         ledger.refuted = 1.01 * self._tolerance if attempt else 0.0
-        ledger.products += gradient.products + (attempt.matvecs if attempt else 0)
+        ledger.products += products + (attempt.matvecs if attempt else 0)
         ledger.next_review = max(ledger.sweeps + 6, int(ledger.sweeps * _REVIEW_GROWTH))
 
-    def _grow(self, gradient: Operator, gap: float) -> None:
-        """Add columns along the directions in which the certificate's matrix is negative."""
+    def _probe(self, objective: float, multipliers: np.ndarray) -> tuple[float, Operator, int]:
+        """Estimate the gap from below, and mend the `multipliers` where a few vertices cause it.
+
+        The bound pays for the lowest eigenvalue at every vertex. If its eigenvector sits on a
+        few, it is far cheaper to raise the multipliers of those alone.
+        """
+        problem, products = self._problem, 0
+        lanczos = Lanczos(default_basis_bytes(problem.size))
+        steps = 16 + self.ledger.sweeps // 2
+        allowed = self._tolerance * problem.units.gap_scale(objective)
+        for index in range(_MENDS + 1):
+            gradient = problem.gradient(multipliers, problem.loop_dtype)
+            lowest, vector = lanczos.lowest_pair(
+                gradient, self._noise(-index), steps, self._control.poll
+            )
+            products += gradient.products
+            gap = problem.units.gap(objective, lowest - problem.constraint.support(multipliers))
+            if index == _MENDS or lowest >= 0 or gap <= _HEADROOM * self._tolerance:
+                break
+            lift = -2 * lowest
+            count = int(min(_MEND_SHARE * allowed / lift, 0.5) * problem.size)
+            if count == 0:
+                break
+            squares = vector * vector
+            largest = np.argpartition(squares, -count)[-count:]
+            if squares[largest].sum() < 0.5:
+                break
+            multipliers[largest] += lift
+        return gap, gradient, products
+
+    def _grow(self, gradient: Operator, gap: float) -> int:
+        """Add columns along the certificate's negative directions. Returns the products spent."""
         factor, problem = self.factor, self._problem
         rank = min(factor.padded(math.ceil(factor.rank * _RANK_GROWTH)), self._max_rank)
         lanczos = Lanczos(default_basis_bytes(problem.size))
@@ -154,6 +181,7 @@ class Refinement:
         for column, direction in zip(factor.widen(rank).T, directions, strict=True):
             column[:] = length * problem.units.factor * direction
         factor.normalize()
+        return len(directions) * _ESCAPE_STEPS
 
     def _noise(self, index: int) -> np.ndarray:
         counter = (self.ledger.sweeps << 32) + index
@@ -161,12 +189,10 @@ class Refinement:
         return noise(self._seed, Stream.REFINEMENT, counter, problem.size, problem.loop_dtype)
 
     def snapshot(self) -> Snapshot:
-        return {"factor": self.factor.rows[:, : self.factor.rank]} | self.ledger.snapshot(
-            "refined_"
-        )
+        return self.factor.snapshot() | self.ledger.snapshot("refined_")
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.factor.widen(snapshot["factor"].shape[1])[:] = snapshot["factor"]
+        self.factor.restore(snapshot)
         self.ledger.restore(snapshot, "refined_")
 
 
