@@ -1,97 +1,96 @@
-"""Improve rounded cuts by annealing, merge the results, and end in a local optimum."""
+"""Improve rounded cuts: anneal them, combine the results, and end in a local optimum."""
 
 import math
 
 import numpy as np
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.annealing import REPLICAS, Annealer, sweep_work
 from sketchycgal_cli.problems.maxcut.graph import Graph
-from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score, sign_cuts
+from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
 from sketchycgal_cli.solver.control import Control
 
-# The kernel anneals this many cuts side by side, at the cost of one.
-REPLICAS = 8
-# The default budget, in visits to an edge's end. A vertex costs as much as a few of those.
-_DEFAULT_WORK = 1.2e8
-_VERTEX_WORK = 5
+_DEFAULT_WORK = 10**8
 _DEFAULT_SWEEPS = (24, 10_000)
-_WORK_BETWEEN_POLLS = 5e7
-# One cooling this many sweeps per vertex long gains less than several shorter ones.
-_LONGEST_COOLING = 20
-_HOT = 0.45
-_COLD = 0.08
+# One cooling of more sweeps per vertex than this gains less than several shorter ones.
+_LONGEST_COOLING = 8
+# Cuts that agree on so few blocks of vertices are combined by annealing the blocks.
+_MOST_BLOCKS = 128
+_BLOCK_SWEEPS = 200
 # A flip must gain this share of the vertex's weights, or roundoff could cycle.
 _ROUNDOFF = 1e-13
 
 
 def default_sweeps(graph: Graph) -> int:
-    return int(np.clip(_DEFAULT_WORK // _sweep_work(graph), *_DEFAULT_SWEEPS))
+    return int(np.clip(_DEFAULT_WORK // sweep_work(graph), *_DEFAULT_SWEEPS))
 
 
 def polish(
     graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
 ) -> Cut:
-    """Return a cut no worse than `starts[0]`, the best of them, that no single flip improves."""
-    kernel = kernels.load("annealing")
-    rows = kernel.prepare(graph.offsets, graph.neighbours, graph.weights_as(np.float32))
+    """Return a cut that no single flip improves, and no worse than `starts[0]`."""
+    annealer = Annealer(graph, rng, control)
     coolings = math.ceil(sweeps / (_LONGEST_COOLING * graph.size))
-    at_once = max(1, int(_WORK_BETWEEN_POLLS // _sweep_work(graph)))
-    hot, cold = _temperatures(graph, sweeps // coolings)
     best = starts[0]
     for cooling in range(coolings):
         if control.overdue():
             break
-        spins = _spins(starts)
-        length = (sweeps + cooling) // coolings
-        for first in range(0, length, at_once):
-            if control.overdue():
-                break
-            share = np.arange(first + 1, min(first + at_once, length) + 1) / length
-            kernel.anneal(rows, spins, hot + (cold - hot) * share, rng)
-        kernel.anneal(rows, spins, np.zeros(1), rng)
-        cuts = sign_cuts(graph, spins, REPLICAS)
-        del spins
-        best = _merge(graph, best_of([*cuts, best], REPLICAS), control)
+        cuts = best_of([*annealer.cool(starts, (sweeps + cooling) // coolings), best], REPLICAS)
+        best = _take_better_regions(graph, cuts, control)
+        if coolings > 1:
+            best = _anneal_blocks(graph, best, cuts, rng, control)
     sides = best.sides.copy()
-    kernel.descend(graph.offsets, graph.neighbours, graph.weights, sides, _ROUNDOFF)
-    return best_of([score(graph, sides), starts[0]], 1)[0]
+    kernels.load("annealing").descend(
+        graph.offsets, graph.neighbours, graph.weights, sides, _ROUNDOFF
+    )
+    return score(graph, sides)
 
 
-def _sweep_work(graph: Graph) -> int:
-    return len(graph.neighbours) + _VERTEX_WORK * graph.size
+def _regions(graph: Graph, sides: np.ndarray, colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    kernel = kernels.load("annealing")
+    return kernel.regions(graph.offsets, graph.neighbours, graph.weights, sides, colours)
 
 
-def _spins(starts: list[Cut]) -> np.ndarray:
-    sides = np.stack([starts[k % len(starts)].sides for k in range(REPLICAS)], axis=1)
-    spins = sides.astype(np.float32)
-    spins *= -2
-    spins += 1
-    return spins
-
-
-def _temperatures(graph: Graph, sweeps: int) -> tuple[float, float]:
-    """Cuts freeze near the typical gain of a flip in a random cut: the root of sum_j w_ij^2."""
-    squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2]
-    typical = float(np.sqrt(squares).sum()) / max(1, np.count_nonzero(squares))
-    return _HOT * typical, _COLD * typical
-
-
-def _merge(graph: Graph, cuts: list[Cut], control: Control) -> Cut:
+def _take_better_regions(graph: Graph, cuts: list[Cut], control: Control) -> Cut:
     """Give the first cut every region in which another one is better.
 
     Regions where two cuts differ share no edge, so each can be taken or left on its own. The
     same holds where they agree, since a cut and its complement are one.
     """
-    regions = kernels.load("annealing").regions
     weight, sides = cuts[0].weight, cuts[0].sides.copy()
     for other in cuts[1:]:
         if control.overdue():
             break
         differs = sides ^ other.sides
-        labels, gains = regions(graph.offsets, graph.neighbours, graph.weights, sides, differs)
+        labels, gains = _regions(graph, sides, differs)
         colour = np.empty(len(gains), np.uint8)
         colour[labels] = differs
         totals = np.bincount(colour, np.maximum(gains, 0), 2)
         sides ^= ((gains > 0) & (colour == totals.argmax()))[labels]
         weight += float(totals.max())
     return Cut(weight, sides)
+
+
+def _anneal_blocks(
+    graph: Graph, best: Cut, cuts: list[Cut], rng: np.random.Generator, control: Control
+) -> Cut:
+    """Flip whole blocks of vertices that all of `cuts` keep together, as single flips cannot."""
+    patterns = np.packbits([best.sides ^ cut.sides for cut in cuts], axis=0)[0]
+    labels, gains = _regions(graph, best.sides, patterns)
+    count = len(gains)
+    if count > _MOST_BLOCKS:
+        return best
+    tails, heads = np.repeat(np.arange(graph.size), np.diff(graph.offsets)), graph.neighbours
+    signed = graph.weights_as(float) * (1.0 - 2.0 * (best.sides[tails] ^ best.sides[heads]))
+    matrix = np.bincount(labels[tails] * count + labels[heads], signed, count**2)
+    matrix[:: count + 1] = 0
+    entries = np.flatnonzero(matrix)
+    offsets = np.searchsorted(entries, np.arange(count + 1) * count).astype(np.int64)
+    blocks = Graph(offsets, (entries % count).astype(np.int32), matrix[entries])
+    unchanged = Cut(0.0, np.zeros(count, np.uint8))
+    flips = Annealer(blocks, rng, control).cool([unchanged], _BLOCK_SWEEPS)[0]
+    return (
+        Cut(best.weight + flips.weight, best.sides ^ flips.sides[labels])
+        if flips.weight > 0
+        else best
+    )

@@ -1,17 +1,21 @@
 """Solve the relaxation, round its factor and polish the cut."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sketchycgal_cli.problems.maxcut import rounding
+from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
 from sketchycgal_cli.problems.maxcut.hybrid import Hybrid
 from sketchycgal_cli.problems.maxcut.ordering import OrderedGraph
-from sketchycgal_cli.problems.maxcut.polish import REPLICAS, default_sweeps, polish
+from sketchycgal_cli.problems.maxcut.polish import default_sweeps, polish
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.result import MaxCutResult
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.dimacs import dimacs_errors
 from sketchycgal_cli.solver.driver import drive
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.result import Certificate, Result, Status
@@ -68,11 +72,14 @@ def _solve_relaxation(
 ) -> tuple[Result, int | None]:
     """Return the solution and the rank's cap. The solver's memory is free when this returns."""
     if ordered.positive_weight == 0:
-        return _uncut_solution(ordered.graph.size), settings.max_rank
+        errors = (0.0,) * 6 if settings.dimacs_errors else None
+        return replace(_uncut_solution(ordered.graph.size), dimacs_errors=errors), settings.max_rank
     problem = MaxCutRelaxation(ordered, settings)
     hybrid = Hybrid(ordered, problem, settings, control) if settings.method == "hybrid" else None
     method = hybrid or Cgal(problem, settings, control)
     result = method.result(drive(method, settings.max_iterations, control))
+    if settings.dimacs_errors and isinstance(method, Cgal):
+        result = replace(result, dimacs_errors=dimacs_errors(method, problem.cost_norm()))
     return result, hybrid.max_rank if hybrid else settings.max_rank
 
 
