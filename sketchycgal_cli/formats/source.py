@@ -1,8 +1,6 @@
 """An input file or standard input: its hash, its decompressed bytes and its text."""
 
-import codecs
 import contextlib
-import functools
 import hashlib
 import importlib
 import io
@@ -15,6 +13,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from sketchycgal_cli.errors import InputError, TooLargeError
+from sketchycgal_cli.formats.decoding import decode, plain_chunks
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.machine import usable_memory
 
@@ -27,12 +26,6 @@ FREE_EXPANSION_BYTES = 2**28
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _MAX_COMPRESSION_LAYERS = 3
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 @dataclass(frozen=True)
@@ -45,25 +38,6 @@ def read_text(path: str | os.PathLike[str]) -> TextFile:
     """Read a small text file whole. Newlines come as \\n, and the last line has one."""
     with open_source(path) as source:
         return TextFile(source.text(), source.sha256())
-
-
-def decode(content: bytes) -> str:
-    """Decode UTF-8, and each byte that is not UTF-8 by Windows' superset of Latin-1.
-
-    Going by the byte spells a name the same way in every block of a file.
-    """
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode(errors="surrogateescape").translate(_legacy_characters())
-
-
-@functools.cache
-def _legacy_characters() -> dict[int, str]:
-    return {
-        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
-        for byte in range(128, 256)
-    }
 
 
 @contextlib.contextmanager
@@ -156,7 +130,8 @@ class Source:
         UTF-16 and UTF-32 become UTF-8. Other bytes pass as they are: see `decode`.
         """
         pending: list[bytes] = []
-        for chunk in _unix_newlines(_narrow_chunks(self.stream())):
+        stream = self.stream()
+        for chunk in plain_chunks(iter(lambda: stream.read(BLOCK_BYTES), b"")):
             end = chunk.rfind(b"\n") + 1
             if end:
                 yield b"".join([*pending, memoryview(chunk)[:end]])
@@ -218,47 +193,3 @@ def _buffered(stream: IO[bytes]) -> IO[bytes]:
             raise InputError("the stream fills a quarter of the memory; save it as a plain file")
     buffer.seek(0)
     return buffer
-
-
-def _narrow_chunks(stream: IO[bytes]) -> Iterator[bytes]:
-    """Yield the content with no byte-order mark, and wide encodings turned into UTF-8."""
-    chunk = stream.read(BLOCK_BYTES)
-    encoding = _wide_encoding(chunk)
-    if encoding is None:
-        yield chunk.removeprefix(codecs.BOM_UTF8)
-        yield from iter(lambda: stream.read(BLOCK_BYTES), b"")
-        return
-    decoder = codecs.getincrementaldecoder(encoding)()
-    try:
-        while chunk:
-            yield decoder.decode(chunk).encode()
-            chunk = stream.read(BLOCK_BYTES)
-        decoder.decode(b"", final=True)
-    except UnicodeError:
-        raise InputError(f"the {encoding.upper()} text is damaged or cut off") from None
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 shows as a zero in every other byte.
-    even, odd = start[0:64:2], start[1:64:2]
-    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
-        if high and 0 not in low and 2 * high.count(0) > len(high):
-            return encoding
-    return None
-
-
-def _unix_newlines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    held = b""
-    for chunk in chunks:
-        if held or b"\r" in chunk:
-            # The \n that goes with a final \r may open the next chunk.
-            chunk = held + chunk
-            held = b"\r\r" if chunk.endswith(b"\r\r") else b"\r" if chunk.endswith(b"\r") else b""
-            chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n")
-            if b"\r" in chunk:  # Old Macs, or \r\r\n from a file that was converted twice.
-                chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield chunk
-    yield b"\n" * len(held)

@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.head import NUMBER, Head, HeadLine
 from sketchycgal_cli.formats.graphs.lines import NOT_FINITE
 from sketchycgal_cli.formats.graphs.reading import quoted
-from sketchycgal_cli.formats.source import decode
 
 _VERTEX = r"(?:node|vertex|id|user|gene|protein)"
 _END_NAMES = (

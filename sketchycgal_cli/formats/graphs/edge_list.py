@@ -62,6 +62,14 @@ class EdgeList:
         """Read the rows. Unless the format is `certain`, a word among numbers is a fault."""
         if self._promise:
             require_room(self._promise.size, self._promise.edges // 2, self._promise.line.number)
+        pairs = self._read_rows(certain)
+        if not certain and pairs.names is not None:
+            self._question_first_row(pairs)
+        elif not certain:
+            _require_not_a_matrix(pairs)
+        return pairs
+
+    def _read_rows(self, certain: bool) -> Pairs:
         if self._is_numbered():
             try:
                 return read_numbered(self._head, self.columns)
@@ -71,10 +79,7 @@ class EdgeList:
                 if not certain:
                     hint = "if vertices have names, use --format edgelist"
                     raise WordError(f"{error.cause}; {hint}", line=error.line) from None
-        pairs = read_named(self._head, self.columns)
-        if not certain and pairs.names is not None:
-            self._question_first_row(pairs)
-        return pairs
+        return read_named(self._head, self.columns)
 
     def assemble(self, pairs: Pairs, symmetrize: str | None) -> Reading:
         labels, ends = self._number_vertices(pairs)
@@ -150,3 +155,14 @@ class EdgeList:
         if present.all():
             return range(lowest, highest + 1), shifted
         return np.flatnonzero(present) + lowest, (np.cumsum(present, dtype=np.int32) - 1)[shifted]
+
+
+def _require_not_a_matrix(pairs: Pairs) -> None:
+    """Refuse the one bare adjacency matrix that would pass for a weighted edge list: 3 x 3."""
+    if pairs.weights is not None and len(pairs.ends) == 3:
+        table = np.column_stack([pairs.ends, pairs.weights])
+        if np.array_equal(table, table.T) and not table.diagonal().any():
+            raise InputError(
+                "this looks like an adjacency matrix, which needs a Matrix Market banner; "
+                "if it is an edge list, use --format edgelist"
+            )

@@ -7,13 +7,14 @@ from functools import cached_property
 from itertools import islice
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import quoted
 from sketchycgal_cli.formats.graphs.spelling import (
     MAYBE_THOUSANDS,
     has_other_separator,
     plain_characters,
 )
-from sketchycgal_cli.formats.source import Source, decode
+from sketchycgal_cli.formats.source import Source
 
 HEAD_BYTES = 2**20
 NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII)
@@ -89,9 +90,6 @@ class Head:
             line = self.lines[0].number if self.lines else None
             raise InputError(f"expected {description}", line=line)
         return self.first_numeric
-
-    def lines_after(self, line: HeadLine) -> list[HeadLine]:
-        return [later for later in self.lines if later.number > line.number]
 
     def blocks_from(self, offset: int) -> Iterator[bytes]:
         for block in self.source.blocks():

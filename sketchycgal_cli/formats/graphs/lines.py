@@ -8,9 +8,9 @@ import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import counted, quoted, spelled
 from sketchycgal_cli.formats.graphs.spelling import Spelling
-from sketchycgal_cli.formats.source import decode
 
 NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _WORD = re.compile(rb"[^ \t\n]{1,100}")

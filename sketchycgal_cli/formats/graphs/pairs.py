@@ -9,14 +9,14 @@ from operator import not_
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.columns import Columns, split_rows, without_attributes
 from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
-from sketchycgal_cli.formats.graphs.head import NUMBER, Head
+from sketchycgal_cli.formats.graphs.head import NUMBER, Head, whole_number
 from sketchycgal_cli.formats.graphs.lines import Lines, WordError, not_a_number, scan_lines
 from sketchycgal_cli.formats.graphs.reading import counted, spelled
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending
-from sketchycgal_cli.formats.source import decode
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:[#%]|//).*", re.MULTILINE)
 _PLAIN_ID = re.compile(r"0|[1-9][0-9]{0,17}")
@@ -35,6 +35,12 @@ class Pairs:
     weights: np.ndarray | None
     names: list[str] | None
     warnings: list[str]
+
+    def numbers(self) -> np.ndarray:
+        """Return the ends as the numbers that they spell, with 0 for other names."""
+        if self.names is None:
+            return self.ends
+        return np.array([whole_number(name) or 0 for name in self.names], float)[self.ends]
 
 
 def read_numbered(head: Head, columns: Columns) -> Pairs:
@@ -94,10 +100,11 @@ def _rows(block: bytes, columns: Columns, first_line: int) -> list[list[str]]:
     text = _COMMENT_LINE.sub("", decode(without_attributes(block)))[:-1]
     try:
         rows = split_rows(text, columns.delimiter)
-    except csv.Error as error:
+    except csv.Error:
         lines = text.split("\n")
-        odd = next(compress(count(), (line.count('"') % 2 for line in lines)), 0)
-        raise InputError(f"the row cannot be split: {error}", line=first_line + odd) from None
+        odd = next(compress(count(), (line.count('"') % 2 for line in lines)), None)
+        cause = "the row has a stray quote or an overlong field"
+        raise InputError(cause, line=None if odd is None else first_line + odd) from None
     widths = np.fromiter(map(len, rows), np.int64, len(rows))
     # Empty fields at the end of a row were trimmed, and do no harm in columns that are not used.
     short = (widths > max(*columns.ends, columns.weight or 0)) & (widths < columns.width)

@@ -7,17 +7,19 @@ last, and is refused if its first row could well be a header.
 
 import contextlib
 from collections import Counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.graphs import gset, matrix_market, metis
-from sketchycgal_cli.formats.graphs.edge_list import EdgeList
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine, whole_number
 from sketchycgal_cli.formats.graphs.merging import DirectedError
-from sketchycgal_cli.formats.graphs.pairs import Pairs
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import Reading, quoted
 from sketchycgal_cli.problems.maxcut.graph import Graph
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.formats.graphs.edge_list import EdgeList
 
 _READERS = {"gset": gset.read, "metis": metis.read, "mtx": matrix_market.read}
 _TITLES = {"gset": "Gset", "metis": "METIS", "mtx": "Matrix Market", "edgelist": "an edge list"}
@@ -25,21 +27,28 @@ _TITLES = {"gset": "Gset", "metis": "METIS", "mtx": "Matrix Market", "edgelist":
 
 def read_unmarked(head: Head, hint: str | None, symmetrize: str | None) -> tuple[str, Reading]:
     header = head.first_numeric
-    if header is None or not _has_counts(header) or _is_declared_edge_list(head):
-        edges = EdgeList(head)
-        pairs = edges.read_pairs(certain=False)
-        _require_not_a_matrix(pairs)
-        return "edgelist", edges.assemble(pairs, symmetrize)
+    if header is None or not _has_counts(header) or _is_declared_edge_list(head, header):
+        edges = _edge_list(head)
+        return "edgelist", edges.assemble(edges.read_pairs(certain=False), symmetrize)
     return _Contest(head, header, hint, symmetrize).decide()
+
+
+def _edge_list(head: Head) -> "EdgeList":
+    # Loading this reader would take longer than reading a small Gset file.
+    from sketchycgal_cli.formats.graphs.edge_list import EdgeList
+
+    return EdgeList(head)
 
 
 def _has_counts(line: HeadLine) -> bool:
     return 2 <= len(line.words) <= 4 and None not in map(whole_number, line.words)
 
 
-def _is_declared_edge_list(head: Head) -> bool:
+def _is_declared_edge_list(head: Head, header: HeadLine) -> bool:
+    if header.number == 1:
+        return False
     with contextlib.suppress(InputError):
-        edges = EdgeList(head)
+        edges = _edge_list(head)
         return edges.declared and all(len(row) == edges.columns.width for row in edges.columns.rows)
     return False
 
@@ -52,7 +61,9 @@ class _Contest:
     ) -> None:
         self._head, self._header, self._hint, self._symmetrize = head, header, hint, symmetrize
         self._counts = header.counts()
-        self._body = [line for line in head.lines_after(header) if line.is_numeric]
+        self._titles = head.lines[: head.lines.index(header)]
+        self._later = head.lines[len(self._titles) + 1 :]
+        self._body = [line for line in self._later if line.is_numeric]
         self._widths = Counter(len(line.words) for line in self._body)
         self._is_table = set(self._widths) <= {len(self._counts)}
 
@@ -68,12 +79,7 @@ class _Contest:
                 continue
             if name != self._hint:
                 self._require_no_rival(name, reading.graph, failures)
-                if name == "gset" and self._header_fits_as_edge():
-                    reading = reading.with_warnings(
-                        f"took line {self._header.number} as a Gset header; "
-                        "if it is an edge, use --format edgelist"
-                    )
-            return name, reading
+            return name, reading.with_warnings(*self._guesses(name))
         name, failure = next(iter(failures.items()))
         return "edgelist", self._read_edge_list(name, failure)
 
@@ -111,6 +117,17 @@ class _Contest:
             if not same and not rival.warnings:
                 raise self._ambiguity(name, "metis")
 
+    def _guesses(self, name: str) -> list[str]:
+        guesses = [
+            f"skipped line {line.number}, {quoted(line.text)}, as a title"
+            for line in self._titles
+            if line.words[:1] != ["c"]
+        ]
+        if name == "gset" != self._hint and self._header_fits_as_edge():
+            hint = "if it is an edge, use --format edgelist"
+            guesses.append(f"took line {self._header.number} as a Gset header; {hint}")
+        return guesses
+
     def _header_fits_as_edge(self) -> bool:
         return self._is_table and bool(self._body) and self._counts[1] <= self._counts[0]
 
@@ -126,27 +143,25 @@ class _Contest:
         if isinstance(failure, TooLargeError) and 0 < 2 * self._largest_id() <= self._counts[0]:
             raise _attributed(failure, name, "edgelist" if self._is_table else None)
         try:
-            edges = EdgeList(self._head)
+            edges = _edge_list(self._head)
             pairs = edges.read_pairs(certain=False)
         except InputError:
             if self._sample_has_header():
                 raise _attributed(failure, name) from None
             raise
-        if edges.columns.first_line is self._header and self._resembles_header(edges, pairs):
+        hinted = self._hint == "edgelist" or edges.columns.has_header
+        is_first_row = edges.columns.first_line is self._header
+        if is_first_row and _resembles_header(self._counts, pairs.numbers()[1:], hinted):
             raise _attributed(failure, name, "edgelist")
-        _require_not_a_matrix(pairs)
         return edges.assemble(pairs, self._symmetrize)
 
     def _sample_has_header(self) -> bool:
         """Choose whose error to report when every reading has failed."""
-        above = [line for line in self._head.lines if line.number == self._header.number - 1]
-        header_row = self._is_table and above and len(above[0].words) == len(self._counts)
-        under_title = above and self._largest_id() > self._counts[0]
-        if (
-            header_row
-            or under_title
-            or 2 * len(self._body) + 1 < len(self._head.lines_after(self._header))
-        ):
+        edge_like = 2 * len(self._body) + 1 < len(self._later)
+        if self._titles:
+            header_row = self._is_table and len(self._titles[-1].words) == len(self._counts)
+            edge_like |= header_row or self._largest_id() > self._counts[0]
+        if edge_like:
             return False
         if self._hint in _READERS or 2 * self._widths[len(self._counts)] < len(self._body):
             return True
@@ -156,29 +171,28 @@ class _Contest:
         ids = [whole_number(word) or 0 for line in self._body for word in line.words[:2]]
         return max(ids, default=0)
 
-    def _resembles_header(self, edges: EdgeList, pairs: Pairs) -> bool:
-        """Whether the first row would be a header if the rest were not cut off or damaged."""
-        size, promised, *rest = self._counts
-        ends = pairs.ends
-        if pairs.names is not None:
-            ends = np.array([whole_number(name) or 0 for name in pairs.names], float)[ends]
-        ends = ends[1:]
-        listed, strays = len(ends), np.count_nonzero(ends > size)
-        most_edges = size * (size - 1) // 2
-        said_to_be_edges = self._hint == "edgelist" or edges.columns.has_header
-        if size == 0:
-            return promised == listed == 0
-        if listed == promised <= most_edges and strays <= max(1, listed // 5):
-            return not said_to_be_edges or (strays == 0 and not rest)
-        if strays or (promised == size + 1 and promised > most_edges):
-            return False
-        if not rest:
-            too_many = not said_to_be_edges and promised > 0 and bool(np.all(ends > 0))
-            return promised > min(listed, size) or too_many
-        if size == promised and rest[0] > listed // 2:
-            return True
-        # Three numbers on a line cannot be METIS's pairs of neighbour and weight.
-        return rest[0] in (0, 10, 11, 100, 110) and listed <= size
+
+def _resembles_header(counts: list[int], ends: np.ndarray, hinted: bool) -> bool:
+    """Whether `counts` would be the header of the edges `ends`, were they not cut off or damaged.
+
+    A file that is `hinted` to be an edge list is held back only by stronger signs.
+    """
+    size, promised, *rest = counts
+    listed, strays = len(ends), np.count_nonzero(ends > size)
+    most_edges = size * (size - 1) // 2
+    if size == 0:
+        return promised == listed == 0
+    if listed == promised <= most_edges and strays <= max(1, listed // 5):
+        return not hinted or (strays == 0 and not rest)
+    # A header's first number bounds every id. And `1 2` or `2 3` is how edge lists begin.
+    if strays or (promised == size + 1 and promised > most_edges):
+        return False
+    if not rest:
+        overfull = not hinted and promised > 0 and bool(np.all(ends > 0))
+        return promised > min(listed, size) or overfull
+    size_line = size == promised and rest[0] > listed // 2
+    # These are the METIS layouts that can have three numbers on a line.
+    return size_line or (rest[0] in (0, 10, 11, 100, 110) and listed <= size)
 
 
 def _attributed(failure: Exception, name: str, alternative: str | None = None) -> Exception:
@@ -189,14 +203,3 @@ def _attributed(failure: Exception, name: str, alternative: str | None = None) -
     if isinstance(failure, InputError):
         return InputError(f"{failure.cause} ({note})", failure.source, failure.line)
     return TooLargeError(f"{failure} ({note})")
-
-
-def _require_not_a_matrix(pairs: Pairs) -> None:
-    """Refuse the one bare adjacency matrix that would pass for a weighted edge list: 3 x 3."""
-    if pairs.names is None and pairs.weights is not None and len(pairs.ends) == 3:
-        table = np.column_stack([pairs.ends, pairs.weights])
-        if np.array_equal(table, table.T) and not table.diagonal().any():
-            raise InputError(
-                "this looks like an adjacency matrix, which needs a Matrix Market banner; "
-                "if it is an edge list, use --format edgelist"
-            )

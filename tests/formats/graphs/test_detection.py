@@ -1,11 +1,14 @@
 """Ordinary files in all their forms are read, and doubtful ones are not guessed at."""
 
 import itertools
+import re
+from pathlib import Path
 
 import networkx
 import pytest
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.names import GRAPH_FORMATS
 from tests.formats.graphs.writers import edges_of, saved, table, tar
 
 PATH = {(1, 2): 1, (2, 3): 1}
@@ -17,8 +20,8 @@ GRAPHML = """<graphml><key id="d" for="edge" attr.name="Weight" attr.type="doubl
 <edge source="b" target="a"><data key="d">0.5</data></edge></graph></graphml>"""
 GEXF = """<gexf xmlns="http://gexf.net/1.3" xmlns:viz="http://gexf.net/1.3/viz" version="1.3">
 <graph><nodes><node id="a"><viz:size value="1"/></node><node id="b"/><node id="c"/></nodes>
-<edges><edge source="a" target="b" weight="0.5"/><edge source="c" target="b" weight="4" type="directed"/>
-</edges></graph></gexf>"""
+<edges><edge source="a" target="b" weight="0.5"/>
+<edge source="c" target="b" weight="4" type="directed"/></edges></graph></gexf>"""
 GML = """Creator "x"\ngraph\n[ directed 0 node [ id 1 ] node [ id 2 ] node [ id 3 label "1e5" ]
 edge [ source 1 target 2 value 5e-1 ] edge [ source 2 target 1 value 0.5 ]
 edge [ source 2 target 3 value 4 ] ]"""
@@ -174,3 +177,11 @@ def test_networkx_edge_lists(read, write):
     graph = networkx.les_miserables_graph()
     file = read(saved(lambda buffer: write(graph, buffer)))
     assert (file.graph.size, file.graph.total_weight) == (len(graph), graph.size("weight"))
+
+
+def test_the_examples_in_the_manual(read):
+    page = (Path(__file__).parents[3] / "docs/formats.md").read_text(encoding="utf-8")
+    examples = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
+    for format in set(GRAPH_FORMATS) - {"mat", "npz"}:
+        file = read(examples[format])
+        assert (file.format, list(edges_of(file).values()), file.warnings) == (format, [2, -1], ())

@@ -62,6 +62,7 @@ SPARSE = {"format": "csr", "shape": [2, 2], "data": [1.0], "indices": [1], "indp
         ("a,b,1\nb,c,#N/A\n", 2, "'#N/A' is not a number"),
         ("\t1\n1\t2\n2\t5\n", 1, "columns"),
         ("about 0\t1\n1\t2\n2\t5\n", 1, "'about' is not a number"),
+        ('a,b,1\n"b,c,1\nc,d,1\n', 2, "stray quote"),
         ("a,b,1\n,c,1\n", 2, "no name"),
         ("source,target,cost,length\n1,2,3,4\n", None, "name one 'weight'"),
         ("<!DOCTYPE html>\n<html>404</html>", None, "HTML page"),

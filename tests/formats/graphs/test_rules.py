@@ -47,6 +47,9 @@ def test_merging_agrees_with_a_dense_matrix(read, monkeypatch, rule, entries, we
         ("3 3 100\n2 2\n1 1 3\n2\n", {(1, 2): 2, (2, 3): 1}, "added up 1 repeat"),
         ("3 7 100\n2 2\n1 1 3\n2 3\n", {(1, 2): 2, (2, 3): 1}, "dropped 1 self-loop"),
         ("3 2 100\n2 2\n3 1 3\n1 2\n", {(1, 2): 1, (2, 3): 1}, "ignored the vertex weights"),
+        ("G0\n2 1\n1 2 1\n", {(1, 2): 1}, "skipped line 1, 'G0', as a title"),
+        ("4 1\n2 3\n", {(2, 3): 1}, "took line 1 as a Gset header"),
+        ("x y\na b\n", {("x", "y"): 1, ("a", "b"): 1}, "took line 1, 'x y', as an edge"),
         ("4 1\n2\n1\n", {(1, 2): 1}, "no line for its last 2 vertices"),
     ],
 )
