@@ -13,6 +13,17 @@ from sketchycgal_cli.version import __version__ as __version__
 _EXPORTS = {
     "maxcut": "api.cuts",
     "MaxCutResult": "api.cuts",
+    "solve": "api.solving",
+    "check_primitives": "api.problems",
+    "Problem": "api.problems",
+    "MatrixProblem": "api.problems",
+    "BoundedTrace": "problems.sdp.domains",
+    "Fantope": "problems.sdp.domains",
+    "FixedTrace": "problems.sdp.domains",
+    "Ball": "solver.constraints",
+    "Box": "solver.constraints",
+    "Equality": "solver.constraints",
+    "Product": "solver.constraints",
     "Certificate": "solver.result",
     "Progress": "solver.result",
     "Result": "solver.result",
@@ -29,11 +40,22 @@ if TYPE_CHECKING:
     # Type checkers cannot read the table. A test keeps the two alike.
     from sketchycgal_cli.api.cuts import MaxCutResult as MaxCutResult
     from sketchycgal_cli.api.cuts import maxcut as maxcut
+    from sketchycgal_cli.api.problems import MatrixProblem as MatrixProblem
+    from sketchycgal_cli.api.problems import Problem as Problem
+    from sketchycgal_cli.api.problems import check_primitives as check_primitives
+    from sketchycgal_cli.api.solving import solve as solve
     from sketchycgal_cli.errors import InputError as InputError
     from sketchycgal_cli.errors import OperatorError as OperatorError
     from sketchycgal_cli.errors import SettingsError as SettingsError
     from sketchycgal_cli.errors import SketchyCGALError as SketchyCGALError
     from sketchycgal_cli.errors import TooLargeError as TooLargeError
+    from sketchycgal_cli.problems.sdp.domains import BoundedTrace as BoundedTrace
+    from sketchycgal_cli.problems.sdp.domains import Fantope as Fantope
+    from sketchycgal_cli.problems.sdp.domains import FixedTrace as FixedTrace
+    from sketchycgal_cli.solver.constraints import Ball as Ball
+    from sketchycgal_cli.solver.constraints import Box as Box
+    from sketchycgal_cli.solver.constraints import Equality as Equality
+    from sketchycgal_cli.solver.constraints import Product as Product
     from sketchycgal_cli.solver.result import Certificate as Certificate
     from sketchycgal_cli.solver.result import Progress as Progress
     from sketchycgal_cli.solver.result import Result as Result

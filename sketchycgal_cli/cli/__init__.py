@@ -15,6 +15,7 @@ from sketchycgal_cli.version import __version__
 # Command NAME is the attribute `command` of the module NAME, with _ for -.
 COMMANDS = {
     "maxcut": "Bound the MaxCut SDP of graphs, and find a large cut.",
+    "sdp": "Solve SDPs in SDPA's sparse format.",
     "verify": "Check a cut or a solution file against its graph.",
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",

@@ -77,6 +77,9 @@ def _accuracy_rows(record: Record) -> Rows:
     if errors:
         target = "" if tolerance is None else f" (tolerance {tolerance:g})"
         rows.append(("accuracy", ", ".join(errors) + target))
+    if dimacs := record.get("dimacs_errors"):
+        shown = ("unknown" if error is None else f"{error:.2g}" for error in dimacs.values())
+        rows.append(("DIMACS errors", ", ".join(shown)))
     return rows
 
 
@@ -115,6 +118,23 @@ def _shortfall(cut: float, upper: float) -> str:
     )
 
 
+def _sdp_rows(record: Record) -> Rows:
+    blocks = _count(record["blocks"], "block", "blocks")
+    constraints = _count(record["constraints"], "constraint", "constraints")
+    rows = [("problem", f"maximize over {record['n']:,} rows in {blocks}, with {constraints}")]
+    trace, bound = record["trace"], record.get("conditional_upper_bound")
+    if not trace["assumed"]:
+        size = rounded(trace["value"]) if trace["fixed"] else f"at most {rounded(trace['value'])}"
+        return [*rows, ("trace", f"{size}, by the constraints"), *_bound_rows(record)]
+    origin = "as given" if trace["source"] == "given" else "by doubling"
+    rows.append(("trace", f"assumed to be at most {rounded_down(trace['value'])}, {origin}"))
+    if bound is not None:
+        known = f"at most {rounded_up(bound)}, but only if that assumption holds"
+        rows += [("SDP optimum", known), *_certificate_rows(record)]
+    return rows
+
+
 _PROBLEM_ROWS: dict[str, Callable[[Record], Rows]] = {
     "maxcut": _maxcut_rows,
+    "sdp": _sdp_rows,
 }

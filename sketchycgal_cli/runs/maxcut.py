@@ -6,6 +6,7 @@ from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
 from sketchycgal_cli.runs.kinds import FILE, choice, whole
 from sketchycgal_cli.runs.options import (
+    DIMACS_ERRORS,
     Option,
     Role,
     Values,
@@ -34,6 +35,7 @@ OPTIONS = (
         Role.SETTING,
         "Annealing sweeps on the cut; 0 for none.  [default: by graph]",
     ),
+    DIMACS_ERRORS,
     Option(
         "format",
         choice(tuple(GRAPH_FORMATS), "NAME"),

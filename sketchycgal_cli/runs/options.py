@@ -106,6 +106,14 @@ def solver_arguments(options: Iterable[Option], values: Values) -> Values:
     return {option.argument: values[option.key] for option in options if option.argument}
 
 
+DIMACS_ERRORS = solver_option(
+    "dimacs_errors",
+    "dimacs_errors",
+    SWITCH,
+    Role.ITERATES,
+    "Report the six DIMACS errors. As in the paper, a fixed trace becomes a bound 5% above it.",
+)
+
 COMMON_OPTIONS = (
     Option("history", FILE, "Write each iteration's progress to this .csv file.", Role.OUTPUT),
     Option(

@@ -38,7 +38,7 @@ def failed_record(run: Run, error: str, fields: Record | None = None) -> Record:
 
 
 def result_fields(result: "Result") -> Record:
-    return {
+    fields: Record = {
         "iterations": result.iterations,
         "matvecs": result.matvecs,
         "objective": result.objective,
@@ -51,3 +51,7 @@ def result_fields(result: "Result") -> Record:
             "failure_probability": result.certificate.failure_probability,
         },
     }
+    if result.dimacs_errors is not None:
+        numbered = enumerate(result.dimacs_errors, 1)
+        fields["dimacs_errors"] = {f"err{number}": error for number, error in numbered}
+    return fields

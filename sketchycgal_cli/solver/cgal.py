@@ -22,7 +22,7 @@ from sketchycgal_cli.solver.settings import Settings
 _EFFORT_GROWTH = 1.12
 _MOST_EFFORT = 3.0
 # A certificate is cheap beside the loop, so it goes on to a tighter bound than the stop needs.
-_SLACK = 0.2
+SLACK = 0.2
 
 
 class Cgal:
@@ -125,7 +125,7 @@ class Cgal:
             return
         self._lanczos.release()
         attempt = self.certifier.reach(
-            self.multipliers(), objective, tolerance, self.control.poll, slack=_SLACK
+            self.multipliers(), objective, tolerance, self.control.poll, slack=SLACK
         )
         state.matvecs += attempt.matvecs
         state.next_check = state.matvecs + max(3 * attempt.matvecs, state.matvecs // 16)

@@ -15,6 +15,7 @@ from sketchycgal_cli.problems.maxcut.fused import FusedOperator, ScaledAdjacency
 from sketchycgal_cli.problems.maxcut.ordering import OrderedGraph
 from sketchycgal_cli.problems.maxcut.scaling import choose_scaling
 from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.dimacs import TRACE_ROOM
 from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.operators import Operator, inner
 from sketchycgal_cli.solver.problem import ScaledProblem, Units
@@ -42,7 +43,9 @@ class MaxCutRelaxation(ScaledProblem):
         self.dtype = np.dtype(np.float64)
         self.loop_dtype = self.dtype if precise else np.dtype(np.float32)
         self.dual_step = 1.0 if settings.as_printed else 0.5
-        self.domain = Spectrahedron(1.0)
+        self.domain = (
+            Spectrahedron(TRACE_ROOM, False) if settings.dimacs_errors else Spectrahedron(1.0)
+        )
 
         masses = np.reciprocal(self._metric, dtype=float)
         total = float(masses.sum())
@@ -94,6 +97,12 @@ class MaxCutRelaxation(ScaledProblem):
             return self._diagonally_dominant_dual()
         lowest = bound + self.constraint.support(multipliers)
         return super().input_dual(multipliers - lowest, bound)
+
+    def cost_norm(self) -> float:
+        """Return |L / 4|_F."""
+        graph = self._ordered.graph
+        degrees, _, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+        return math.sqrt(degrees @ degrees + squares.sum()) * self._ordered.unit / 4
 
     def _diagonally_dominant_dual(self) -> np.ndarray:
         graph = self._ordered.graph

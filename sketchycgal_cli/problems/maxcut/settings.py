@@ -24,3 +24,5 @@ class MaxCutSettings(Settings):
             require_whole("max_rank", self.max_rank, least=1)
         if self.as_printed and self.method == "hybrid":
             raise SettingsError("the paper has no hybrid method: drop the preset or the method")
+        if self.dimacs_errors and self.method == "hybrid":
+            raise SettingsError("the DIMACS errors judge CGAL's iterate, so hybrid has none")

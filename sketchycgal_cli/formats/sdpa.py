@@ -1,0 +1,259 @@
+"""SDPA's sparse format, `.dat-s`.
+
+It states: maximize <F_0, Y> over block-diagonal psd Y with <F_i, Y> = c_i. After any comments
+come m, the number of blocks, their sizes (negative for a diagonal block) and c. Then each line
+is one entry of a symmetric matrix: matrix, block, row, column, value.
+"""
+
+import io
+import math
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.graphs.reading import counted, quoted
+from sketchycgal_cli.formats.source import decode, open_source
+from sketchycgal_cli.machine import require_memory
+from sketchycgal_cli.problems.sdp.matrices import MatrixPrimitives
+from sketchycgal_cli.problems.sdp.program import Program
+from sketchycgal_cli.solver.constraints import Equality
+
+_PUNCTUATION = str.maketrans(",(){}\N{NO-BREAK SPACE}\N{MINUS SIGN}", "      -")
+# Fortran writes its exponents with a D.
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_REMARK = re.compile(r'[="*#%]')
+_ENTRY_FIELDS = ("matrix", "block", "row", "column", "value")
+_BYTES_PER_ROW = 200
+_MOST_ROWS = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class SdpaFile:
+    program: Program
+    blocks: tuple[int, ...]
+    sha256: str
+    warnings: tuple[str, ...]
+
+
+def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
+    """Read a file, or standard input for `-`. Its blocks go on the diagonal of one matrix."""
+    with open_source(path) as source:
+        lines = _Lines(source.blocks())
+        blocks, target = _read_header(lines)
+        entries, numbers = lines.entries()
+        primitives, warnings = _assemble(entries, numbers, np.array(blocks), len(target))
+        if source.lacks_final_newline:
+            warnings.append("the last line has no newline: check that the file is not cut off")
+        program = Program(primitives=primitives, constraint=Equality(target), maximize=True)
+        return SdpaFile(program, blocks, source.sha256(), tuple(warnings))
+
+
+class _Lines:
+    """The lines of a file: one at a time for the header, then a block at a time."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks = (decode(block).translate(_PUNCTUATION) for block in blocks)
+        self._current = io.StringIO()
+        self.number = 0
+
+    def numbers(self, count: int, what: str) -> list[float]:
+        """Read `count` numbers, from one line or several. Text may follow the last."""
+        found: list[float] = []
+        while len(found) < count:
+            words = self._next_words(what)
+            for index, word in enumerate(words):
+                if len(found) >= count and not _NUMBER.fullmatch(word):
+                    break
+                if len(found) >= count:
+                    wanted = counted(count, "number")
+                    raise InputError(
+                        f"expected {wanted} for {what}, but found {len(found) - index} before "
+                        f"this line and more than {index} on it"
+                        if len(found) > index
+                        else f"expected {wanted} for {what}, but this line has more",
+                        line=self.number,
+                    )
+                found.append(_number(word, what, self.number))
+        return found
+
+    def _next_words(self, what: str) -> list[str]:
+        while True:
+            line = self._current.readline()
+            if not line:
+                block = next(self._blocks, None)
+                if block is None:
+                    raise InputError(f"the file ends before {what}", line=self.number or None)
+                self._current = io.StringIO(block)
+                continue
+            self.number += 1
+            if words := _words(line):
+                return words
+
+    def entries(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the remaining lines as rows of five numbers, and the number of each line."""
+        tables, numbers = [np.zeros((0, 5))], [np.zeros(0, int)]
+        block: str | None = self._current.read()
+        while block is not None:
+            lines = block.split("\n")[:-1]
+            table, kept = _parse_entries(lines, self.number + 1)
+            tables.append(table)
+            numbers.append(kept)
+            self.number += len(lines)
+            block = next(self._blocks, None)
+        return np.concatenate(tables), np.concatenate(numbers)
+
+
+def _words(line: str) -> list[str]:
+    return _REMARK.split(line, maxsplit=1)[0].split()
+
+
+def _number(word: str, what: str, line: int) -> float:
+    value = float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else math.nan
+    if not math.isfinite(value):
+        raise InputError(f"expected a finite number for {what}, not {quoted(word)}", line=line)
+    return value
+
+
+def _read_header(lines: _Lines) -> tuple[tuple[int, ...], np.ndarray]:
+    count = _read_count(lines, "the number of constraints")
+    sizes = lines.numbers(_read_count(lines, "the number of blocks"), "the block sizes")
+    for size in sizes:
+        if size == 0 or size != int(size):
+            raise InputError(
+                f"a block's size must be whole and not 0, not {size:g}", line=lines.number
+            )
+    rows = sum(map(abs, sizes))
+    if rows > _MOST_ROWS:
+        raise InputError(f"the blocks have over {_MOST_ROWS:,} rows", line=lines.number)
+    require_memory(_BYTES_PER_ROW * rows, f"a matrix of {int(rows):,} rows")
+    return tuple(map(int, sizes)), np.array(lines.numbers(count, "the vector c"))
+
+
+def _read_count(lines: _Lines, what: str) -> int:
+    (count,) = lines.numbers(1, what)
+    if count < 1 or count != int(count):
+        raise InputError(f"{what} must be whole and positive, not {count:g}", line=lines.number)
+    return int(count)
+
+
+def _parse_entries(lines: list[str], first: int) -> tuple[np.ndarray, np.ndarray]:
+    """Let NumPy read a block of plain entries. Any other block is read line by line."""
+    if lines and lines[0].strip():
+        try:
+            table = np.loadtxt(lines, comments=None, ndmin=2)
+        except ValueError:
+            table = np.zeros(0)
+        if table.shape == (len(lines), 5) and np.isfinite(table).all():
+            return table, np.arange(first, first + len(lines))
+    rows, numbers = [], []
+    for number, line in enumerate(lines, first):
+        _refuse_extension(line, number)
+        if words := _words(line):
+            rows.append(_parse_entry(words, number))
+            numbers.append(number)
+    return np.array(rows).reshape(-1, 5), np.array(numbers, int)
+
+
+def _refuse_extension(line: str, number: int) -> None:
+    """SCIP-SDP's sections look like comments, but to skip them would solve another problem."""
+    if line.strip() in ("*INTEGER", "*RANK1"):
+        raise InputError(f"{line.strip()} constraints are not semidefinite ones", line=number)
+
+
+def _parse_entry(words: list[str], line: int) -> list[float]:
+    if len(words) != len(_ENTRY_FIELDS):
+        raise InputError(
+            f"an entry has 5 fields ({', '.join(_ENTRY_FIELDS)}), and this has {len(words)}",
+            line=line,
+        )
+    pairs = zip(words, _ENTRY_FIELDS, strict=True)
+    return [_number(word, f"the {field}", line) for word, field in pairs]
+
+
+def _assemble(
+    entries: np.ndarray, lines: np.ndarray, blocks: np.ndarray, count: int
+) -> tuple[MatrixPrimitives, list[str]]:
+    matrices = _indices(entries[:, 0], lines, "matrix", 0, count)
+    block = _indices(entries[:, 1], lines, "block", 1, len(blocks)) - 1
+    sizes = np.abs(blocks)
+    rows = _indices(entries[:, 2], lines, "row", 1, sizes[block])
+    columns = _indices(entries[:, 3], lines, "column", 1, sizes[block])
+    stray = (blocks[block] < 0) & (rows != columns)
+    if stray.any():
+        at = stray.argmax()
+        raise InputError(
+            f"block {block[at] + 1} is diagonal, but the entry is at ({rows[at]}, {columns[at]})",
+            line=int(lines[at]),
+        )
+    _require_every_matrix(matrices, count, lines)
+
+    size, offsets = int(sizes.sum()), (np.cumsum(sizes) - sizes - 1)[block]
+    upper = rows <= columns
+    rows, columns = np.minimum(rows, columns) + offsets, np.maximum(rows, columns) + offsets
+    values = entries[:, 4]
+    kept = _without_mirrors(matrices, rows * size + columns, upper, values, lines)
+    mirrors = len(kept) - int(kept.sum())
+    warnings = [f"took {counted(mirrors, 'entry', 'entries')} given in both triangles once each"]
+    kept &= values != 0
+    twice = kept & (rows != columns)
+    primitives = MatrixPrimitives(
+        size,
+        count,
+        np.concatenate([matrices[kept], matrices[twice]]),
+        np.concatenate([(rows * size + columns)[kept], (columns * size + rows)[twice]]),
+        np.concatenate([values[kept], values[twice]]),
+    )
+    return primitives, warnings if mirrors else []
+
+
+def _indices(
+    values: np.ndarray, lines: np.ndarray, name: str, least: int, most: int | np.ndarray
+) -> np.ndarray:
+    wrong = (values < least) | (values > most) | (values != np.floor(values))
+    if wrong.any():
+        at = wrong.argmax()
+        limit = np.broadcast_to(most, values.shape)[at]
+        raise InputError(
+            f"the {name} must be a whole number from {least} to {limit}, not {values[at]:.15g}",
+            line=int(lines[at]),
+        )
+    return values.astype(np.int64)
+
+
+def _require_every_matrix(matrices: np.ndarray, count: int, lines: np.ndarray) -> None:
+    """The header promises no number of entries, so this is how a cut-off file shows."""
+    present = np.bincount(matrices, minlength=count + 1)[1:] > 0
+    if not present.all():
+        raise InputError(
+            f"the file ends with no entry for matrix {present.argmin() + 1} of {count}: "
+            "is it cut off?",
+            line=int(lines[-1]) if len(lines) else None,
+        )
+
+
+def _without_mirrors(
+    matrices: np.ndarray,
+    places: np.ndarray,
+    upper: np.ndarray,
+    values: np.ndarray,
+    lines: np.ndarray,
+) -> np.ndarray:
+    """Mark the entries to keep. A repeat is refused, as solvers differ on what it means."""
+    order = np.lexsort((upper, places, matrices))
+    before, after = order[:-1], order[1:]
+    same = (matrices[before] == matrices[after]) & (places[before] == places[after])
+    clash = same & ((upper[before] == upper[after]) | (values[before] != values[after]))
+    if clash.any():
+        pairs = np.sort(np.stack([lines[before[clash]], lines[after[clash]]], axis=1))
+        earlier, later = pairs[pairs[:, 1].argmin()]
+        raise InputError(
+            f"line {earlier} gave this entry already, or its mirror image with another value",
+            line=int(later),
+        )
+    kept = np.ones(len(order), bool)
+    kept[after[same]] = False
+    return kept

@@ -1,0 +1,1 @@
+"""Any semidefinite program, given by its primitives or by its matrices."""

@@ -1,0 +1,37 @@
+"""The sets of psd matrices that a program may range over, in the input's units."""
+
+from dataclasses import dataclass
+
+from sketchycgal_cli.solver.domains import Domain, Spectrahedron
+from sketchycgal_cli.solver.fantope import UnitFantope
+from sketchycgal_cli.solver.settings import require_positive
+
+
+@dataclass(frozen=True)
+class _Traced:
+    trace: float
+
+    def __post_init__(self) -> None:
+        require_positive("trace", self.trace)
+
+
+class FixedTrace(_Traced):
+    """The psd matrices whose trace is `trace`."""
+
+
+class BoundedTrace(_Traced):
+    """The psd matrices whose trace is at most `trace`."""
+
+
+class Fantope(_Traced):
+    """The matrices with eigenvalues in [0, 1] and this `trace`: the relaxed orthoprojectors."""
+
+
+TraceDomain = FixedTrace | BoundedTrace | Fantope
+
+
+def unit_domain(domain: TraceDomain) -> Domain:
+    """Return the set divided by its trace."""
+    if isinstance(domain, Fantope):
+        return UnitFantope(float(domain.trace))
+    return Spectrahedron(1.0, fixes_trace=isinstance(domain, FixedTrace))

@@ -1,0 +1,120 @@
+"""Primitives from sparse Hermitian matrices."""
+
+import math
+
+import numpy as np
+import scipy.sparse
+import scipy.sparse.linalg
+
+from sketchycgal_cli.problems.sdp.program import Multiply, Primitives
+from sketchycgal_cli.solver.operators import length_of
+
+_POWER_STEPS = 24
+_MOST_FIT_STEPS = 300
+# A weight that adds less than this to the identity is what roundoff left of a zero.
+_NEGLIGIBLE_WEIGHT = 1e-13
+
+
+class MatrixPrimitives(Primitives):
+    """All the matrices share one pattern of places, so C + A* w is a single sparse matrix."""
+
+    def __init__(
+        self,
+        size: int,
+        count: int,
+        matrices: np.ndarray,
+        places: np.ndarray,
+        values: np.ndarray,
+    ) -> None:
+        """Entry k has `values[k]` in matrix `matrices[k]`, at row * size + column = `places[k]`.
+
+        Matrix 0 is C, and 1 to `count` are the A_i. Both triangles are given.
+        """
+        self.size, self.count, self.dtype = size, count, np.result_type(values, float)
+        pattern, position = np.unique(places, return_inverse=True)
+        self._rows, self._columns = np.divmod(pattern, size)
+        table = scipy.sparse.csr_array(
+            (values.astype(self.dtype), (matrices, position)), shape=(count + 1, len(pattern))
+        )
+        self._table = table
+        self._cost_entries = table[[0]].toarray()[0]
+        self._constraints = table[1:]
+        self._transposed = self._constraints.T
+        offsets = np.searchsorted(self._rows, np.arange(size + 1))
+        self._cost = scipy.sparse.csr_array(
+            (self._cost_entries, self._columns, offsets), shape=(size, size)
+        )
+
+    def cost(self, vector: np.ndarray) -> np.ndarray:
+        return self._cost @ vector
+
+    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        return self.combination(0.0, multipliers)(vector)
+
+    def measure(self, vector: np.ndarray) -> np.ndarray:
+        return self.evaluate(vector)[1]
+
+    def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
+        forms = (self._table @ (vector.conj()[self._rows] * vector[self._columns])).real
+        return float(forms[0]), np.ascontiguousarray(forms[1:])
+
+    def combination(self, weight: float, multipliers: np.ndarray) -> Multiply:
+        entries = self._transposed @ multipliers
+        entries += weight * self._cost_entries
+        pattern = self._cost
+        return scipy.sparse.csr_array((entries, pattern.indices, pattern.indptr), pattern.shape).dot
+
+    def cost_norm(self) -> float:
+        return length_of(self._cost_entries)
+
+    def row_norms(self, rng: np.random.Generator | None = None) -> np.ndarray:
+        return np.sqrt(abs(self._constraints).power(2).sum(axis=1))
+
+    def operator_norm(self, factors: np.ndarray, rng: np.random.Generator) -> float:
+        vector, squared = rng.standard_normal(self.count), 0.0
+        for _ in range(_POWER_STEPS):
+            if not (length := length_of(vector)):
+                break
+            entries = self._transposed @ (factors * vector / length)
+            vector = factors * (self._constraints @ entries.conj()).real
+            squared = length_of(vector)
+        return math.sqrt(squared)
+
+    def split_cost(
+        self, factors: np.ndarray, rng: np.random.Generator, *, fit: bool
+    ) -> tuple[np.ndarray, float]:
+        weights = self._fit(self._cost_entries, factors, 1e-4) if fit else np.zeros(self.count)
+        return weights, length_of(self._cost_entries - self._transposed @ weights)
+
+    def identity_weights(self) -> tuple[np.ndarray, float, float] | None:
+        diagonal = self._rows == self._columns
+        if np.count_nonzero(diagonal & (abs(self._constraints).sum(axis=0) > 0)) < self.size:
+            return None
+        norms = self.row_norms()
+        factors = 1 / np.where(norms > 0, norms, 1.0)
+        weights = np.zeros(self.count)
+        for _ in range(2):
+            # The second pass removes the first one's roundoff.
+            weights += self._fit(diagonal - self._transposed @ weights, factors, 1e-12)
+        weights[np.abs(weights) * norms < _NEGLIGIBLE_WEIGHT] = 0
+
+        # Gershgorin's discs, widened by the roundoff in forming A* u.
+        entries = self._transposed @ weights
+        terms = (self._constraints != 0).T @ (weights != 0).astype(float)
+        roundoff = np.finfo(float).eps * (terms + 1) * (abs(self._transposed) @ np.abs(weights))
+        radii = np.bincount(self._rows, np.abs(entries) * ~diagonal + roundoff)
+        centres = entries[diagonal].real
+        return weights, float((centres - radii).min()), float((centres + radii).max())
+
+    def _fit(self, entries: np.ndarray, factors: np.ndarray, accuracy: float) -> np.ndarray:
+        """Return the real y that brings A* y nearest to the matrix with these `entries`."""
+        if not self.count:
+            return np.zeros(0)
+        system, target = self._transposed.multiply(factors).tocsr(), entries.astype(self.dtype)
+        if self.dtype.kind == "c":
+            system = scipy.sparse.vstack([system.real, system.imag], format="csr")
+            target = np.concatenate([target.real, target.imag])
+        found = scipy.sparse.linalg.lsqr(
+            system, target, atol=accuracy, btol=accuracy, iter_lim=_MOST_FIT_STEPS
+        )
+        return factors * found[0]

@@ -1,0 +1,96 @@
+"""Choose a program's trace and scaling, solve it, and say what its bound rests on."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.problems.sdp.domains import BoundedTrace, Fantope, FixedTrace
+from sketchycgal_cli.problems.sdp.doubling import TraceSearch
+from sketchycgal_cli.problems.sdp.program import Program
+from sketchycgal_cli.problems.sdp.scaling import Scaling, choose_scaling
+from sketchycgal_cli.problems.sdp.settings import SdpSettings
+from sketchycgal_cli.problems.sdp.trace import Source, Trace, implied_trace
+from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.dimacs import TRACE_ROOM, dimacs_errors
+from sketchycgal_cli.solver.driver import drive
+from sketchycgal_cli.solver.operators import length_of
+from sketchycgal_cli.solver.result import Result
+
+
+def solve_program(
+    program: Program, settings: SdpSettings, control: Control | None = None
+) -> tuple[Result, Trace]:
+    """Return the result, and the trace under which it was reached."""
+    _check_settings(program, settings)
+    control = control or Control()
+    control.start(settings.time_limit)
+    scaling = choose_scaling(program, settings)
+    search = TraceSearch(
+        program, scaling, _first_trace(program, scaling, settings), settings, control
+    )
+    status = drive(search, settings.max_iterations, control)
+
+    last, trace, result = search.progress(final=True), search.trace, search.loop.result(status)
+    warnings = (*result.warnings, *_warnings(trace, settings), *filter(None, [search.obstacle]))
+    result = replace(result, iterations=last.iteration, matvecs=last.matvecs, warnings=warnings)
+    if settings.dimacs_errors:
+        errors = dimacs_errors(search.loop, program.primitives.cost_norm())
+        result = replace(result, dimacs_errors=errors)
+    return _conditional(result, trace, program.maximize) if trace.assumed else result, trace
+
+
+def _check_settings(program: Program, settings: SdpSettings) -> None:
+    if program.domain is not None and settings.trace_bound is not None:
+        raise SettingsError("trace_bound is for a problem with no domain, and this has one")
+    standard = isinstance(program.constraint, Equality) and not isinstance(
+        program.domain, FixedTrace | Fantope
+    )
+    if settings.dimacs_errors and not standard:
+        raise SettingsError(
+            "the DIMACS errors are defined for the standard form: "
+            "an Equality constraint, and either no domain or a BoundedTrace"
+        )
+
+
+def _first_trace(program: Program, scaling: Scaling, settings: SdpSettings) -> Trace:
+    if program.domain is not None:
+        return Trace(program.domain, Source.DOMAIN)
+    implied, given = implied_trace(program), settings.trace_bound
+    if implied and isinstance(implied.domain, FixedTrace):
+        if settings.dimacs_errors:
+            return Trace(BoundedTrace(TRACE_ROOM * implied.domain.trace), implied.source)
+        return implied
+    if implied and (given is None or implied.domain.trace <= given):
+        return implied
+    if given is not None:
+        return Trace(BoundedTrace(float(given)), Source.GIVEN)
+    # As the scaled A has norm 1, a feasible matrix has at least about this trace.
+    least = length_of(scaling.rows * program.constraint.project(np.zeros(len(scaling.rows))))
+    return Trace(BoundedTrace(2.0 ** math.ceil(math.log2(2 * least or 1.0))), Source.DOUBLING)
+
+
+def _warnings(trace: Trace, settings: SdpSettings) -> list[str]:
+    alpha = trace.domain.trace
+    if trace.assumed:
+        return [
+            "the constraints were not found to bound the trace, so the gap and the conditional "
+            f"bound hold only if a solution has a trace of at most {alpha:.15g}"
+        ]
+    if settings.trace_bound is not None:
+        return [f"ignored the trace bound, as the constraints keep the trace within {alpha:.9g}"]
+    if isinstance(trace.domain, Fantope) and settings.sketch_rank < alpha:
+        return [f"the solution's rank is at least {alpha:g}, so U needs a larger sketch_rank"]
+    return []
+
+
+def _conditional(result: Result, trace: Trace, maximize: bool) -> Result:
+    """Move a bound that rests on an assumed trace out of the fields that promise a true one."""
+    certificate = replace(
+        result.certificate,
+        assumed_trace=trace.domain.trace,
+        conditional_bound=result.upper_bound if maximize else result.lower_bound,
+    )
+    return replace(result, lower_bound=-math.inf, upper_bound=math.inf, certificate=certificate)
