@@ -10,7 +10,7 @@ from sketchycgal_cli.report.statistics import shifted_geometric_mean
 from sketchycgal_cli.suite.tasks import Task, is_finished, labels
 
 _SHIFT_SECONDS = 1.0
-_TEXT_COLUMNS = ("Instance", "Settings", "Status", "Cause")
+_TEXT_COLUMNS = ("Instance", "Settings", "Status", "Cause", "Warning")
 
 Row = dict[str, str]
 
@@ -25,6 +25,12 @@ def summarize_suite(
     ]
     pairs = list(zip(names, records, strict=True))
     failures = [name | {"Cause": each["error"]} for name, each in pairs if each and "error" in each]
+    warnings = [
+        {"Instance": instance, "Warning": warning}
+        for instance, warning in dict.fromkeys(
+            (each["instance"], text) for each in records if each for text in each["warnings"]
+        )
+    ]
     parts = [
         f"# {title}",
         _table(_total_rows(tasks, records)),
@@ -35,6 +41,8 @@ def summarize_suite(
     ]
     if failures:
         parts += ["## Failures", _table(failures)]
+    if warnings:
+        parts += ["## Warnings", _table(warnings)]
     if other_count:
         parts.append(f"`results.csv` also holds {other_count} from other inputs or settings.")
     return "\n\n".join(parts) + "\n"

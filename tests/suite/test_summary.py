@@ -17,13 +17,13 @@ def tables(text):
     return found
 
 
-def test_totals_references_and_failures():
+def test_totals_references_failures_and_warnings():
     runs = [make_run(PROBLEM, "G1.txt", {"R": r, "seed": s}) for r in (5, 6) for s in (0, 1)]
     bounds = {"lower_bound": 12000.123456789, "upper_bound": 12100.000000001}
 
     def finished(run, status, seconds, memory):
         cost = {"time_seconds": {"total": seconds}, "peak_memory_mb": memory}
-        return make_record(run, status, G1 | bounds | cost)
+        return make_record(run, status, G1 | bounds | cost | {"warnings": ["a loop"]})
 
     records = [
         finished(runs[0], "converged", 1.0, 50),
@@ -31,7 +31,9 @@ def test_totals_references_and_failures():
         failed_record(runs[2], "bad | worse"),
         None,
     ]
-    totals, rows, failures = tables(summarize_suite("title", make_tasks(runs, "out"), records))
+    text = summarize_suite("title", make_tasks(runs, "out"), records)
+    totals, rows, failures, warnings = tables(text)
+    assert warnings == [{"Instance": "G1", "Warning": "a loop"}]
     assert [list(row.values()) for row in totals] == [
         ["R=5", "2", "1", "1", "0", "3.000", "70"],
         ["R=6", "2", "0", "0", "1", "", ""],

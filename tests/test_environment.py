@@ -1,0 +1,63 @@
+"""When scripts/run and scripts/test install, with pip itself left out."""
+
+import importlib.util
+import os
+
+import pytest
+
+from tests.cli.processes import ROOT
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """The script's module in a built checkout, whose `installs` lists what it asked of pip."""
+    kernels = tmp_path / "sketchycgal_cli/kernels/compiled"
+    for folder in (kernels, tmp_path / "scripts", tmp_path / ".venv/bin"):
+        folder.mkdir(parents=True)
+    files = {"a.pyx": 'cdef extern from "a.h":', "a.h": '#include "deep.h"', "deep.h": ""}
+    for name, text in (files | {"b.pyx": "", "a.abi.so": "", "b.abi.so": ""}).items():
+        (kernels / name).write_text(text)
+        os.utime(kernels / name, (1, 1))
+    (tmp_path / "pyproject.toml").write_text("[project]\n\n[tool.ruff]\n")
+    (tmp_path / ".venv/bin/sketchycgal").touch()
+    script = tmp_path / "scripts/environment.py"
+    script.write_bytes((ROOT / "scripts/environment.py").read_bytes())
+    spec = importlib.util.spec_from_file_location("environment", script)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+
+    def answer(*command):
+        if command[-1] == "--version":
+            return f"pip from {module.VENV}"
+        return "pytest\n" if command[-1] == "dev" else ""
+
+    module.installs = []
+    module.output_of = answer
+    module.require = lambda purpose, *command: module.installs.append(command[-1])
+    return module
+
+
+def test_a_working_environment_is_kept_and_only_gains_what_it_lacks(checkout):
+    checkout.prepare("run")
+    (checkout.ROOT / "pyproject.toml").write_text("[project]\n\n[tool.mypy]\n")
+    checkout.prepare("run")
+    assert checkout.installs == []
+    checkout.prepare("dev")
+    assert checkout.installs == ["pytest"]
+
+
+def test_a_changed_header_drops_its_kernel_and_builds_once_even_with_no_compiler(checkout):
+    os.utime(checkout.KERNELS / "deep.h", (2, 2))
+    checkout.prepare("run")
+    checkout.prepare("run")
+    assert checkout.installs == [checkout.ROOT]
+    assert [module.name for module in checkout.KERNELS.glob("*.so")] == ["b.abi.so"]
+
+
+@pytest.mark.parametrize("changed", ["pyproject.toml", ".venv/.installing"])
+def test_new_requirements_or_a_broken_install_reinstall(checkout, changed):
+    checkout.prepare("run")
+    (checkout.ROOT / changed).write_text("changed")
+    checkout.prepare("run")
+    assert checkout.installs == [checkout.ROOT]
+    assert not checkout.UNFINISHED.exists()
