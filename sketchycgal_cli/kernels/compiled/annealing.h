@@ -11,9 +11,12 @@ DISPATCHED void metropolis_sweep(int64_t size, const int64_t *offsets, const int
                                  const float *weights, float *spin_table, const float *thresholds,
                                  float temperature, uint64_t state) {
     replicas *spins = (replicas *)spin_table;
+    int64_t reach = size * sizeof *spins > CACHE_BYTES ? offsets[size] : 0;
     for (int64_t row = 0; row < size; row++) {
         replicas field = {0}, more = {0};
         int64_t at = offsets[row], end = offsets[row + 1];
+        for (int64_t coming = at + EDGES_AHEAD; coming < end + EDGES_AHEAD && coming < reach; coming++)
+            __builtin_prefetch(spins + neighbours[coming]);
         for (; at + 4 <= end; at += 4) {
             field += weights[at] * spins[neighbours[at]] + weights[at + 1] * spins[neighbours[at + 1]];
             more += weights[at + 2] * spins[neighbours[at + 2]]

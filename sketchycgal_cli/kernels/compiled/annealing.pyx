@@ -57,35 +57,42 @@ def descend(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
                         unsettled[neighbours[at]] = 1
 
 
+cdef inline int32_t root_of(int32_t *parent, int32_t vertex) noexcept nogil:
+    while parent[vertex] != vertex:
+        parent[vertex] = parent[parent[vertex]]
+        vertex = parent[vertex]
+    return vertex
+
+
 def regions(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
             const uint8_t[::1] sides, const uint8_t[::1] colours):
+    """Union-find in the order of the rows. A parent always has the lower number."""
     cdef Weights w = weights_of(weights)
-    cdef int64_t size = sides.shape[0], root, head, tail, at
-    cdef int32_t count = 0, vertex, other
-    cdef uint8_t same
+    cdef int64_t size = sides.shape[0], at
+    cdef int32_t count = 0, row, other, own, found
+    cdef int same
     cdef double gain
-    labels, gains = np.full(size, -1, np.int32), np.empty(size)
-    cdef int32_t[::1] label = labels, queue = np.empty(size + 1, np.int32)
+    labels, gains = np.arange(size, dtype=np.int32), np.empty(size)
+    cdef int32_t[::1] parent = labels
     cdef double[::1] total = gains
-    cdef bint fresh
     with nogil:
-        for root in range(size):
-            if label[root] >= 0:
-                continue
-            label[root] = count
-            queue[0] = root
-            head, tail, gain = 0, 1, 0
-            while head < tail:
-                vertex = queue[head]
-                head += 1
-                for at in range(offsets[vertex], offsets[vertex + 1]):
-                    other = neighbours[at]
-                    same = colours[other] == colours[vertex]
-                    gain += weight_at(w, at) * ((1 - same) * (1 - 2 * (sides[vertex] ^ sides[other])))
-                    fresh = same & (label[other] < 0)
-                    queue[tail] = other
-                    tail += fresh
-                    label[other] += fresh * (count + 1)
-            total[count] = gain
-            count += 1
+        for row in range(size):
+            gain, own = 0, row
+            for at in range(offsets[row], offsets[row + 1]):
+                other = neighbours[at]
+                same = colours[other] == colours[row]
+                gain += weight_at(w, at) * ((1 - same) * (1 - 2 * (sides[row] ^ sides[other])))
+                if same & (other < row):
+                    found = root_of(&parent[0], other)
+                    parent[max(own, found)] = min(own, found)
+                    own = min(own, found)
+            total[row] = gain
+        # Labels overwrite parents, and the regions' gains those of the vertices already read.
+        for row in range(size):
+            if parent[row] == row:
+                parent[row], total[count] = count, total[row]
+                count += 1
+            else:
+                parent[row] = parent[parent[row]]
+                total[parent[row]] += total[row]
     return labels, gains[:count]

@@ -15,6 +15,10 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+/* A sweep over more than CACHE_BYTES of rows prefetches the end of the edge EDGES_AHEAD on. */
+#define CACHE_BYTES (4 << 20)
+#define EDGES_AHEAD 48
+
 /* Vectors of `lanes` numbers that may be read from any array of them. */
 #define VECTOR_OF(type, lanes) \
     __attribute__((vector_size(sizeof(type) * (lanes)), aligned(sizeof(type)), may_alias))

@@ -17,11 +17,18 @@ INLINE REAL NAME(total)(const NAME(group) *lanes) {
 INLINE void NAME(sweep_as)(int64_t groups, NAME(group) *restrict sums, int64_t size,
                            const int64_t *offsets, const int32_t *neighbours, const REAL *weights,
                            NAME(group) *restrict factor, REAL momentum, int backwards) {
+    int64_t ahead = backwards ? -EDGES_AHEAD : EDGES_AHEAD;
+    uint64_t edges = offsets[size];
+    int far = size * groups * sizeof *factor > CACHE_BYTES;
     for (int64_t visit = 0; visit < size; visit++) {
         int64_t row = backwards ? size - 1 - visit : visit;
         NAME(group) *own = factor + row * groups, squares = {0}, products = {0};
         for (int64_t k = 0; k < groups; k++) sums[k] = squares;
         for (int64_t at = offsets[row]; at < offsets[row + 1]; at++) {
+            if (far && (uint64_t)(at + ahead) < edges) {
+                const NAME(group) *coming = factor + neighbours[at + ahead] * groups;
+                for (int64_t k = 0; k < groups; k += 2) __builtin_prefetch(coming + k);
+            }
             const NAME(group) *other = factor + neighbours[at] * groups;
             for (int64_t k = 0; k < groups; k++) sums[k] -= weights[at] * other[k];
         }

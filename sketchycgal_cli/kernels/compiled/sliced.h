@@ -2,15 +2,23 @@
 #include "dispatch.h"
 
 #define SLICE 8
+/* The slices in one partial sum. */
+#define BLOCK 256
+
+/* Two column numbers come in one load. */
+#define FIRST_WORD(pair) ((uint32_t)((pair) >> (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 32 : 0)))
+#define SECOND_WORD(pair) ((uint32_t)((pair) >> (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 0 : 32)))
 
 enum { UNIT_WEIGHTS, SINGLE_WEIGHTS, DOUBLE_WEIGHTS };
 
 /* Slice s holds entries starts[s] to starts[s + 1], one column of 8 after another. A slice with
-   no entries is read from the compressed rows: that is where hubs stay, unpadded. */
+   no entries is read from the compressed rows: that is where hubs stay, unpadded. A block's
+   lead says how far past its rows its farthest columns lie. */
 typedef struct {
     int64_t size;
     int weight_kind;
     const int64_t *starts;
+    const int64_t *leads;
     const uint32_t *columns;
     const void *values;
     const int64_t *offsets;

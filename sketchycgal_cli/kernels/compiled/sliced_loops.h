@@ -11,8 +11,9 @@
 /* Add four entries' products to `sum`. Plain loads beat the gather instructions. */
 INLINE void NAME(add_four)(int kind, const uint32_t *columns, const void *values, int64_t at,
                            const REAL *x, QUAD *sum) {
-    const uint32_t *c = columns + at;
-    QUAD term = {x[c[0]], x[c[1]], x[c[2]], x[c[3]]};
+    uint64_t c[2];
+    memcpy(c, columns + at, sizeof c);
+    QUAD term = {x[FIRST_WORD(c[0])], x[SECOND_WORD(c[0])], x[FIRST_WORD(c[1])], x[SECOND_WORD(c[1])]};
     if (kind == SINGLE_WEIGHTS) term *= AS_QUAD(four_floats, (const float *)values + at);
     if (kind == DOUBLE_WEIGHTS) term *= AS_QUAD(four_doubles, (const double *)values + at);
     *sum += term;
@@ -36,6 +37,8 @@ INLINE void NAME(slice_product)(int kind, const sliced_matrix *m, int64_t slice,
                                 QUAD sums[2]) {
     int64_t at = m->starts[slice], end = m->starts[slice + 1];
     QUAD low = {0}, high = {0};
+    /* Rows are sorted by degree, so the hardware cannot see that the front moves steadily. */
+    __builtin_prefetch(x + slice * SLICE + m->leads[slice / BLOCK]);
     if (__builtin_expect(at == end, 0)) {
         REAL rows[SLICE];
         for (int lane = 0; lane < SLICE; lane++)
@@ -44,6 +47,7 @@ INLINE void NAME(slice_product)(int kind, const sliced_matrix *m, int64_t slice,
         high = AT(rows, 4);
     }
     for (; at < end; at += SLICE) {
+        __builtin_prefetch(m->columns + at + 64 * SLICE);
         NAME(add_four)(kind, m->columns, m->values, at, x, &low);
         NAME(add_four)(kind, m->columns, m->values, at + 4, x, &high);
     }

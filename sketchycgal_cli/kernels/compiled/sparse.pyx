@@ -9,11 +9,12 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uintptr_t
 import numpy as np
 
 cdef extern from "sliced.h" nogil:
-    enum: SLICE, UNIT_WEIGHTS, SINGLE_WEIGHTS, DOUBLE_WEIGHTS
+    enum: SLICE, BLOCK, UNIT_WEIGHTS, SINGLE_WEIGHTS, DOUBLE_WEIGHTS
     ctypedef struct sliced_matrix:
         int64_t size
         int weight_kind
         const int64_t *starts
+        const int64_t *leads
         const uint32_t *columns
         const void *values
         const int64_t *offsets
@@ -33,7 +34,7 @@ cdef extern from "sliced.h" nogil:
                         double *)
 
 cdef enum:
-    BLOCK = 256  # slices in one partial sum
+    AHEAD = 256  # entries between a prefetch and its use
     CHUNK = 16  # blocks that a thread takes at a time
 
 ctypedef fused entry:
@@ -57,6 +58,20 @@ def _slice_starts(const int64_t[::1] offsets, int64_t slices):
             width = max(width, offsets[row + 1] - offsets[row])
             entries += offsets[row + 1] - offsets[row]
         starts[s + 1] = starts[s] + (width * SLICE if width * SLICE <= 2 * entries else 0)
+    return result
+
+
+def _leads(const int64_t[::1] offsets, const int32_t[::1] neighbours, int64_t blocks):
+    result = np.zeros(blocks, np.int64)
+    cdef int64_t[::1] leads = result
+    cdef int64_t size = offsets.shape[0] - 1, block, at, end
+    cdef int32_t farthest
+    for block in range(blocks):
+        end = min((block + 1) * BLOCK * SLICE, size)
+        farthest = 0
+        for at in range(offsets[block * BLOCK * SLICE], offsets[end]):
+            farthest = max(farthest, neighbours[at])
+        leads[block] = max(farthest - end, 0) + AHEAD
     return result
 
 
@@ -97,10 +112,12 @@ cdef class Matrix:
             _transpose(offsets, starts, weights, values)
             self.nbytes += values.nbytes
             kind = SINGLE_WEIGHTS if weights.dtype == np.float32 else DOUBLE_WEIGHTS
-        self.arrays = (starts, columns, values, offsets, neighbours, weights)
+        leads = _leads(offsets, neighbours, self.blocks)
+        self.arrays = (starts, leads, columns, values, offsets, neighbours, weights)
         self.view = sliced_matrix(
-            size, kind, <int64_t *>address(starts), <uint32_t *>address(columns), address(values),
-            <int64_t *>address(offsets), <int32_t *>address(neighbours), address(weights))
+            size, kind, <int64_t *>address(starts), <int64_t *>address(leads),
+            <uint32_t *>address(columns), address(values), <int64_t *>address(offsets),
+            <int32_t *>address(neighbours), address(weights))
 
     cdef inline int64_t end(self, int64_t block) noexcept nogil:
         return min((block + 1) * BLOCK, self.slices)

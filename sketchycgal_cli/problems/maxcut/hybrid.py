@@ -17,7 +17,7 @@ from sketchycgal_cli.solver.result import Progress, Result, Status
 
 # A factor is copied when it grows, factorized or saved, and those copies may fill half the memory.
 _FACTOR_COPIES = 3
-_MOST_WARM_UP = 10
+_WARM_UP = 4
 
 
 class Hybrid:
@@ -32,15 +32,14 @@ class Hybrid:
     ) -> None:
         self.max_rank = settings.max_rank or _default_max_rank(problem, settings)
         self._problem = problem
-        self._settings = dataclasses.replace(settings, method="sketchycgal")
+        self._settings = settings
         self._control = control
         self._certifier = Certifier(problem, settings.seed)
         self._refinement = Refinement(
             ordered, problem, self._certifier, settings, control, self.max_rank
         )
-        # Each iteration adds one direction, so fewer would leave columns of the sketch empty.
-        self._warm_up = min(settings.sketch_rank, _MOST_WARM_UP)
-        self._cgal: Cgal | None = self._new_cgal()
+        # Each iteration adds one direction, so a wider sketch would hold no more.
+        self._cgal: Cgal | None = self._new_cgal(min(settings.sketch_rank, _WARM_UP))
         self._spent = np.zeros(2, np.int64)  # iterations and products of ended SketchyCGAL phases
 
     @property
@@ -50,13 +49,14 @@ class Hybrid:
 
     def step(self) -> None:
         if self._cgal is None and self._refinement.ledger.capped:
-            self._cgal = self._new_cgal()
+            # The refined factor stays the answer, so this phase needs no real sketch.
+            self._cgal = self._new_cgal(1)
             self._cgal.state.y = self._refinement.evaluate()[1]
         if self._cgal is None:
             self._refinement.sweep(self._settings.max_iterations - self.iterations)
             return
         self._cgal.step()
-        if self._warming_up and self._cgal.iterations == self._warm_up:
+        if self._warming_up and self._cgal.iterations == _WARM_UP:
             self._begin_refinement(self._cgal)
 
     def converged(self) -> bool:
@@ -118,20 +118,25 @@ class Hybrid:
         self._refinement.restore(snapshot)
         if "sketch" not in snapshot:
             self._cgal = None
+        elif not self._warming_up:
+            self._cgal = self._new_cgal(1)
         (self._cgal or self._certifier).restore(snapshot)
 
     @property
     def _warming_up(self) -> bool:
         return self._refinement.factor.rank == 0
 
-    def _new_cgal(self) -> Cgal:
-        cgal = Cgal(self._problem, self._settings, self._control)
+    def _new_cgal(self, sketch_rank: int) -> Cgal:
+        settings = dataclasses.replace(
+            self._settings, method="sketchycgal", sketch_rank=sketch_rank
+        )
+        cgal = Cgal(self._problem, settings, self._control)
         cgal.certifier = self._certifier
         return cgal
 
     def _begin_refinement(self, cgal: Cgal) -> None:
         self._retire(cgal)
-        self._refinement.start(cgal.storage.factorize())
+        self._refinement.start(cgal.storage.factorize().U, self._settings.sketch_rank)
 
     def _retire(self, cgal: Cgal) -> None:
         self._spent = self._spent + np.array([cgal.iterations, cgal.state.matvecs])

@@ -9,9 +9,10 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.problems.maxcut.graph import Graph
 
-# Within a window of this many vertices, equal degrees are put together, so that the slices of
-# the matrix need little padding and branches are predictable.
-_WINDOW = 1024
+# Within a window of vertices, equal degrees are put together, so that the slices of the matrix
+# need little padding. A larger window would pad less, but cost locality.
+_WINDOW = 128
+_SORTED_AT_ONCE = 64 * _WINDOW
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,11 @@ def order_graph(graph: Graph) -> OrderedGraph:
 
 
 def _sort_windows(order: np.ndarray, degrees: np.ndarray) -> None:
-    for start in range(0, len(order), _WINDOW):
-        window = slice(start, start + _WINDOW)
-        # NumPy sorts 16-bit keys by radix.
-        ranks = np.argsort(np.minimum(degrees[window], 2**15 - 1).astype(np.int16), kind="stable")
-        order[window] = order[window][ranks]
-        degrees[window] = degrees[window][ranks]
+    for start in range(0, len(order), _SORTED_AT_ONCE):
+        span = slice(start, start + _SORTED_AT_ONCE)
+        # NumPy sorts 16-bit keys by radix: here the window's number, then the degree.
+        keys = np.minimum(degrees[span], 2**10 - 1).astype(np.uint16)
+        keys |= np.arange(len(keys), dtype=np.uint16) // _WINDOW << 10
+        ranks = np.argsort(keys, kind="stable")
+        order[span] = order[span][ranks]
+        degrees[span] = degrees[span][ranks]

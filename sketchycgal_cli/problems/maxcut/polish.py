@@ -11,7 +11,7 @@ from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
 from sketchycgal_cli.solver.control import Control
 
 _DEFAULT_WORK = 10**8
-_DEFAULT_SWEEPS = (24, 10_000)
+_DEFAULT_SWEEPS = (16, 10_000)
 # One cooling of more sweeps per vertex than this gains less than several shorter ones.
 _LONGEST_COOLING = 8
 # Cuts that agree on so few blocks of vertices are combined by annealing the blocks.

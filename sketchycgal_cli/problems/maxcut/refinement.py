@@ -18,7 +18,6 @@ from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.storage import Factorization
 
 # The point is reviewed after this many sweeps, and then each time their count has grown so much.
 _FIRST_REVIEW = 12
@@ -71,12 +70,16 @@ class Refinement:
         self.factor = Factor(ordered.graph, problem.loop_dtype)
         self.ledger = _Ledger()
 
-    def start(self, sketch: Factorization) -> None:
-        rank = min(len(sketch.eigenvalues), self._max_rank)
-        scale = np.sqrt(sketch.trace_corrected()[:rank]).astype(sketch.U.dtype)
-        np.multiply(sketch.U[:, :rank], scale, out=self.factor.widen(rank))
+    def start(self, directions: np.ndarray, rank: int) -> None:
+        """Begin with orthonormal `directions`, and random ones up to `rank`.
+
+        They count equally: a column that starts short takes many sweeps to fill.
+        """
+        columns = self.factor.widen(min(rank, self._max_rank, self._problem.size))
+        columns[:] = self._noise(0, columns.size).reshape(columns.shape)
+        given = min(directions.shape[1], columns.shape[1])
+        np.multiply(directions[:, :given], math.sqrt(len(columns) / 3), out=columns[:, :given])
         self.factor.normalize()
-        self.ledger.objective = self.evaluate()[0]
 
     def sweep(self, most: int) -> None:
         """Take one to `most` sweeps. Where they are split changes no number."""
@@ -99,9 +102,12 @@ class Refinement:
         return self.within_tolerance()
 
     def within_tolerance(self) -> bool:
-        return self._certifier.gap(self.ledger.objective) <= self._tolerance
+        objective = self.ledger.objective
+        return objective < math.inf and self._certifier.gap(objective) <= self._tolerance
 
     def conclude(self) -> None:
+        if self.within_tolerance():
+            return
         self.ledger.objective, multipliers = self.evaluate()
         if not self.within_tolerance():
             self.ledger.products += self._certifier.tighten(
@@ -183,10 +189,11 @@ class Refinement:
         factor.normalize()
         return len(directions) * _ESCAPE_STEPS
 
-    def _noise(self, index: int) -> np.ndarray:
-        counter = (self.ledger.sweeps << 32) + index
-        problem = self._problem
-        return noise(self._seed, Stream.REFINEMENT, counter, problem.size, problem.loop_dtype)
+    def _noise(self, index: int, size: int | None = None) -> np.ndarray:
+        counter, problem = (self.ledger.sweeps << 32) + index, self._problem
+        return noise(
+            self._seed, Stream.REFINEMENT, counter, size or problem.size, problem.loop_dtype
+        )
 
     def snapshot(self) -> Snapshot:
         return self.factor.snapshot() | self.ledger.snapshot("refined_")
