@@ -1,7 +1,7 @@
 """Read large Gset, METIS and Matrix Market files, against scipy.io.mmread plus tocsr.
 
 Each read runs in a fresh process. Ours includes hashing and checking the file. SciPy parses on
-all cores, and we use one.
+all cores, and we use up to three threads.
 """
 
 import argparse

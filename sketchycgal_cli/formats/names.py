@@ -27,7 +27,7 @@ FORMAT_OF_EXTENSION = {
     ".mm": "mtx",
 }
 _WRAPPERS = (".gz", ".bz2", ".xz", ".tgz", ".tar")
-_OTHER_EXTENSIONS = (".txt", ".dat", ".dat-s", ".xml", ".tsp", ".png")
+_OTHER_EXTENSIONS = (".txt", ".dat", ".dat-s", ".xml", ".tsp", ".atsp", ".png")
 
 
 def instance_name(path: str | os.PathLike[str]) -> str:

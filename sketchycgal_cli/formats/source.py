@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from sketchycgal_cli.errors import InputError, TooLargeError
+from sketchycgal_cli.formats.background import background
 from sketchycgal_cli.formats.decoding import decode, plain_chunks
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.machine import usable_memory
@@ -83,13 +84,34 @@ class Source:
 
     def sha256(self) -> str:
         """Hash the bytes as stored."""
-        self._stored.seek(0)
-        digest = hashlib.sha256()
-        while chunk := self._stored.read(BLOCK_BYTES):
-            digest.update(chunk)
-        if self._stored.tell() != self.stored_size:
-            raise self.error("the file changed while it was read")
-        return digest.hexdigest()
+        with self.hashing() as sha256:
+            return sha256()
+
+    @contextlib.contextmanager
+    def hashing(self) -> Iterator[Callable[[], str]]:
+        """Hash while the content is being read. Yield a function that waits for the hash."""
+        wanted = True
+
+        def compute() -> str:
+            digest, offset = hashlib.sha256(), 0
+            while wanted and (chunk := self._stored_block(offset)):
+                digest.update(chunk)
+                offset += len(chunk)
+            if offset != self.stored_size:
+                raise self.error("the file changed while it was read")
+            return digest.hexdigest()
+
+        with background(self.stored_size) as start:
+            try:
+                yield start(compute)
+            finally:
+                wanted = False
+
+    def _stored_block(self, offset: int) -> bytes:
+        """Read without moving the file's position, which a pass over the content relies on."""
+        if isinstance(self._stored, io.BytesIO):
+            return self._stored.getbuffer()[offset : offset + BLOCK_BYTES].tobytes()
+        return os.pread(self._stored.fileno(), BLOCK_BYTES, offset)
 
     def narrow(self, unpack: Callable[[IO[bytes]], IO[bytes]]) -> None:
         """From now on, give the archive member that `unpack` finds in the content."""

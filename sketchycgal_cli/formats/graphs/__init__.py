@@ -18,9 +18,9 @@ def read_graph(
     """Read a graph file, or standard input for `-`. By default its content tells the format."""
     _require_choice("format", format, GRAPH_FORMATS)
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
-    with open_source(path) as source:
+    with open_source(path) as source, source.hashing() as sha256:
         name, reading = read_source(source, format, symmetrize)
-        return reading.to_file(name, source.sha256())
+        return reading.to_file(name, sha256())
 
 
 def graph_from_matrix(matrix: Any, *, symmetrize: str | None = None) -> GraphFile:

@@ -6,7 +6,6 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import require_room
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine, whole_number
-from sketchycgal_cli.formats.graphs.lines import scan_lines
 from sketchycgal_cli.formats.graphs.reading import Reading, quoted
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
 
@@ -36,7 +35,7 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     size, edges = header.counts(skip=2)[:2]
     require_room(size, edges, header.number)
     ending = Ending(head.source)
-    blocks = scan_lines(head.blocks_from(header.end), header.number + 1, rewrite=_without_keywords)
+    blocks = head.scan_after(header, rewrite=_without_keywords)
     entries = read_triples(blocks, size, 2 * edges, ending)
     listed = entries.listed
     if listed != 2 * edges:

@@ -4,7 +4,6 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import require_room
 from sketchycgal_cli.formats.graphs.head import Head
-from sketchycgal_cli.formats.graphs.lines import scan_lines
 from sketchycgal_cli.formats.graphs.reading import Reading
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
 
@@ -18,7 +17,7 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     size, edges = header.counts()
     require_room(size, edges, header.number)
     ending = Ending(head.source)
-    blocks = scan_lines(head.blocks_from(header.end), header.number + 1)
+    blocks = head.scan_after(header)
     entries = read_triples(blocks, size, edges, ending)
     require_count(entries.listed, edges, header)
     reading = assemble(entries, range(1, size + 1), symmetrize, undirected=True)

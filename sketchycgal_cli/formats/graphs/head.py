@@ -1,16 +1,18 @@
 """The first lines of a text file: enough to tell its format and to read its header."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.decoding import decode
+from sketchycgal_cli.formats.graphs.lines import Lines, scan_lines
 from sketchycgal_cli.formats.graphs.reading import quoted
 from sketchycgal_cli.formats.graphs.spelling import (
     MAYBE_THOUSANDS,
+    Spelling,
     has_other_separator,
     plain_characters,
 )
@@ -90,6 +92,16 @@ class Head:
             line = self.lines[0].number if self.lines else None
             raise InputError(f"expected {description}", line=line)
         return self.first_numeric
+
+    def scan_after(
+        self,
+        header: HeadLine,
+        spelling: Spelling | None = None,
+        rewrite: Callable[[bytes], bytes] | None = None,
+    ) -> Iterator[Lines]:
+        """Scan the whole file below `header`."""
+        blocks, size = self.blocks_from(header.end), self.source.stored_size
+        return scan_lines(blocks, header.number + 1, spelling, rewrite, file_bytes=size)
 
     def blocks_from(self, offset: int) -> Iterator[bytes]:
         for block in self.source.blocks():

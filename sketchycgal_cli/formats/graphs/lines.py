@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, cycle
 
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.background import background
 from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import counted, quoted, spelled
 from sketchycgal_cli.formats.graphs.spelling import Spelling
@@ -81,21 +83,44 @@ def scan_lines(
     first_line: int,
     spelling: Spelling | None = None,
     rewrite: Callable[[bytes], bytes] | None = None,
+    *,
+    file_bytes: int = 0,
 ) -> Iterator[Lines]:
-    """Scan blocks of whole lines. `rewrite` may first remove a format's own keywords."""
-    scan = kernels.load("scan").scan
+    """Scan blocks of whole lines. `rewrite` may first remove a format's own keywords.
+
+    In a large file, the next block is scanned while the caller works on this one.
+    """
     spelling = spelling or Spelling()
-    values, counts = np.empty(0), np.empty(0, np.int32)
-    for block in blocks:
-        text = spelling.normalize(rewrite(block) if rewrite else block, first_line)
-        if len(text) > len(counts):
-            values, counts = np.empty(len(text)), np.empty(2 * len(text), np.int32)
-        total, lines, fault = scan(text, values, counts)
-        yield Lines(values[:total], counts[:lines], first_line)
-        first_line += lines
-        if fault >= 0:
-            raise not_a_number(decode(_WORD.findall(text[fault : fault + 100])[0]), first_line)
+    scanners = cycle([_Scanner(), _Scanner()])
+    pending = None
+    with background(file_bytes) as start:
+        for block in chain(blocks, [b""]):
+            lines, fault = pending() if pending else (None, None)
+            first_line += len(lines.counts) if lines else 0
+            if block and not fault:
+                text = spelling.normalize(rewrite(block) if rewrite else block, first_line)
+                pending = start(next(scanners).scan, text, first_line)
+            if lines:
+                yield lines
+            if fault:
+                raise not_a_number(fault, first_line)
     spelling.require_unambiguous()
+
+
+class _Scanner:
+    """The scanning kernel, with arrays that serve block after block."""
+
+    def __init__(self) -> None:
+        self._kernel = kernels.load("scan")
+        self._values, self._counts = np.empty(0), np.empty(0, np.int32)
+
+    def scan(self, text: bytes, first_line: int) -> tuple[Lines, str | None]:
+        """Return the lines before the first word that is not a number, and that word."""
+        if len(text) > len(self._counts):
+            self._values, self._counts = np.empty(len(text)), np.empty(2 * len(text), np.int32)
+        total, count, fault = self._kernel.scan(text, self._values, self._counts)
+        word = decode(_WORD.findall(text, fault, fault + 100)[0]) if fault >= 0 else None
+        return Lines(self._values[:total], self._counts[:count], first_line), word
 
 
 def not_a_number(word: str, line: int) -> WordError:

@@ -9,7 +9,6 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine
-from sketchycgal_cli.formats.graphs.lines import scan_lines
 from sketchycgal_cli.formats.graphs.matrices import require_square
 from sketchycgal_cli.formats.graphs.reading import Reading, counted, quoted
 from sketchycgal_cli.formats.graphs.spelling import Spelling
@@ -44,7 +43,7 @@ def read(head: Head, symmetrize: str | None) -> Reading:
         entries = _read_array(head, header, size, layout.symmetric, ending)
     else:
         require_room(size, counts[2] if layout.symmetric else counts[2] // 2, header.number)
-        blocks = scan_lines(head.blocks_from(header.end), header.number + 1)
+        blocks = head.scan_after(header)
         width = None if layout.pattern is None else 2 if layout.pattern else 3
         entries = read_triples(blocks, size, counts[2], ending, width)
         require_count(entries.listed, counts[2], header, "entry")
@@ -95,7 +94,7 @@ def _read_array(
     promised, found = int(column_ends[-1]), 0
     entries = Entries()
     spelling = Spelling(commas_separate=False)
-    for lines in scan_lines(head.blocks_from(header.end), header.number + 1, spelling):
+    for lines in head.scan_after(header, spelling):
         lines.require_width(1, "one value")
         values = lines.weights(slice(None))
         if found + len(values) > promised:

@@ -1,6 +1,5 @@
 """METIS and DIMACS10 files: `n m [fmt [ncon]]`, then one line of neighbours for each vertex."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from sketchycgal_cli.formats.graphs.entries import (
     require_room,
 )
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine
-from sketchycgal_cli.formats.graphs.lines import Lines, scan_lines
+from sketchycgal_cli.formats.graphs.lines import Lines
 from sketchycgal_cli.formats.graphs.merging import merge
 from sketchycgal_cli.formats.graphs.reading import Reading, counted
 from sketchycgal_cli.formats.graphs.rows import (
@@ -47,7 +46,7 @@ class _Layout:
 def read(head: Head, symmetrize: str | None) -> Reading:
     layout = _read_header(head)
     lists = _Lists(layout)
-    for lines in _scan(head, layout.header):
+    for lines in head.scan_after(layout.header):
         lists.add(lines)
     rows, warnings = lists.finish()
     labels = range(1, layout.size + 1)
@@ -64,10 +63,6 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     return reading.with_warnings(*warnings)
 
 
-def _scan(head: Head, header: HeadLine) -> Iterator[Lines]:
-    return scan_lines(head.blocks_from(header.end), header.number + 1)
-
-
 def _read_header(head: Head) -> _Layout:
     header = head.header(_HEADER)
     if not 2 <= len(header.words) <= 4:
@@ -82,7 +77,7 @@ def _read_header(head: Head) -> _Layout:
     leading = code // 100 + has_vertex_weights * max(constraints, 1)
     layout = _Layout(header, size, edges, leading, weighted=code % 10 == 1)
     if code == _MULTIGRAPH_OR_SIZES:
-        numbers = sum(len(lines.values) for lines in _scan(head, header))
+        numbers = sum(len(lines.values) for lines in head.scan_after(header))
         if numbers <= 2 * edges:
             return replace(layout, leading=0, multigraph=True)
     return layout
@@ -187,7 +182,7 @@ def _require_mirrors(graph: Graph, head: Head, header: HeadLine) -> None:
 
 
 def _line_of_vertex(vertex: int, head: Head, header: HeadLine) -> int | None:
-    for lines in _scan(head, header):
+    for lines in head.scan_after(header):
         numbers = np.flatnonzero(lines.counts >= 0)
         if vertex < len(numbers):
             return lines.first_line + int(numbers[vertex])

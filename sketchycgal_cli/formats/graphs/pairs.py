@@ -47,7 +47,8 @@ def read_numbered(head: Head, columns: Columns) -> Pairs:
     ends, weights, ending = Column(np.int64), WeightColumn(), Ending(head.source)
     first, width = columns.first_line, columns.width
     blocks = head.blocks_from(first.start)
-    for lines in scan_lines(blocks, first.number, Spelling(c_comments=False), without_attributes):
+    spelling, size = Spelling(c_comments=False), head.source.stored_size
+    for lines in scan_lines(blocks, first.number, spelling, without_attributes, file_bytes=size):
         lines.require_width(width, f"{width} numbers, as in the first row")
         ends.append(_ids(lines, columns).ravel())
         if columns.weight is not None:

@@ -37,19 +37,21 @@ cdef tabulate_powers():
 tabulate_powers()
 
 
-cdef inline bint is_digit(unsigned char byte) noexcept:
+cdef inline bint is_digit(unsigned char byte) noexcept nogil:
     return <unsigned char>(byte - c'0') < 10
 
 
-cdef inline bint is_blank(unsigned char byte) noexcept:
+cdef inline bint is_blank(unsigned char byte) noexcept nogil:
     return byte == c' ' or byte == c'\t'
 
 
-cdef inline bint ends_line(unsigned char byte) noexcept:
+cdef inline bint ends_line(unsigned char byte) noexcept nogil:
     return byte == c'\n' or byte == c'#' or byte == c'%'
 
 
-cdef inline const unsigned char* read_digits(const unsigned char* at, uint64_t* digits) noexcept:
+cdef inline const unsigned char* read_digits(
+    const unsigned char* at, uint64_t* digits
+) noexcept nogil:
     """Append a run of digits to `digits`, and return its end."""
     while is_digit(at[0]):
         digits[0] = 10 * digits[0] + (at[0] - c'0')
@@ -59,7 +61,7 @@ cdef inline const unsigned char* read_digits(const unsigned char* at, uint64_t* 
 
 cdef inline const unsigned char* read_many_digits(
     const unsigned char* at, const unsigned char* end, uint64_t* digits
-) noexcept:
+) noexcept nogil:
     """Do the same eight bytes at a time, which pays for long runs."""
     cdef uint64_t word, others
     cdef int length
@@ -82,14 +84,14 @@ cdef inline const unsigned char* read_many_digits(
     return read_digits(at, digits)
 
 
-cdef inline uint64_t high_product(uint64_t a, uint64_t b) noexcept:
+cdef inline uint64_t high_product(uint64_t a, uint64_t b) noexcept nogil:
     cdef uint64_t a_low = <unsigned int>a, b_low = <unsigned int>b
     cdef uint64_t first = (a >> 32) * b_low + ((a_low * b_low) >> 32)
     cdef uint64_t second = a_low * (b >> 32) + <unsigned int>first
     return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32)
 
 
-cdef inline bint scale(uint64_t digits, Py_ssize_t power, double* value) noexcept:
+cdef inline bint scale(uint64_t digits, Py_ssize_t power, double* value) noexcept nogil:
     """Round digits * 10^power to the nearest double, or return False if that takes more bits."""
     if digits == 0:
         value[0] = 0
@@ -118,7 +120,7 @@ cdef inline bint scale(uint64_t digits, Py_ssize_t power, double* value) noexcep
 
 cdef inline const unsigned char* read_number(
     const unsigned char* start, const unsigned char* end, double* value
-) except? NULL:
+) except? NULL nogil:
     """Read one number. Return its end, or NULL if the word is not a number."""
     cdef bint negative = start[0] == c'-'
     cdef const unsigned char* first = start + (negative | (start[0] == c'+'))
@@ -154,7 +156,7 @@ cdef inline const unsigned char* read_number(
     return at
 
 
-cdef double read_slowly(const unsigned char* start, const unsigned char* stop) except? -1:
+cdef double read_slowly(const unsigned char* start, const unsigned char* stop) except? -1 with gil:
     return float((<const char*>start)[: stop - start].lower().replace(b"d", b"e"))
 
 
@@ -172,21 +174,23 @@ def scan(bytes text, double[::1] values, int32_t[::1] counts):
     cdef Py_ssize_t total = 0, lines = 0, line_start = 0
     if not text.endswith(b"\n") or 2 * values.shape[0] < len(text) or counts.shape[0] < len(text):
         raise ValueError("the text must end in a newline and fit the arrays")
-    while at < end:
-        while True:
-            while is_blank(at[0]):
+    with nogil:
+        while at < end:
+            while True:
+                while is_blank(at[0]):
+                    at += 1
+                if ends_line(at[0]):
+                    break
+                word = at
+                at = read_number(word, end, &values[total])
+                if at == NULL:
+                    with gil:
+                        return line_start, lines, word - first
+                total += 1
+            counts[lines] = total - line_start if total > line_start or at[0] == c'\n' else -1
+            while at[0] != c'\n':
                 at += 1
-            if ends_line(at[0]):
-                break
-            word = at
-            at = read_number(word, end, &values[total])
-            if at == NULL:
-                return line_start, lines, word - first
-            total += 1
-        counts[lines] = total - line_start if total > line_start or at[0] == c'\n' else -1
-        while at[0] != c'\n':
             at += 1
-        at += 1
-        lines += 1
-        line_start = total
+            lines += 1
+            line_start = total
     return total, lines, -1

@@ -1,5 +1,6 @@
 import pytest
 
+from sketchycgal_cli.formats import background
 from sketchycgal_cli.formats.graphs import read_graph
 
 
@@ -13,3 +14,10 @@ def read(tmp_path):
         return read_graph(path, **options)
 
     return read
+
+
+@pytest.fixture(params=["1", "2"])
+def threads(request, monkeypatch):
+    """Treat every file as large, with and without a second thread."""
+    monkeypatch.setenv("OMP_NUM_THREADS", request.param)
+    monkeypatch.setattr(background, "LARGE_FILE_BYTES", 0)

@@ -108,7 +108,7 @@ def test_a_huge_header_is_refused_with_the_estimate(read, text):
         read(text)
 
 
-@pytest.mark.usefixtures("backend")
+@pytest.mark.usefixtures("backend", "threads")
 def test_line_numbers_carry_across_blocks(read, monkeypatch):
     monkeypatch.setattr(source, "BLOCK_BYTES", 50)
     with pytest.raises(InputError, match="line 202: 'x' is not a number"):

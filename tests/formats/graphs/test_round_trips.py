@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import hashlib
 import lzma
 import re
 
@@ -105,3 +106,13 @@ def test_edge_lists(read, matrix, label, separator, header, both_directions):
     assert set(file.labels) == {end for edge in edges for end in edge[:2]}
     found = {frozenset(pair): weight for pair, weight in edges_of(file).items()}
     assert found == {frozenset(edge[:2]): edge[2] for edge in edges}
+
+
+@pytest.mark.usefixtures("backend", "small_blocks", "threads")
+@pytest.mark.parametrize("name", ["gset", "metis", "array mtx"])
+def test_many_blocks_in_the_background(read, name):
+    upper = np.triu(np.random.default_rng(0).normal(size=(20, 20)), 1)
+    content = LINE_WRITERS[name][1](upper + upper.T)
+    file = read(content)
+    assert np.array_equal(dense(file), upper + upper.T)
+    assert file.sha256 == hashlib.sha256(content).hexdigest()
