@@ -92,7 +92,7 @@ def scan_lines(
     """
     spelling = spelling or Spelling()
     scanners = cycle([_Scanner(), _Scanner()])
-    pending = None
+    pending: Callable[[], tuple[Lines, str | None]] | None = None
     with background(file_bytes) as start:
         for block in chain(blocks, [b""]):
             lines, fault = pending() if pending else (None, None)
