@@ -66,11 +66,13 @@ def labels(tasks: Sequence[Task], *, ignoring: Sequence[str] = ()) -> list[str]:
 def _key(run: Run, digest: Callable[[str], str | None], folder: str) -> str:
     """Hash all that decides the record and the files, and no path that moving a folder changes."""
     outputs = run.files(Role.OUTPUT)
+    defaults = {option.key: option.default for option in run.problem.options}
     identity = {
         "problem": run.problem_name,
         "instance": run.instance,
         "inputs": {key: digest(path) or path for key, path in run.inputs.items()},
-        "settings": {key: value for key, value in run.settings.items() if value is not None},
+        # The version stands for the defaults.
+        "settings": {key: value for key, value in run.settings.items() if value != defaults[key]},
         "outputs": {key: os.path.relpath(path, folder) for key, path in outputs.items()},
         "version": __version__,
     }
