@@ -24,6 +24,8 @@ _EXPORTS = {
     "Box": "solver.constraints",
     "Equality": "solver.constraints",
     "Product": "solver.constraints",
+    "qap": "api.assignments",
+    "QapResult": "problems.qap.result",
     "Certificate": "solver.result",
     "Progress": "solver.result",
     "Result": "solver.result",
@@ -38,6 +40,7 @@ __all__ = sorted(_EXPORTS)
 
 if TYPE_CHECKING:
     # Type checkers cannot read the table. A test keeps the two alike.
+    from sketchycgal_cli.api.assignments import qap as qap
     from sketchycgal_cli.api.cuts import MaxCutResult as MaxCutResult
     from sketchycgal_cli.api.cuts import maxcut as maxcut
     from sketchycgal_cli.api.problems import MatrixProblem as MatrixProblem
@@ -49,6 +52,7 @@ if TYPE_CHECKING:
     from sketchycgal_cli.errors import SettingsError as SettingsError
     from sketchycgal_cli.errors import SketchyCGALError as SketchyCGALError
     from sketchycgal_cli.errors import TooLargeError as TooLargeError
+    from sketchycgal_cli.problems.qap.result import QapResult as QapResult
     from sketchycgal_cli.problems.sdp.domains import BoundedTrace as BoundedTrace
     from sketchycgal_cli.problems.sdp.domains import Fantope as Fantope
     from sketchycgal_cli.problems.sdp.domains import FixedTrace as FixedTrace

@@ -16,6 +16,7 @@ from sketchycgal_cli.version import __version__
 COMMANDS = {
     "maxcut": "Bound the MaxCut SDP of graphs, and find a large cut.",
     "sdp": "Solve SDPs in SDPA's sparse format.",
+    "qap": "Bound a quadratic assignment problem, and find a cheap permutation.",
     "verify": "Check a cut or a solution file against its graph.",
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",

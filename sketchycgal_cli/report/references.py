@@ -13,13 +13,13 @@ _DATA = Path(__file__).with_name("data")
 def reference_values(record: Record) -> dict[str, float]:
     """Return those of `sdp_value`, `best_cut` and `optimum` that are known for the instance.
 
-    A name alone proves nothing. A graph must also match in size, edges and total weight, and any
-    other instance is known by the hash of its file.
+    A name alone proves nothing. A graph must also match in size, edges and total weight. An
+    assignment problem is known by the hash of its matrices, and any other by that of its file.
     """
     if record.get("problem") == "maxcut":
         rows = (row for row in _table("graphs.csv") if _is_same_graph(record, row))
     else:
-        digest = field(record, "input.sha256")
+        digest = record.get("matrices_sha256") or field(record, "input.sha256")
         rows = (row for row in _table("optima.csv") if row["sha256"] == digest)
     row = next(rows, {})
     return {

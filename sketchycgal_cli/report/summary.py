@@ -134,7 +134,26 @@ def _sdp_rows(record: Record) -> Rows:
     return rows
 
 
+def _qap_rows(record: Record) -> Rows:
+    cost, reference = record["cost"], record["reference"]
+    plain = f"{rounded_up(record['costs']['rounded'], 15)}, at iteration {record['rounded_at']:,}"
+    least = f"at least {rounded_down(record['lower_bound'])} (lower bound)"
+    rows = [
+        ("problem", _count(record["n"], "facility", "facilities")),
+        ("cost", rounded_up(cost, 15)),
+        ("permutation", " ".join(map(str, record["permutation"]))),
+        ("rounding alone", plain),
+        ("least cost", f"{least}, so this one is optimal" if record["optimal"] else least),
+    ]
+    if reference["cost"] is not None:
+        known = f"{rounded(reference['cost'], 15)} ({reference['source']})"
+        gap = "" if reference["gap"] is None else f", gap {rounded_up(100 * reference['gap'], 3)}%"
+        rows.append(("reference", known + gap))
+    return rows + _certificate_rows(record)
+
+
 _PROBLEM_ROWS: dict[str, Callable[[Record], Rows]] = {
     "maxcut": _maxcut_rows,
     "sdp": _sdp_rows,
+    "qap": _qap_rows,
 }

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sketchycgal_cli.solver.result import Result
 
 # Problem NAME is the attribute PROBLEM of the module NAME here, with _ for -.
-PROBLEMS = ("maxcut", "sdp")
+PROBLEMS = ("maxcut", "sdp", "qap")
 
 
 @dataclass(frozen=True, kw_only=True)

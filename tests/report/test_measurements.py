@@ -71,5 +71,5 @@ def test_references_need_more_than_the_name():
 
 def test_other_instances_are_known_by_their_hash(data):
 
-    source = {"sha256": sha256((data / "qaplib/nug12.dat").read_bytes()).hexdigest()}
-    assert reference_values(make_record("x", problem="qap", input=source)) == {"optimum": 578}
+    source = {"sha256": sha256((data / "sdplib/theta1.dat-s").read_bytes()).hexdigest()}
+    assert reference_values(make_record("x", problem="sdp", input=source)) == {"optimum": 23}

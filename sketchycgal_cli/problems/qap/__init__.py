@@ -1,0 +1,1 @@
+"""Quadratic assignment: the relaxation, its rounding and a local search."""

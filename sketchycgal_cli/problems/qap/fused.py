@@ -1,0 +1,40 @@
+"""A `kronecker` kernel's form as an operator, with the Lanczos steps run inside the kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from sketchycgal_cli.solver.operators import Operator, Recurrence, length_of
+
+_ENTRIES_BETWEEN_POLLS = 10**8
+
+
+class FormOperator(Operator):
+    """A product reads about `entries` numbers."""
+
+    def __init__(self, form: Any, size: int, dtype: np.dtype, entries: int) -> None:
+        super().__init__(form.multiply, size, dtype)
+        self.form = form
+        self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // entries)
+
+    def recurrence(self, start: np.ndarray) -> Recurrence:
+        return _FormRecurrence(self, start)
+
+
+class _FormRecurrence(Recurrence):
+    operator: FormOperator
+
+    def __init__(self, operator: FormOperator, start: np.ndarray) -> None:
+        super().__init__(operator, length_of(start))
+        self._vectors = np.zeros((3, operator.size), operator.dtype)
+        self._vectors[0] = start / float(self._norms[0])
+
+    def _steps(self, count: int, basis: np.ndarray | None) -> int:
+        taken = self.operator.form.lanczos_steps(
+            self._vectors, self._alphas, self._norms, self.length, count, basis, self._breakdown
+        )
+        self.operator.products += taken
+        return taken
+
+    def combine(self, basis: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+        return coefficients.astype(basis.dtype) @ basis[: len(coefficients)]

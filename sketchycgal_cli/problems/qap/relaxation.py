@@ -1,0 +1,156 @@
+"""The paper's relaxation (its section 7.5) in the solver's terms.
+
+Row i of U belongs to facility i, and column a to place a. The lifted matrix is a mixture of
+products (u0, U) (u0, U)^T, on the subspace of `face`, where P's row and column sums are u0^2. So
+the constraints that remain are, in the order of the solver's vector,
+
+    U U^T = I,   U^T U = I,   U o U = u0 U,   u0^2 = 1,   U[i]^T U[j] >= 0 for each pair (i, j).
+
+The last are the paper's G(Y) >= 0, once for each unordered pair with a flow. P >= 0 follows.
+"""
+
+import math
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.qap.assignment import Assignment
+from sketchycgal_cli.problems.qap.constraint import EqualThenNonnegative
+from sketchycgal_cli.problems.qap.face import Face
+from sketchycgal_cli.problems.qap.fused import FormOperator
+from sketchycgal_cli.problems.qap.objective import Objective
+from sketchycgal_cli.problems.qap.warm_start import guess_multipliers
+from sketchycgal_cli.solver.domains import Spectrahedron
+from sketchycgal_cli.solver.operators import Operator
+from sketchycgal_cli.solver.problem import ScaledProblem, Units, paper_steps
+from sketchycgal_cli.solver.settings import Settings
+
+# The paper prints no scaling for this problem. These gave the best bounds after 1,000 to 2,000
+# iterations on QAPLIB and TSPLIB instances of 12 to 48 facilities.
+_HEAD = 1.5
+_ORTHOGONALITY_WEIGHT = 2.0
+_DIAGONAL_WEIGHT = 0.7
+_CORNER_WEIGHT = 0.09
+_SIGN_WEIGHT = 2.5
+_COST_SCALE = 0.7
+# A dual vector that starts from zero has further to go, so the cost must be smaller.
+_COLD_COST_SCALE_PER_FACILITY = 0.08
+# Single precision serves while this share of the terms that cancel is within the tolerance.
+_SINGLE_PRECISION_LIMIT = 1e-7
+
+
+class QapRelaxation(ScaledProblem):
+    """`pairs` lists the facilities i <= j whose block of the lifted matrix is nonnegative."""
+
+    def __init__(self, assignment: Assignment, pairs: np.ndarray, settings: Settings) -> None:
+        self.face = face = Face(assignment.size, _HEAD)
+        self.size = face.size
+        self.domain = Spectrahedron(1.0)
+        self._objective = objective = Objective.of(assignment)
+        self._pairs = pairs
+        self._kernel = kernels.load("kronecker")
+        self._warm = face.order > 1 and not settings.as_printed
+
+        scale = _COST_SCALE if self._warm else max(1.0, _COLD_COST_SCALE_PER_FACILITY * face.order)
+        self._kappa = max(scale * objective.spread(), 1e-6 * objective.largest_term()) or 1.0
+        finest = _SINGLE_PRECISION_LIMIT * objective.largest_term() / self._kappa
+        precise = settings.as_printed or min(settings.tolerance, 1e-3) < finest
+        self.dtype = np.dtype(np.float64)
+        self.loop_dtype = self.dtype if precise else np.dtype(np.float32)
+
+        self._set_cost()
+        residual = self._set_constraint()
+        largest = float(np.abs(assignment.flow).max() * np.abs(assignment.distance).max())
+        self.units = Units(
+            objective=self._kappa * face.trace,
+            objective_floor=min(1.0, largest) or 1.0,
+            residual=residual,
+            residual_floor=1 + math.sqrt(2 * face.order + 1),
+            factor=face.orthonormal_factor().astype(self.loop_dtype),
+        )
+        self.known_bound = objective.nearest_place_bound() / self.units.objective
+
+    def _set_cost(self) -> None:
+        """Move the large cost of u0^2 onto the trace, which no iterate gets wrong."""
+        objective, face = self._objective, self.face
+        centre, zero = objective.centre_value(), np.zeros_like(objective.linear)
+        diagonal = objective.linear + centre / face.trace
+        self._cost_layers = np.array([zero, zero, diagonal, zero, *objective.factors()])
+        self._cost_layers[2::2] /= self._kappa
+        self._cost_corner = centre * ((face.head**-2 - 1) / face.trace - 1) / self._kappa
+
+    def _set_constraint(self) -> np.ndarray:
+        """Return the factors that take a residual to the input's units."""
+        order, trace = self.face.order, self.face.trace
+        orthogonality = _ORTHOGONALITY_WEIGHT / math.sqrt(order)
+        self._weights = np.reshape([orthogonality, orthogonality, _DIAGONAL_WEIGHT], (3, 1, 1))
+        weights = np.append(np.repeat(self._weights, order**2), _CORNER_WEIGHT)
+        target = np.append([np.eye(order), np.eye(order), np.zeros((order, order))], 1.0)
+        self._equalities = len(target)
+        signs = len(self._pairs) * order**2
+        self.constraint = EqualThenNonnegative(target * weights / trace, signs)
+        return np.append(trace / weights, np.full(signs, trace / _SIGN_WEIGHT))
+
+    def cost(self, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(np.zeros(self.constraint.size), vector.dtype).apply(vector)
+
+    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        layers = np.zeros_like(self._cost_layers[:4])
+        return self._operator(layers, 0.0, multipliers, vector.dtype).apply(vector)
+
+    def measure(self, vector: np.ndarray) -> np.ndarray:
+        return self.evaluate(vector)[1]
+
+    def gradient(self, multipliers: np.ndarray, dtype: np.dtype) -> Operator:
+        return self._operator(self._cost_layers.copy(), self._cost_corner, multipliers, dtype)
+
+    def _operator(
+        self, layers: np.ndarray, corner: float, multipliers: np.ndarray, dtype: np.dtype
+    ) -> Operator:
+        """Return the form of `layers` and `corner`, plus A* w."""
+        face, last = self.face, self._equalities - 1
+        duals = multipliers[:last].reshape(layers[:3].shape) * (self._weights / 2)
+        layers[:2] = duals[:2] + duals[:2].transpose(0, 2, 1)
+        layers[2] += 2 * duals[2]
+        layers[3] -= duals[2]
+        corner += _CORNER_WEIGHT * float(multipliers[last])
+        signs, half = multipliers[last + 1 :], _SIGN_WEIGHT / 2
+        form = self._kernel.Form(
+            face.reflector, face.head, layers, corner, self._pairs, signs, half, dtype
+        )
+        return FormOperator(form, self.size, dtype, len(signs) + face.order**3)
+
+    def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
+        layers, last = self._cost_layers, self._equalities - 1
+        head = self.face.head * float(vector[0])
+        u = self.face.lift(vector, self.face.head)
+        cost = float(np.vdot(layers[2] * u, u)) + self._cost_corner * head**2
+        for term in range(4, len(layers), 2):
+            cost += float(np.vdot(layers[term] @ u @ layers[term + 1], u))
+
+        measured = np.empty(self.constraint.size, vector.dtype)
+        measured[:last] = (np.array([u @ u.T, u.T @ u, u * (u - head)]) * self._weights).ravel()
+        measured[last] = _CORNER_WEIGHT * head**2
+        rows = u.astype(vector.dtype)
+        self._kernel.outer_blocks(rows, self._pairs, _SIGN_WEIGHT, measured[last + 1 :])
+        return cost, measured
+
+    def initial_dual(self) -> np.ndarray:
+        dual = super().initial_dual()
+        if not self._warm:
+            return dual
+        objective, last = self._objective, self._equalities - 1
+        flow, (first, second) = objective.flow, self._pairs.T
+        complete = np.count_nonzero(first != second) == np.count_nonzero(
+            np.triu((flow != 0) | (flow.T != 0))
+        )
+        guess = guess_multipliers(objective, self.face, signs=complete)
+        dual[: 2 * flow.size] = (np.array([guess.rows, guess.columns]) / self._weights[:2]).ravel()
+        dual[last] = guess.corner / _CORNER_WEIGHT
+        flows = np.transpose([flow[first, second], flow[second, first]]).clip(min=0)
+        excesses = np.array([guess.excess.ravel(), guess.excess.T.ravel()])
+        dual[last + 1 :] = (flows / -_SIGN_WEIGHT @ excesses).ravel()
+        return dual / self._kappa
+
+    def lanczos_steps(self, iteration: int) -> float:
+        return max(4, 0.75 * paper_steps(iteration, self.size))

@@ -1,0 +1,34 @@
+"""The result of a quadratic assignment solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sketchycgal_cli.solver.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class QapResult(Result):
+    """A `Result` with the best `permutation` found, counted from 0, and its `cost`.
+
+    The cost is the sum of flow[i, j] * distance[permutation[i], permutation[j]]. It is also the
+    `upper_bound`, and no permutation costs less than `lower_bound`. `optimal` says that the bounds
+    leave no room for a cheaper one. `costs` maps `rounded` (the paper's rounding, from iteration
+    `rounded_at`) and `polished` to what each step reached, or to None where it did not run.
+
+    Row 0 of `U` belongs to the constant 1, and row 1 + i n + a to facility i in place a. `pairs`
+    pairs of facilities had sign constraints. It, `sketch_rank`, `max_iterations` and
+    `polish_moves` are the values that were in force.
+    """
+
+    cost: float
+    permutation: np.ndarray
+    optimal: bool
+    costs: dict[str, float | None]
+    rounded_at: int
+    pairs: int
+    sketch_rank: int
+    max_iterations: int
+    polish_moves: int
+    solve_seconds: float
+    round_seconds: float

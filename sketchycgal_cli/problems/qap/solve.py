@@ -1,0 +1,82 @@
+"""Solve the relaxation, round along the way, and polish the best permutations."""
+
+import math
+
+import numpy as np
+
+from sketchycgal_cli.problems.qap.assignment import Assignment
+from sketchycgal_cli.problems.qap.face import Face
+from sketchycgal_cli.problems.qap.planning import Plan, plan_solve
+from sketchycgal_cli.problems.qap.polish import polish
+from sketchycgal_cli.problems.qap.relaxation import QapRelaxation
+from sketchycgal_cli.problems.qap.result import QapResult
+from sketchycgal_cli.problems.qap.rounding import RoundingCgal
+from sketchycgal_cli.problems.qap.settings import QapSettings
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.driver import drive
+from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.result import Status
+
+
+def solve_qap(
+    given: Assignment, settings: QapSettings, control: Control | None = None
+) -> QapResult:
+    control = control or Control()
+    control.start(settings.time_limit)
+    plan = plan_solve(given, settings)
+    problem = QapRelaxation(plan.assignment, plan.pairs, plan.settings)
+    method = RoundingCgal(problem, plan.assignment, plan.settings, control)
+    relaxed = method.result(drive(method, plan.settings.max_iterations, control))
+    solve_seconds = control.seconds
+
+    method.round_last(relaxed.U)
+    best = method.permutations[0]
+    costs: dict[str, float | None] = {"rounded": plan.assignment.cost(best), "polished": None}
+    if plan.polish_moves:
+        best = _polish(plan, method.permutations, control)
+        costs["polished"] = plan.assignment.cost(best)
+    permutation = np.argsort(best) if plan.exchanged else best
+    cost = given.cost(permutation)
+
+    lower_bound = relaxed.lower_bound
+    fields = vars(relaxed) | {
+        "upper_bound": cost,
+        "U": _embedded(relaxed.U, problem.face, plan.exchanged),
+        "warnings": plan.warnings + relaxed.warnings,
+    }
+    if control.stop_reason() is Status.INTERRUPTED:
+        # The rounding or the search may have been cut short, even if the solve was not.
+        fields["status"] = Status.INTERRUPTED
+    return QapResult(
+        **fields,
+        cost=cost,
+        permutation=permutation,
+        optimal=cost <= (math.ceil(lower_bound) if given.is_integral else lower_bound),
+        costs=costs,
+        rounded_at=int(method.found_at[0]),
+        pairs=len(plan.pairs),
+        sketch_rank=plan.settings.sketch_rank,
+        max_iterations=plan.settings.max_iterations,
+        polish_moves=plan.polish_moves,
+        solve_seconds=solve_seconds,
+        round_seconds=control.seconds - solve_seconds,
+    )
+
+
+def _polish(plan: Plan, starts: np.ndarray, control: Control) -> np.ndarray:
+    """The time limit ends only the relaxation, so the search heeds nothing but an interrupt."""
+    rng = generator(plan.settings.seed, Stream.POLISH)
+
+    def interrupted() -> bool:
+        return control.stop_reason() is Status.INTERRUPTED
+
+    return polish(plan.assignment, starts, plan.polish_moves, rng, interrupted)
+
+
+def _embedded(factor: np.ndarray, face: Face, exchanged: bool) -> np.ndarray:
+    """Return the factor in the paper's n^2 + 1 coordinates."""
+    columns = np.empty((factor.shape[1], 1 + face.order**2), factor.dtype)
+    for column, vector in zip(columns, factor.T, strict=True):
+        column[0], matrix = face.embed(vector)
+        column[1:] = (matrix.T if exchanged else matrix).ravel()
+    return columns.T

@@ -1,0 +1,170 @@
+"""Quadratic assignment as a run: its options, its record fields and its files."""
+
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from sketchycgal_cli.errors import InputError, SettingsError
+from sketchycgal_cli.formats.names import STANDARD_INPUT, instance_name
+from sketchycgal_cli.problems.qap.settings import QapSettings
+from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.runs.kinds import FILE, real, whole
+from sketchycgal_cli.runs.options import (
+    Option,
+    Role,
+    Values,
+    solver_arguments,
+    solver_option,
+    solver_options,
+)
+from sketchycgal_cli.runs.problem import Instance, Outcome, Problem
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.problems.qap.assignment import Assignment
+    from sketchycgal_cli.problems.qap.result import QapResult
+    from sketchycgal_cli.solver.control import Control
+
+_DEFAULT_NOTES = {
+    "R": "  [default: n]",
+    "max_iters": "  [default: by size, or 100000 with a time limit]",
+    "time_limit": " The local search then follows.",
+}
+
+OPTIONS = (
+    *(
+        replace(option, help=option.help + _DEFAULT_NOTES.get(option.key, ""))
+        for option in solver_options(QapSettings())
+    ),
+    solver_option(
+        "polish",
+        "polish_moves",
+        whole(0, "MOVES"),
+        Role.SETTING,
+        "Moves of local search on the permutation; 0 for none.  [default: by size]",
+    ),
+    solver_option(
+        "max_pairs",
+        "max_pairs",
+        whole(0),
+        Role.ITERATES,
+        "Most pairs of facilities to give n^2 sign constraints each.  [default: what fits 1 GiB]",
+    ),
+    Option(
+        "solution",
+        FILE,
+        "Report the gap to this .sln or .tour file.  [default: one beside the input]",
+        Role.INPUT,
+    ),
+    Option(
+        "optimum",
+        real("a finite number", lambda number: True, "COST"),
+        "Report the gap to this cost.",
+        Role.SETTING,
+    ),
+    Option("permutation_out", FILE, "Write the permutation as a QAPLIB .sln file.", Role.OUTPUT),
+)
+
+
+def _settings(values: Values) -> QapSettings:
+    if values["solution"] and values["optimum"] is not None:
+        raise SettingsError("give either a solution or an optimum, not both")
+    return QapSettings(**solver_arguments(OPTIONS, values))
+
+
+def _solution_beside(path: str | None, values: Values) -> Values:
+    if path in (None, STANDARD_INPUT) or values["solution"] or values["optimum"] is not None:
+        return {}
+    name = instance_name(str(path))
+    # What an earlier run of the same command wrote is no reference.
+    written = os.path.realpath((values["permutation_out"] or "").replace("{instance}", name))
+    for extension in (".sln", ".opt.tour"):
+        beside = os.path.join(os.path.dirname(str(path)), name + extension)
+        if os.path.isfile(beside) and os.path.realpath(beside) != written:
+            return {"solution": beside, "solution_was_found": True}
+    return {}
+
+
+def _read(path: str, values: Values) -> Instance:
+    from sketchycgal_cli.formats.assignments import read_assignment, write_permutation
+    from sketchycgal_cli.problems.qap.solve import solve_qap
+
+    file = read_assignment(path)
+    fields = {"n": file.assignment.size, "matrices_sha256": file.assignment.digest()}
+    warnings = list(file.warnings)
+    try:
+        given = _given_reference(file.assignment, values)
+    except InputError as error:
+        if not values.get("solution_was_found"):
+            raise
+        warnings.append(f"ignored {error}")
+        given = None
+    reference = given or _published_reference(fields)
+
+    def solve(control: "Control") -> Outcome:
+        result = solve_qap(file.assignment, _settings(values), control)
+        return Outcome(
+            result=result,
+            fields=_result_fields(result, reference),
+            chosen={
+                "R": result.sketch_rank,
+                "max_iters": result.max_iterations,
+                "polish": result.polish_moves,
+            },
+            writers={
+                "permutation_out": lambda target: write_permutation(
+                    target, result.cost, result.permutation
+                )
+            },
+            round_seconds=result.round_seconds,
+        )
+
+    return Instance(
+        format=file.format, sha256=file.sha256, fields=fields, solve=solve, warnings=warnings
+    )
+
+
+def _given_reference(assignment: "Assignment", values: Values) -> Record | None:
+    from sketchycgal_cli.formats.assignments import read_permutation
+
+    if values["solution"]:
+        cost = assignment.cost(read_permutation(values["solution"], assignment))
+        return {"source": "solution", "cost": cost}
+    return None if values["optimum"] is None else {"source": "given", "cost": values["optimum"]}
+
+
+def _published_reference(fields: Record) -> Record:
+    from sketchycgal_cli.report.references import reference_values
+
+    optimum = reference_values(fields).get("optimum")
+    if optimum is None:
+        return {"source": None, "cost": None}
+    return {"source": "published", "cost": int(optimum)}
+
+
+def _result_fields(result: "QapResult", reference: Record) -> Record:
+    def gap(cost: float | None) -> float | None:
+        known = reference["cost"]
+        if cost is None or known is None:
+            return None
+        return (cost - known) / abs(known) if known else (None if cost else 0.0)
+
+    return {
+        "cost": result.cost,
+        "optimal": result.optimal,
+        "costs": result.costs,
+        "rounded_at": result.rounded_at,
+        "reference": reference
+        | {"gap": gap(result.cost), "rounded_gap": gap(result.costs["rounded"])},
+        "pairs": result.pairs,
+        "permutation": result.permutation + 1,
+    }
+
+
+PROBLEM = Problem(
+    name="qap",
+    own_options=OPTIONS,
+    check=_settings,
+    read=_read,
+    modules=("sketchycgal_cli.formats.assignments", "sketchycgal_cli.problems.qap.solve"),
+    complete=_solution_beside,
+)
