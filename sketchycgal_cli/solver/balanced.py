@@ -5,7 +5,6 @@ the objective can lie below the minimum by <y, z - b>, and y may be long. So thi
 until that product, taken with its own dual, is within the tolerance.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,7 +26,7 @@ _REVIEW_EFFORT = 3
 _BALANCE = 0.7
 _GAIN = 0.25
 _MOST_PENALTY_CHANGE = 1.5
-_PENALTY_RANGE = (1e-4, 1e6)
+_PENALTY_RANGE = (0.25, 1e6)
 # Lanczos runs grow while they miss more than this share of the dual error, and else shrink: more
 # exact eigenvectors sit on fewer entries, which slows feasibility down.
 _EFFORT_SHARE = 0.35
@@ -42,16 +41,14 @@ class Review(Stateful):
     """What the loop knows of itself, in scaled units.
 
     `average` is a running mean of the multipliers. They carry the noise of single steps and the
-    bound is concave, so their mean proves more than they do. At the last review it gave the
-    `estimate` of a bound, of which `lowest` is the domain's minimum of <C + A* w, H>.
-    `filled` is tr X as a share of alpha.
+    bound is concave, so their mean proves more than they do. At the `last` review, the domain's
+    minimum of <C + A* w, H> for that mean was `lowest`. `filled` is tr X as a share of alpha.
     """
 
     average: np.ndarray
     penalty: float = 1.0
     filled: float = 0.0
     lowest: float = 0.0
-    estimate: float = -math.inf
     last: int = 0
 
 
@@ -104,20 +101,25 @@ class BalancedCgal(Cgal):
         return self.settings.as_printed or self.primal_error() <= self.settings.tolerance
 
     def primal_error(self) -> float:
-        """Return the worst relative sign that the iterate is not yet feasible."""
-        state, units = self.state, self.problem.units
-        balanced = self.problem.constraint.distance(state.z, 1.0) / self._residual_scale
-        overshoot = max(self._overshoot(), self.certifier.bound - state.objective)
-        return max(state.infeasibility, balanced, overshoot / units.gap_scale(state.objective))
+        """Return the worst relative sign that z is not yet where it belongs in K."""
+        state, constraint, average = self.state, self.problem.constraint, self.review.average
+        residual = state.z - constraint.project(state.z)
+        objective_error = max(
+            float(average @ residual),
+            constraint.support(average) - float(average @ state.z),
+            self.certifier.bound - state.objective,
+        )
+        return max(
+            state.infeasibility,
+            length_of(residual) / self._residual_scale,
+            objective_error / self.problem.units.gap_scale(state.objective),
+        )
 
     def dual_error(self) -> float:
         """Return how far the iterate is from minimizing the Lagrangian, as a relative gap."""
-        objective = self.state.objective
-        return self.problem.units.gap(objective, self.review.estimate - self._overshoot())
-
-    def _overshoot(self) -> float:
-        z = self.state.z
-        return float(self.review.average @ (z - self.problem.constraint.project(z)))
+        state, review = self.state, self.review
+        excess = state.objective + float(review.average @ state.z) - review.lowest
+        return excess / self.problem.units.gap_scale(state.objective)
 
     def _review(self) -> None:
         problem, state, review = self.problem, self.state, self.review
@@ -126,12 +128,12 @@ class BalancedCgal(Cgal):
         hasty = problem.domain.minimize(gradient, search).value
         careful = replace(search, steps=_REVIEW_EFFORT * search.steps)
         lowest = problem.domain.minimize(gradient, careful).value
-        estimate = lowest - problem.constraint.support(review.average)
-        if attempt := self._certify(estimate):
+        support = problem.constraint.support(review.average)
+        if attempt := self._certify(lowest - support):
             state.matvecs += attempt.matvecs
-            estimate = min(estimate, attempt.ceiling)
+            lowest = min(lowest, attempt.ceiling + support)
         state.matvecs += gradient.products
-        review.lowest, review.estimate, review.last = lowest, estimate, state.count
+        review.lowest, review.last = lowest, state.count
         if not self.settings.as_printed:
             self._rebalance(hasty - lowest)
 
