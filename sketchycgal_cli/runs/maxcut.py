@@ -18,6 +18,10 @@ from sketchycgal_cli.runs.problem import Instance, Outcome, Problem
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control
+    from sketchycgal_cli.solver.result import Progress
+
+_HINT_AFTER = 200
+_SLOW_ITERATIONS = 4000
 
 OPTIONS = (
     *solver_options(MaxCutSettings()),
@@ -98,7 +102,18 @@ def _read(path: str, values: Values) -> Instance:
         },
         solve=solve,
         warnings=file.warnings,
+        hint=lambda progress: _hybrid_hint(progress, values),
     )
+
+
+def _hybrid_hint(progress: "Progress", values: Values) -> str | None:
+    """The errors fall like 1/t, which foretells how many iterations the tolerance will take."""
+    if values["method"] == "hybrid" or values["preset"] or progress.iteration < _HINT_AFTER:
+        return None
+    shortfall = max(progress.gap, progress.infeasibility) / values["tol"]
+    if progress.iteration * shortfall < _SLOW_ITERATIONS:
+        return None
+    return "this tolerance will take many iterations: --method hybrid is usually far faster"
 
 
 PROBLEM = Problem(

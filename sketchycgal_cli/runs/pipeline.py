@@ -107,8 +107,14 @@ class _Attempt:
         checkpoint = self._checkpoint(instance)
         resumes = checkpoint is not None and checkpoint.resumes
         history = RunHistory(self._run.values["history"], resumes=resumes)
+
+        def advise(progress: "Progress") -> None:
+            hint = instance.hint(progress)
+            if hint and hint not in self.fields["warnings"]:
+                self._warn([hint])
+
         with history, self._watcher.progress() as show:
-            outcome = instance.solve(self._control([history, show], checkpoint))
+            outcome = instance.solve(self._control([history, show, advise], checkpoint))
         self._warn(history.warnings)
         if checkpoint is not None:
             self.fields["resumed"] = resumes

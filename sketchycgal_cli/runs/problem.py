@@ -10,7 +10,7 @@ from sketchycgal_cli.runs.options import COMMON_OPTIONS, Option, Role, Values
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control
-    from sketchycgal_cli.solver.result import Result
+    from sketchycgal_cli.solver.result import Progress, Result
 
 # Problem NAME is the attribute PROBLEM of the module NAME here, with _ for -.
 PROBLEMS = ("maxcut", "sdp", "qap")
@@ -37,7 +37,8 @@ class Instance:
     """An input that has been read. `solve` is called once.
 
     `sha256` is the hash of the input file, or None where the settings alone make the instance.
-    `fields` describe it in the record: `n` at least.
+    `fields` describe it in the record: `n` at least. `hint` may answer an iteration with advice,
+    which is given once.
     """
 
     format: str
@@ -45,6 +46,7 @@ class Instance:
     fields: Mapping[str, Any]
     solve: Callable[["Control"], Outcome]
     warnings: Sequence[str] = ()
+    hint: Callable[["Progress"], str | None] = lambda progress: None
 
 
 @dataclass(frozen=True, kw_only=True)
