@@ -1,0 +1,165 @@
+"""The hybrid method against SCS, and against the peers whose executables are named.
+
+Mixing proves nothing, so its time is the moment at which its own log passes the reference value
+less 1e-4 of it, against our solve time to a certified 1e-4. LoRADS and SDPLR run with their
+defaults, about 1e-5, as whole processes against ours at a certified 1e-5. SCS runs at 1e-4.
+Every program gets one thread.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+
+from benchmarks.measure import converged_seconds, medians, references, seconds_of, show
+from sketchycgal_cli.formats.graphs import read_graph
+from sketchycgal_cli.kernels.rows import as_matrix
+
+_GSET = ("G1", "G22", "G55", "G67", "G81")
+_SMALL = ("g05_100.0", "pm1d_100.0", "w09_100.0")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for peer in ("mixing", "lorads", "sdplr"):
+        parser.add_argument(
+            f"--{peer}", type=lambda text: Path(text).resolve(), metavar="EXECUTABLE"
+        )
+    parser.add_argument("--peer-limit", type=float, default=20, help="seconds that a peer gets")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    values = {path: float(row["sdp_value"]) for path, row in references(arguments.data).items()}
+    rows = []
+    for name in _SMALL:
+        path = arguments.data / "biqmac" / name
+        rows.append(
+            _race(
+                "SCS",
+                path,
+                partial(_hybrid, path, 1e-4),
+                partial(_scs, path, values[path]),
+                arguments,
+            )
+        )
+    for name in _GSET:
+        path = arguments.data / "gset" / f"{name}.txt"
+        # Peers write files beside their input.
+        with tempfile.TemporaryDirectory() as folder:
+            if arguments.mixing:
+                copy = shutil.copy(path, folder)
+                mixing = partial(
+                    _mixing, arguments.mixing, copy, values[path], arguments.peer_limit
+                )
+                rows.append(_race("Mixing", path, partial(_hybrid, path, 1e-4), mixing, arguments))
+            for peer, executable in (("LoRADS", arguments.lorads), ("SDPLR", arguments.sdplr)):
+                if executable:
+                    whole = partial(seconds_of, partial(_hybrid, path, 1e-5))
+                    theirs = partial(
+                        _process, executable, _as_sdpa(path, Path(folder)), arguments.peer_limit
+                    )
+                    rows.append(_race(peer, path, whole, theirs, arguments))
+    show(
+        ("peer", "graph", "ours, s", "theirs, s", "times faster"),
+        sorted(rows, key=lambda row: row[0]),
+    )
+
+
+def _race(
+    peer: str,
+    path: Path,
+    ours: partial[float],
+    theirs: partial[float],
+    arguments: argparse.Namespace,
+) -> tuple[object, ...]:
+    """A peer that takes seconds runs once, since a wide ratio needs no median."""
+    slow = theirs()
+    if slow < 2:
+        fast, slow = medians(arguments.repeats, ours, theirs)
+    else:
+        [fast] = medians(arguments.repeats, ours)
+    over = "over " if slow >= arguments.peer_limit else ""
+    return (
+        peer,
+        path.name.removesuffix(".txt"),
+        fast,
+        f"{over}{slow:.3g}",
+        f"{over}{slow / fast:.3g}",
+    )
+
+
+def _hybrid(path: Path, tolerance: float) -> float:
+    return converged_seconds(
+        "maxcut", path, "--method", "hybrid", "--tol", tolerance, "--threads", 1
+    )
+
+
+def _cost(path: Path) -> scipy.sparse.coo_matrix:
+    """Return the upper triangle of L/4."""
+    graph = read_graph(path).graph
+    weights = as_matrix(graph.offsets, graph.neighbours, graph.weights)
+    return scipy.sparse.triu(scipy.sparse.diags(weights @ np.ones(graph.size)) - weights) / 4
+
+
+def _scs(path: Path, reference: float) -> float:
+    """Minimize sum(y) with diag(y) - L/4 psd. SCS stacks a triangle, off-diagonals times sqrt 2."""
+    import scs
+
+    cost = _cost(path).toarray()
+    size = len(cost)
+    rows, columns = np.triu_indices(size)
+    entries = (-np.ones(size), (np.flatnonzero(rows == columns), np.arange(size)))
+    data = {
+        "A": scipy.sparse.csc_matrix(entries, shape=(len(rows), size)),
+        "b": -cost[rows, columns] * np.where(rows == columns, 1, np.sqrt(2)),
+        "c": np.ones(size),
+    }
+    info = scs.solve(data, {"s": [size]}, eps_abs=1e-4, eps_rel=1e-4, verbose=False)["info"]
+    if abs(info["pobj"] / reference - 1) > 1e-2:
+        raise SystemExit(f"SCS gives {info['pobj']} on {path.name}, not about {reference}")
+    return (info["setup_time"] + info["solve_time"]) / 1000
+
+
+def _mixing(executable: Path, graph: str, reference: float, limit: float) -> float:
+    command = [executable, "-s", "maxcut", "-e", "1e-12", "-t", "max", graph]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            for line in process.stdout or ():
+                if found := re.match(r"iter +\d+ time (\S+)\s+fval (\S+)", line):
+                    seconds, value = float(found[1]), abs(float(found[2]))
+                    if value >= reference * (1 - 1e-4) or seconds >= limit:
+                        return min(seconds, limit)
+        finally:
+            process.kill()
+    raise SystemExit(f"Mixing ended short of the reference value on {graph}")
+
+
+def _as_sdpa(path: Path, folder: Path) -> Path:
+    cost = _cost(path).tocoo()
+    size = cost.shape[0]
+    lines = [f"{size}\n1\n{size}", " ".join(["1.0"] * size)]
+    lines += (
+        f"0 1 {i + 1} {j + 1} {value}"
+        for i, j, value in zip(cost.row, cost.col, cost.data, strict=True)
+    )
+    lines += (f"{i} 1 {i} {i} 1.0" for i in range(1, size + 1))
+    target = folder / "problem.dat-s"
+    target.write_text("\n".join(lines) + "\n")
+    return target
+
+
+def _process(executable: Path, problem: Path, limit: float) -> float:
+    command = [executable, problem]
+    try:
+        return seconds_of(
+            lambda: subprocess.run(
+                command, cwd=problem.parent, capture_output=True, check=True, timeout=limit
+            )
+        )
+    except subprocess.TimeoutExpired:
+        return limit

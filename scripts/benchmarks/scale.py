@@ -1,0 +1,66 @@
+"""Time and peak memory on large generated graphs, and the hybrid method on a mesh.
+
+The memory budget is 100 MB above the baseline, 250 bytes a vertex and 50 an edge. Making a
+Delaunay mesh of 1e7 vertices takes minutes, so `--keep` names a folder for the graphs.
+"""
+
+import argparse
+import statistics
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measure import converged_seconds, generated, medians, show, solve
+
+_MESH = 2**20
+_GRAPHS = ("road:1e6", "road:1e7", "torus:1e6", "torus:1e7", f"delaunay:{_MESH}")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--graphs", nargs="+", default=_GRAPHS, metavar="KIND:N")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the generated graphs")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = arguments.keep or Path(temporary)
+        wanted = [graph.split(":") for graph in arguments.graphs]
+        paths = [generated(kind, int(float(size)), folder) for kind, size in wanted]
+        header = (
+            "graph",
+            "status",
+            "iterations",
+            "solve, s",
+            "total, s",
+            "peak, MiB",
+            "of the budget",
+        )
+        show(header, (_row(path, arguments.repeats) for path in paths))
+        if f"delaunay:{_MESH}" in arguments.graphs:
+            mesh = partial(
+                converged_seconds, "maxcut", generated("delaunay", _MESH, folder), "--polish", 0
+            )
+            default, hybrid = medians(
+                arguments.repeats, mesh, partial(mesh, "--method", "hybrid", "--tol", 0.01)
+            )
+            header = ("graph", "default at 0.1, s", "hybrid at 0.01, s", "times faster")
+            show(header, [(f"delaunay{_MESH}", default, hybrid, default / hybrid)])
+
+
+def _row(path: Path, repeats: int) -> tuple[object, ...]:
+    records = [solve("maxcut", path)[0] for _ in range(repeats)]
+    record = max(records, key=lambda each: each["peak_memory_mb"])
+    seconds = [
+        statistics.median(each["time_seconds"][part] for each in records)
+        for part in ("solve", "total")
+    ]
+    used = (record["peak_memory_mb"] - record["baseline_memory_mb"]) * 2**20
+    budget = 100e6 + 250 * record["n"] + 50 * record["edges"]
+    return (
+        path.stem,
+        record["status"],
+        record["iterations"],
+        *seconds,
+        round(record["peak_memory_mb"]),
+        used / budget,
+    )
