@@ -26,6 +26,9 @@ _EXPORTS = {
     "Product": "solver.constraints",
     "qap": "api.assignments",
     "QapResult": "problems.qap.result",
+    "phase_retrieval": "api.signals",
+    "ptychography": "api.signals",
+    "PhaseResult": "problems.phase.result",
     "Certificate": "solver.result",
     "Progress": "solver.result",
     "Result": "solver.result",
@@ -46,12 +49,15 @@ if TYPE_CHECKING:
     from sketchycgal_cli.api.problems import MatrixProblem as MatrixProblem
     from sketchycgal_cli.api.problems import Problem as Problem
     from sketchycgal_cli.api.problems import check_primitives as check_primitives
+    from sketchycgal_cli.api.signals import phase_retrieval as phase_retrieval
+    from sketchycgal_cli.api.signals import ptychography as ptychography
     from sketchycgal_cli.api.solving import solve as solve
     from sketchycgal_cli.errors import InputError as InputError
     from sketchycgal_cli.errors import OperatorError as OperatorError
     from sketchycgal_cli.errors import SettingsError as SettingsError
     from sketchycgal_cli.errors import SketchyCGALError as SketchyCGALError
     from sketchycgal_cli.errors import TooLargeError as TooLargeError
+    from sketchycgal_cli.problems.phase.result import PhaseResult as PhaseResult
     from sketchycgal_cli.problems.qap.result import QapResult as QapResult
     from sketchycgal_cli.problems.sdp.domains import BoundedTrace as BoundedTrace
     from sketchycgal_cli.problems.sdp.domains import Fantope as Fantope

@@ -17,6 +17,8 @@ COMMANDS = {
     "maxcut": "Bound the MaxCut SDP of graphs, and find a large cut.",
     "sdp": "Solve SDPs in SDPA's sparse format.",
     "qap": "Bound a quadratic assignment problem, and find a cheap permutation.",
+    "phase-retrieval": "Recover a signal from coded diffraction patterns.",
+    "ptychography": "Recover a sharp picture from a microscope's frames.",
     "verify": "Check a cut or a solution file against its graph.",
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",

@@ -17,6 +17,8 @@ GRAPH_FORMATS = (
 )
 SYMMETRIZE_RULES = ("sum", "mean", "max")
 STANDARD_INPUT = "-"
+# The pictures that can be written, with Pillow's names for them.
+PICTURE_FORMATS = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF"}
 
 FORMAT_OF_EXTENSION = {
     **{f".{name}": name for name in GRAPH_FORMATS},
@@ -27,7 +29,8 @@ FORMAT_OF_EXTENSION = {
     ".mm": "mtx",
 }
 _WRAPPERS = (".gz", ".bz2", ".xz", ".tgz", ".tar")
-_OTHER_EXTENSIONS = (".txt", ".dat", ".dat-s", ".xml", ".tsp", ".atsp", ".png")
+_IMAGE_EXTENSIONS = (*PICTURE_FORMATS, ".jpg", ".jpeg", ".bmp", ".gif", ".pgm", ".ppm", ".webp")
+_OTHER_EXTENSIONS = (".txt", ".dat", ".dat-s", ".xml", ".tsp", ".atsp", *_IMAGE_EXTENSIONS)
 
 
 def instance_name(path: str | os.PathLike[str]) -> str:

@@ -152,8 +152,23 @@ def _qap_rows(record: Record) -> Rows:
     return rows + _certificate_rows(record)
 
 
+def _signal_rows(record: Record) -> Rows:
+    shape = " x ".join(f"{side:,}" for side in record["shape"])
+    frames = _count(record["frames"], "frame", "frames")
+    rows = [("signal", f"{shape}, from {record['measurements']:,} intensities in {frames}")]
+    for label, name in (("relative error", "relative_errors"), ("misfit", "misfits")):
+        plain, refined = record[name]["rounded"], record[name]["refined"]
+        if refined is not None:
+            rows.append((label, f"{rounded_up(refined, 3)} ({rounded_up(plain, 3)} unrefined)"))
+        elif plain is not None:
+            rows.append((label, rounded_up(plain, 3)))
+    return rows + _bound_rows(record)
+
+
 _PROBLEM_ROWS: dict[str, Callable[[Record], Rows]] = {
     "maxcut": _maxcut_rows,
     "sdp": _sdp_rows,
     "qap": _qap_rows,
+    "phase-retrieval": _signal_rows,
+    "ptychography": _signal_rows,
 }

@@ -1,0 +1,153 @@
+"""Minimize tr X over psd X with tr X <= alpha and |diag(B X B*) - b| <= noise |b|."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sketchycgal_cli.machine import thread_count
+from sketchycgal_cli.problems.phase import scaling as scalings
+from sketchycgal_cli.problems.phase.measurements import Measurements
+from sketchycgal_cli.problems.phase.noise import Ellipsoid
+from sketchycgal_cli.problems.phase.settings import PhaseSettings
+from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.domains import Atom, Search, Spectrahedron
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.operators import Operator, length_of
+from sketchycgal_cli.solver.problem import ScaledProblem, Units
+
+# Single precision cannot bring the errors much below this.
+_FINEST_SINGLE_TOLERANCE = 1e-5
+# The random part of a warm start, which lets a new eigenvector grow.
+_DISTURBANCE = 0.01
+
+
+class WarmSpectrahedron(Spectrahedron):
+    """Starts each Lanczos run near the `last` eigenvector: all of them are near the signal."""
+
+    last: np.ndarray | None = None
+
+    def minimize(self, gradient: Operator, search: Search) -> Atom:
+        last = self.last
+
+        def start(index: int) -> np.ndarray:
+            vector = search.start(index)
+            if last is not None:
+                vector *= _DISTURBANCE / length_of(vector)
+                vector += last
+            return vector
+
+        atom = super().minimize(gradient, replace(search, start=start))
+        if atom.vectors:
+            self.last = atom.vectors[0]
+        return atom
+
+
+class IntensityRelaxation(ScaledProblem):
+    """The solver's vectors hold the entries that are seen. Its storage keeps X / `energy`."""
+
+    def __init__(self, measurements: Measurements, settings: PhaseSettings, alpha: float) -> None:
+        self._measurements = measurements
+        self._optics = measurements.optics
+        self._threads = thread_count(settings.threads)
+        self._printed = settings.as_printed
+        self._seen = slice(None) if measurements.seen.all() else np.flatnonzero(measurements.seen)
+        intensities = measurements.intensities.reshape(-1)
+        self._unit = unit = float(intensities.mean())
+        norm = length_of(intensities) / unit
+        radius = settings.noise * norm
+        self._scaling = scaling = (
+            scalings.as_printed(measurements, alpha / unit)
+            if self._printed
+            else scalings.conditioned(measurements, unit, radius)
+        )
+        self._costs = scaling.cost * scaling.gains**2
+
+        self.size = len(scaling.gains)
+        self.dtype = np.dtype(np.complex128)
+        finest = settings.target_error or settings.tolerance
+        precise = self._printed or finest < _FINEST_SINGLE_TOLERANCE
+        self.loop_dtype = self.dtype if precise else np.dtype(np.complex64)
+        self.dual_step = 1.0 if self._printed else self._optics.TUNING.dual_step
+        self.domain = (
+            Spectrahedron(1.0, fixes_trace=False)
+            if self._printed
+            else WarmSpectrahedron(1.0, fixes_trace=not radius)
+        )
+        target = intensities / unit
+        target *= scaling.rows
+        self.constraint = Ellipsoid(target, scaling.rows, radius) if radius else Equality(target)
+        factor = scaling.gains * math.sqrt(unit / measurements.energy)
+        self.units = Units(
+            objective=unit / scaling.cost,
+            # Both errors are purely relative, since the unit of intensity is arbitrary.
+            objective_floor=ROUNDOFF * measurements.energy,
+            residual=np.reciprocal(scaling.rows, dtype=float),
+            residual_floor=norm,
+            factor=factor.astype(np.finfo(self.loop_dtype).dtype),
+        )
+        cheapest = float(self._costs.min()) * (1 - ROUNDOFF)
+        self.known_bound = cheapest if self.domain.fixes_trace else 0.0
+
+    def embed(self, vectors: np.ndarray) -> np.ndarray:
+        """Give one of the solver's vectors, or columns of them, zeros for what is not seen."""
+        if isinstance(self._seen, slice):
+            return vectors
+        whole = np.zeros((self._optics.size, *vectors.shape[1:]), vectors.dtype)
+        whole[self._seen] = vectors
+        return whole
+
+    def cost(self, vector: np.ndarray) -> np.ndarray:
+        return np.multiply(self._costs, vector, dtype=vector.dtype)
+
+    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(multipliers, vector.dtype).apply(vector) - self.cost(vector)
+
+    def measure(self, vector: np.ndarray) -> np.ndarray:
+        unknown = self.embed(np.multiply(self._scaling.gains, vector, dtype=vector.dtype))
+        measured = self._optics.intensities(unknown, self._threads).reshape(-1)
+        measured *= self._scaling.rows
+        return measured
+
+    def gradient(self, multipliers: np.ndarray, dtype: np.dtype) -> Operator:
+        real = np.finfo(dtype).dtype
+        weights = np.multiply(multipliers, self._scaling.rows, dtype=real)
+        weights = weights.reshape(self._optics.frames, -1)
+        gains, costs = self._scaling.gains.astype(real), self._costs.astype(real)
+
+        def multiply(vector: np.ndarray) -> np.ndarray:
+            unknown = self.embed(gains * vector)
+            product = self._optics.weighted(weights, unknown, self._threads)[self._seen]
+            product *= gains
+            product += costs * vector
+            return product
+
+        return Operator(multiply, self.size, dtype)
+
+    def initial_dual(self) -> np.ndarray:
+        """Return a y whose lowest eigenvector is a spectral estimate of the signal."""
+        if self._printed:
+            return super().initial_dual()
+        intensities = self._measurements.intensities
+        dual = (intensities.mean(axis=1, keepdims=True) - intensities).reshape(-1)
+        dual *= self._optics.TUNING.first_dual / self._unit
+        dual *= self._scaling.rows
+        # B* B is nearly a multiple of the identity, so this nearly cancels the cost.
+        offset = self._scaling.cost * self._measurements.energy / float(intensities.sum())
+        dual -= offset / self._scaling.rows
+        return dual
+
+    def lanczos_steps(self, iteration: int) -> float:
+        steps = self._optics.TUNING.lanczos_steps
+        return steps if iteration > 1 else steps + math.log(self.size)
+
+    def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
+        """Return the y of `PhaseResult.dual`."""
+        if bound <= self.known_bound:
+            multipliers, bound = np.zeros_like(multipliers), self.known_bound
+        dual = (multipliers * self._scaling.rows).reshape(self._optics.frames, -1)
+        if self._scaling.trace_weights is not None:
+            lowest = bound + self.constraint.support(multipliers)
+            dual -= lowest * self._scaling.trace_weights[:, None]
+        dual /= self._scaling.cost
+        return dual.reshape(self._optics.frames, *self._optics.frame_shape)
