@@ -155,6 +155,8 @@ class Product(ConstraintSet):
         self.parts: list[tuple[slice, ConstraintSet]] = []
         self.size = 0
         for part in sets:
+            if not isinstance(part, ConstraintSet):
+                raise SettingsError(f"a product is of constraint sets, not {type(part).__name__}")
             self.parts.append((slice(self.size, self.size + part.size), part))
             self.size += part.size
 
