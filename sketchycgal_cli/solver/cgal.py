@@ -20,7 +20,7 @@ from sketchycgal_cli.solver.settings import Settings
 
 # A failed certificate shows that the Lanczos runs miss the low end, so they get longer.
 _EFFORT_GROWTH = 1.12
-_MOST_EFFORT = 3.0
+_MOST_EFFORT = 1.6
 # A certificate is cheap beside the loop, so it goes on to a tighter bound than the stop needs.
 SLACK = 0.2
 

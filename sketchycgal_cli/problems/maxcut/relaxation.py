@@ -29,12 +29,13 @@ _SINGLE_PRECISION_LIMIT = 5e-7
 class MaxCutRelaxation(ScaledProblem):
     def __init__(self, ordered: OrderedGraph, settings: Settings) -> None:
         graph = ordered.graph
-        scaling = choose_scaling(graph, as_printed=settings.as_printed)
+        scaling = choose_scaling(graph, settings)
         self._ordered = ordered
         self._adjacency = ScaledAdjacency(graph, scaling.metric, thread_count(settings.threads))
         self._metric = self._adjacency.metric[: graph.size]
         self._coupling = 1 / (4 * scaling.kappa)
         self._cost_diagonal = -self._coupling * scaling.degrees * self._metric
+        self._first_steps = scaling.first_steps
         self._pulls = None if scaling.pulls is None else scaling.pulls.astype(np.float32)
 
         finest = _SINGLE_PRECISION_LIMIT * scaling.absolute_weight
@@ -89,7 +90,7 @@ class MaxCutRelaxation(ScaledProblem):
 
     def lanczos_steps(self, iteration: int) -> float:
         # Longer runs find eigenvectors that sit on few vertices, and those slow feasibility down.
-        return 2.4 * iteration**0.375
+        return self._first_steps * iteration**0.375
 
     def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
         """Return y with diag(y) - L/4 psd, whose sum is the upper bound."""

@@ -7,10 +7,15 @@ import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.problems.maxcut.graph import Graph
+from sketchycgal_cli.solver.settings import Settings
 
 # At first, an error of 100% in X_ii moves the gradient's diagonal by this share of the vertex's
-# pull. It does not depend on n, so neither does the number of iterations.
-_PENALTY = 1 / 30
+# pull. It does not depend on n, so neither does the number of iterations. The first is for a tolerance
+# of 0.1. A long run needs the second: its eigenvectors are sharper, and a strong penalty then
+# overshoots on the few vertices that they sit on, so that infeasibility stalls.
+_PENALTIES = (1 / 30, 1 / 65)
+# Iteration t gets this many Lanczos steps times t^(3/8), likewise.
+_STEPS = (2.4, 2.8)
 # No vertex gets less than this share of the mean pull, which bounds the masses' spread.
 _LEAST_PULL = 0.05
 
@@ -28,12 +33,14 @@ class Scaling:
     degrees: np.ndarray
     pulls: np.ndarray | None
     absolute_weight: float
+    first_steps: float
 
 
-def choose_scaling(graph: Graph, *, as_printed: bool) -> Scaling:
+def choose_scaling(graph: Graph, settings: Settings) -> Scaling:
     degrees, absolute, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
     absolute_weight = float(absolute.sum()) / 2
-    if as_printed:
+    tightness = -math.log10(settings.tolerance)
+    if settings.as_printed:
         pulls, metric = None, np.ones(graph.size, np.float32)
         kappa = math.sqrt(degrees @ degrees + squares.sum()) / 4
     else:
@@ -42,9 +49,14 @@ def choose_scaling(graph: Graph, *, as_printed: bool) -> Scaling:
         # Masses of sqrt(pull) make the penalty on X_ii proportional to the pull.
         masses = np.sqrt(np.maximum(np.where(pulls > 0, pulls, mean), _LEAST_PULL * mean))
         metric = (masses.mean() / masses).astype(np.float32)
-        kappa = mean / 4 * graph.size * _PENALTY
+        kappa = mean / 4 * graph.size * float(np.interp(tightness, (1, 2), _PENALTIES))
     return Scaling(
-        metric=metric, kappa=kappa, degrees=degrees, pulls=pulls, absolute_weight=absolute_weight
+        metric=metric,
+        kappa=kappa,
+        degrees=degrees,
+        pulls=pulls,
+        absolute_weight=absolute_weight,
+        first_steps=float(np.interp(tightness, (1, 2), _STEPS)),
     )
 
 
