@@ -32,7 +32,7 @@ def polish(
             if interrupted():
                 return
 
-    shares = (len(range(index, moves, len(starts))) for index in range(len(starts)))
+    shares = ((moves + index) // len(starts) for index in reversed(range(len(starts))))
     found = [
         search(assignment, start, batches(share), rng)
         for start, share in zip(starts, shares, strict=True)
