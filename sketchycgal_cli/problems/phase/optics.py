@@ -14,10 +14,10 @@ from sketchycgal_cli import kernels
 _Part = TypeVar("_Part")
 
 # A batch of frames stays in the cache from its transform to the inverse one.
-_BATCH_PIXELS = 2**16
+_BATCH_PIXELS = 2**18
 # scipy.fft transforms this many single-precision rows at once.
 _LANES = 4
-_FEWEST_PIXELS_FOR_THREADS = 2**18
+_FEWEST_PIXELS_FOR_THREADS = 2**19
 
 
 @dataclass(frozen=True, kw_only=True)
