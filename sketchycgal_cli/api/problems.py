@@ -97,8 +97,7 @@ def _functions(problem: Problem, seed: int) -> Primitives:
     for name in ("cost", "adjoint", "measure"):
         if not callable(getattr(problem, name)):
             raise SettingsError(f"{name} must be a function; for matrices, use a MatrixProblem")
-    dtype = next((each for each in map(np.dtype, (float, complex)) if each == problem.dtype), None)
-    if dtype is None:
+    if problem.dtype not in (float, complex, np.float64, np.complex128):
         raise SettingsError(f"dtype must be float or complex, not {problem.dtype!r}")
     primitives = FunctionPrimitives(
         cost=problem.cost,
@@ -106,7 +105,7 @@ def _functions(problem: Problem, seed: int) -> Primitives:
         measure=problem.measure,
         size=int(problem.size),
         count=problem.constraint.size,
-        dtype=dtype,
+        dtype=np.dtype(problem.dtype),
         operator_norm=problem.operator_norm,
     )
     check_consistency(primitives, generator(seed, Stream.SET_UP, 1))

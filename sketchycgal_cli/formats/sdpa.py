@@ -16,9 +16,9 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.reading import counted, quoted
+from sketchycgal_cli.formats.sdpa_entries import assemble
 from sketchycgal_cli.formats.source import decode, open_source
 from sketchycgal_cli.machine import require_memory
-from sketchycgal_cli.problems.sdp.matrices import MatrixPrimitives
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.solver.constraints import Equality
 
@@ -45,7 +45,7 @@ def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
         lines = _Lines(source.blocks())
         blocks, target = _read_header(lines)
         entries, numbers = lines.entries()
-        primitives, warnings = _assemble(entries, numbers, np.array(blocks), len(target))
+        primitives, warnings = assemble(entries, numbers, np.array(blocks), target)
         if source.lacks_final_newline:
             warnings.append("the last line has no newline: check that the file is not cut off")
         program = Program(primitives=primitives, constraint=Equality(target), maximize=True)
@@ -64,20 +64,19 @@ class _Lines:
         """Read `count` numbers, from one line or several. Text may follow the last."""
         found: list[float] = []
         while len(found) < count:
-            words = self._next_words(what)
-            for index, word in enumerate(words):
-                if len(found) >= count and not _NUMBER.fullmatch(word):
-                    break
-                if len(found) >= count:
-                    wanted = counted(count, "number")
+            earlier = len(found)
+            for word in self._next_words(what):
+                if len(found) < count:
+                    found.append(_number(word, what, self.number))
+                elif _NUMBER.fullmatch(word):
+                    before = f"found {earlier} before this line and too many on it"
+                    cause = before if earlier else "this line has more"
                     raise InputError(
-                        f"expected {wanted} for {what}, but found {len(found) - index} before "
-                        f"this line and more than {index} on it"
-                        if len(found) > index
-                        else f"expected {wanted} for {what}, but this line has more",
+                        f"expected {counted(count, 'number')} for {what}, but {cause}",
                         line=self.number,
                     )
-                found.append(_number(word, what, self.number))
+                else:
+                    break
         return found
 
     def _next_words(self, what: str) -> list[str]:
@@ -172,88 +171,3 @@ def _parse_entry(words: list[str], line: int) -> list[float]:
         )
     pairs = zip(words, _ENTRY_FIELDS, strict=True)
     return [_number(word, f"the {field}", line) for word, field in pairs]
-
-
-def _assemble(
-    entries: np.ndarray, lines: np.ndarray, blocks: np.ndarray, count: int
-) -> tuple[MatrixPrimitives, list[str]]:
-    matrices = _indices(entries[:, 0], lines, "matrix", 0, count)
-    block = _indices(entries[:, 1], lines, "block", 1, len(blocks)) - 1
-    sizes = np.abs(blocks)
-    rows = _indices(entries[:, 2], lines, "row", 1, sizes[block])
-    columns = _indices(entries[:, 3], lines, "column", 1, sizes[block])
-    stray = (blocks[block] < 0) & (rows != columns)
-    if stray.any():
-        at = stray.argmax()
-        raise InputError(
-            f"block {block[at] + 1} is diagonal, but the entry is at ({rows[at]}, {columns[at]})",
-            line=int(lines[at]),
-        )
-    _require_every_matrix(matrices, count, lines)
-
-    size, offsets = int(sizes.sum()), (np.cumsum(sizes) - sizes - 1)[block]
-    upper = rows <= columns
-    rows, columns = np.minimum(rows, columns) + offsets, np.maximum(rows, columns) + offsets
-    values = entries[:, 4]
-    kept = _without_mirrors(matrices, rows * size + columns, upper, values, lines)
-    mirrors = len(kept) - int(kept.sum())
-    warnings = [f"took {counted(mirrors, 'entry', 'entries')} given in both triangles once each"]
-    kept &= values != 0
-    twice = kept & (rows != columns)
-    primitives = MatrixPrimitives(
-        size,
-        count,
-        np.concatenate([matrices[kept], matrices[twice]]),
-        np.concatenate([(rows * size + columns)[kept], (columns * size + rows)[twice]]),
-        np.concatenate([values[kept], values[twice]]),
-    )
-    return primitives, warnings if mirrors else []
-
-
-def _indices(
-    values: np.ndarray, lines: np.ndarray, name: str, least: int, most: int | np.ndarray
-) -> np.ndarray:
-    wrong = (values < least) | (values > most) | (values != np.floor(values))
-    if wrong.any():
-        at = wrong.argmax()
-        limit = np.broadcast_to(most, values.shape)[at]
-        raise InputError(
-            f"the {name} must be a whole number from {least} to {limit}, not {values[at]:.15g}",
-            line=int(lines[at]),
-        )
-    return values.astype(np.int64)
-
-
-def _require_every_matrix(matrices: np.ndarray, count: int, lines: np.ndarray) -> None:
-    """The header promises no number of entries, so this is how a cut-off file shows."""
-    present = np.bincount(matrices, minlength=count + 1)[1:] > 0
-    if not present.all():
-        raise InputError(
-            f"the file ends with no entry for matrix {present.argmin() + 1} of {count}: "
-            "is it cut off?",
-            line=int(lines[-1]) if len(lines) else None,
-        )
-
-
-def _without_mirrors(
-    matrices: np.ndarray,
-    places: np.ndarray,
-    upper: np.ndarray,
-    values: np.ndarray,
-    lines: np.ndarray,
-) -> np.ndarray:
-    """Mark the entries to keep. A repeat is refused, as solvers differ on what it means."""
-    order = np.lexsort((upper, places, matrices))
-    before, after = order[:-1], order[1:]
-    same = (matrices[before] == matrices[after]) & (places[before] == places[after])
-    clash = same & ((upper[before] == upper[after]) | (values[before] != values[after]))
-    if clash.any():
-        pairs = np.sort(np.stack([lines[before[clash]], lines[after[clash]]], axis=1))
-        earlier, later = pairs[pairs[:, 1].argmin()]
-        raise InputError(
-            f"line {earlier} gave this entry already, or its mirror image with another value",
-            line=int(later),
-        )
-    kept = np.ones(len(order), bool)
-    kept[after[same]] = False
-    return kept

@@ -26,7 +26,7 @@ _REVIEW_EFFORT = 3
 _BALANCE = 0.7
 _GAIN = 0.25
 _MOST_PENALTY_CHANGE = 1.5
-_PENALTY_RANGE = (0.25, 1e6)
+_PENALTY_RANGE = (0.02, 1e6)
 # Lanczos runs grow while they miss more than this share of the dual error, and else shrink: more
 # exact eigenvectors sit on fewer entries, which slows feasibility down.
 _EFFORT_SHARE = 0.35

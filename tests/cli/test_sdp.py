@@ -1,0 +1,127 @@
+import csv
+import math
+
+import numpy as np
+import pytest
+
+import sketchycgal_cli as sketchycgal
+from sketchycgal_cli.formats.sdpa import read_sdpa
+from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines
+
+THETA, BLOCKS = DATASETS / "pentagon.dat-s", DATASETS / "blocks.dat-s"
+NUMBERS = ("status", "iterations", "matvecs", "objective", "gap", "trace")
+SUITED = ("mcp100", "mcp124-1", "mcp250-1", "mcp500-1", "maxG11", "maxG32", "theta1", "theta2")
+
+
+def solve(*arguments):
+    result = invoke("sdp", *arguments, "--json")
+    assert result.exit_code == 0, result.stderr
+    (record,) = parse_lines(result.stdout)
+    return record
+
+
+@pytest.fixture
+def optima(data):
+    with open(data / "sdplib" / "reference.csv") as file:
+        rows = [row for row in csv.DictReader(file) if "infeasible" not in row["optimum"]]
+    return {data / "sdplib" / row["file"]: float(row["optimum"]) for row in rows}
+
+
+def test_the_lovasz_number_of_the_pentagon(backend):
+    record = solve(THETA, "--tol", "1e-2")
+    expected = {"problem": "sdp", "instance": "pentagon", "status": "converged", "n": 5}
+    expected |= {"constraints": 6, "blocks": 1, "lower_bound": None, "warnings": []}
+    expected["trace"] = {"value": 1, "fixed": True, "source": "constraints", "assumed": False}
+    assert record.items() >= expected.items()
+    assert record["conditional_upper_bound"] is None
+    assert math.sqrt(5) <= record["upper_bound"] <= 1.03 * math.sqrt(5)
+    assert record["objective"] == pytest.approx(math.sqrt(5), rel=0.02)
+
+
+def test_the_dual_is_feasible_for_sdpas_primal():
+    result, program = sketchycgal.solve(THETA), read_sdpa(THETA).program
+    multiply = program.primitives.combination(-1.0, result.dual)
+    assert np.linalg.eigvalsh([multiply(unit) for unit in np.eye(5)])[0] >= -1e-12
+    assert result.dual @ program.constraint.target == pytest.approx(result.upper_bound)
+
+
+@pytest.mark.parametrize(("flags", "source"), [([], "doubling"), (["--trace-bound", 8], "given")])
+def test_a_bound_under_an_assumed_trace_is_not_the_upper_bound(flags, source):
+    record = solve(BLOCKS, "--tol", "2e-2", *flags)
+    assert (record["status"], record["upper_bound"]) == ("converged", None)
+    assert (record["trace"]["source"], record["trace"]["assumed"]) == (source, True)
+    assert -2.5 <= record["conditional_upper_bound"] <= -2.3
+    assert "only if" in record["warnings"][0]
+    assert "only if that assumption holds" in invoke("sdp", BLOCKS, *flags).stdout
+
+
+def test_a_fixed_trace_beats_a_given_bound():
+    record = solve(THETA, "--trace-bound", 0.5)
+    assert record["upper_bound"] >= math.sqrt(5)
+    assert "ignored the trace bound" in record["warnings"][0]
+
+
+def test_the_dimacs_errors_come_on_request():
+    record = solve(THETA, "--dimacs-errors")
+    assert list(record["dimacs_errors"]) == [f"err{number}" for number in range(1, 7)]
+    assert record["dimacs_errors"]["err1"] == record["infeasibility"]
+    assert record["trace"]["value"] == 1.05
+    assert "dimacs_errors" not in solve(THETA)
+    assert "DIMACS errors" in invoke("maxcut", DATASETS / "torus400.txt", "--dimacs-errors").stdout
+
+
+@pytest.mark.parametrize("method", ["sketchycgal", "cgal", "thincgal"])
+def test_a_resumed_run_doubles_and_ends_as_an_unbroken_one(tmp_path, method):
+    path = tmp_path / "far.dat-s"
+    path.write_text("2\n1\n2\n0.2 1\n0 1 2 2 -1\n1 1 1 1 1\n2 1 1 2 0.5\n")
+    whole = solve(path, "--method", method)
+    assert solve(path, "--max-iters", 1)["trace"]["value"] < 5.2 < whole["trace"]["value"]
+    flags = (path, "--method", method, "--checkpoint", tmp_path / "state.npz")
+    for share in (0.2, 0.5, 0.8):
+        solve(*flags, "--max-iters", int(share * whole["iterations"]))
+    resumed = solve(*flags)
+    assert [resumed[name] for name in NUMBERS] == [whole[name] for name in NUMBERS]
+
+
+def test_a_bad_file_is_one_line(tmp_path):
+    path = tmp_path / "bad.dat-s"
+    path.write_text(THETA.read_text() + "1 1 9 9 1\n")
+    result = invoke("sdp", path)
+    line = len(path.read_text().splitlines())
+    assert (result.exit_code, result.stderr.count("\n")) == (1, 1)
+    assert result.stderr.startswith(f"Error: {path}, line {line}: the row must be")
+
+
+def test_the_example_suite(tmp_path):
+    result = invoke("suite", ROOT / "configs" / "sdp.yaml", "--out", tmp_path)
+    assert result.exit_code == 0, result.stderr
+    records = parse_lines((tmp_path / "results.jsonl").read_text())
+    assert {(each["instance"], each["status"]) for each in records} == {
+        ("pentagon", "converged"),
+        ("blocks", "converged"),
+    }
+
+
+@pytest.mark.parametrize("name", SUITED)
+def test_the_suited_families_of_sdplib_converge(data, optima, name):
+    path = data / "sdplib" / f"{name}.dat-s"
+    record = solve(path, "--tol", "1e-2")
+    assert record["status"] == "converged"
+    assert record["objective"] == pytest.approx(optima[path], rel=0.02)
+    assert record["upper_bound"] >= optima[path] * (1 - 1e-6)
+
+
+def test_no_bound_on_sdplib_is_false(optima):
+    for path, optimum in optima.items():
+        for flags in ([], ["--trace-bound", 1]):
+            record = solve(path, "--max-iters", 40, *flags)
+            assert (record["upper_bound"] is None) == record["trace"]["assumed"]
+            if record["upper_bound"] is not None:
+                assert record["upper_bound"] >= optimum - 1e-5 * abs(optimum), path.name
+
+
+@pytest.mark.parametrize("name", ["infp1", "infd1"])
+@pytest.mark.parametrize("flags", [[], ["--trace-bound", 30]])
+def test_an_infeasible_file_never_converges(data, name, flags):
+    record = solve(data / "sdplib" / f"{name}.dat-s", "--max-iters", 800, *flags)
+    assert (record["status"], record["upper_bound"]) == ("iteration_limit", None)
