@@ -10,6 +10,7 @@ The last are the paper's G(Y) >= 0, once for each unordered pair with a flow. P 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,6 +36,10 @@ _SIGN_WEIGHT = 2.5
 _COST_SCALE = 0.7
 # A dual vector that starts from zero has further to go, so the cost must be smaller.
 _COLD_COST_SCALE_PER_FACILITY = 0.08
+# Above this order the first iterates are so infeasible that they would spoil the first dual
+# vector. So the dual steps are shorter, and the cost is scaled more by what that vector leaves.
+_LARGE_ORDER = 40
+_LARGE_DUAL_STEP = 0.3
 # Single precision serves while this share of the terms that cancel is within the tolerance.
 _SINGLE_PRECISION_LIMIT = 1e-7
 
@@ -49,10 +54,12 @@ class QapRelaxation(ScaledProblem):
         self._objective = objective = Objective.of(assignment)
         self._pairs = pairs
         self._kernel = kernels.load("kronecker")
-        self._warm = face.order > 1 and not settings.as_printed
+        warm = face.order > 1 and not settings.as_printed
+        self._guess = guess_multipliers(objective, face, pairs) if warm else None
+        if warm and face.order > _LARGE_ORDER:
+            self.dual_step = _LARGE_DUAL_STEP
 
-        scale = _COST_SCALE if self._warm else max(1.0, _COLD_COST_SCALE_PER_FACILITY * face.order)
-        self._kappa = max(scale * objective.spread(), 1e-6 * objective.largest_term()) or 1.0
+        self._kappa = max(self._cost_scale(), 1e-6 * objective.largest_term()) or 1.0
         finest = _SINGLE_PRECISION_LIMIT * objective.largest_term() / self._kappa
         precise = settings.as_printed or min(settings.tolerance, 1e-3) < finest
         self.dtype = np.dtype(np.float64)
@@ -69,6 +76,15 @@ class QapRelaxation(ScaledProblem):
             factor=face.orthonormal_factor().astype(self.loop_dtype),
         )
         self.known_bound = objective.nearest_place_bound() / self.units.objective
+
+    def _cost_scale(self) -> float:
+        objective, spread = self._objective, self._objective.spread()
+        if self._guess is None:
+            return spread * max(1.0, _COLD_COST_SCALE_PER_FACILITY * objective.order)
+        if objective.order > _LARGE_ORDER:
+            rest = replace(objective, distance=objective.distance - self._guess.excess)
+            spread = math.sqrt(spread * np.clip(rest.spread(), spread / 25, spread))
+        return _COST_SCALE * spread
 
     def _set_cost(self) -> None:
         """Move the large cost of u0^2 onto the trace, which no iterate gets wrong."""
@@ -136,15 +152,10 @@ class QapRelaxation(ScaledProblem):
         return cost, measured
 
     def initial_dual(self) -> np.ndarray:
-        dual = super().initial_dual()
-        if not self._warm:
+        dual, guess, last = super().initial_dual(), self._guess, self._equalities - 1
+        if guess is None:
             return dual
-        objective, last = self._objective, self._equalities - 1
-        flow, (first, second) = objective.flow, self._pairs.T
-        complete = np.count_nonzero(first != second) == np.count_nonzero(
-            np.triu((flow != 0) | (flow.T != 0))
-        )
-        guess = guess_multipliers(objective, self.face, signs=complete)
+        flow, (first, second) = self._objective.flow, self._pairs.T
         dual[: 2 * flow.size] = (np.array([guess.rows, guess.columns]) / self._weights[:2]).ravel()
         dual[last] = guess.corner / _CORNER_WEIGHT
         flows = np.transpose([flow[first, second], flow[second, first]]).clip(min=0)

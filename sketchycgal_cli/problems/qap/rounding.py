@@ -43,25 +43,44 @@ class RoundingCgal(Cgal):
     def _visit(self) -> None:
         poll = self.control.poll
         poll()
-        found = list(self._round(self.storage.factorize().U, poll)) if self.iterations > 1 else []
-        self._sharpen_bound(poll, keep_partial=False)
-        self._keep(found)
+        if self.iterations == 1:
+            # On a large instance the loop takes long to better the guess that it starts from.
+            self._sharpen_bound(self.problem.initial_dual(), poll)
+        else:
+            found = list(self._round(self.storage.factorize().U, poll))
+            self._sharpen_bound(self.state.y.copy(), poll)
+            self._keep(found)
         self._visited = self.iterations
 
-    def _sharpen_bound(self, poll: Callable[[], None], *, keep_partial: bool) -> None:
-        """Certify to within the tolerance of the bound itself: the objective may be far off."""
-        state = self.state
+    def certify_if_hopeful(self, objective: float) -> None:
+        """Certify y, which is w without the penalty's noise and so gives much the better bound.
+
+        The loop's estimate belongs to w and says little of y, so checks come at fixed intervals.
+        """
+        state, before = self.state, self.state.matvecs
+        if before >= state.next_check and self.certifier.gap(objective) > self.settings.tolerance:
+            self._sharpen_bound(state.y.copy(), self.control.poll)
+            state.next_check = state.matvecs + max(16 * (state.matvecs - before), before // 16)
+
+    def _sharpen_bound(
+        self, multipliers: np.ndarray, poll: Callable[[], None], *, keep_partial: bool = False
+    ) -> None:
+        """Work to a precision set by the bound so far, as the objective may be far off."""
+        near, tolerance = max(self.state.estimate, self.certifier.bound), self.settings.tolerance
+        self._lanczos.release()
         attempt = self.certifier.tighten(
-            self.multipliers(),
-            state.estimate,
-            self.settings.tolerance,
-            poll,
-            keep_partial=keep_partial,
+            multipliers, near, tolerance, poll, keep_partial=keep_partial
         )
-        state.matvecs += attempt.matvecs
+        self.state.matvecs += attempt.matvecs
+
+    def _within_tolerance(self) -> bool:
+        """Millions of slightly negative entries can take the objective far below the bound."""
+        undershoot = -self.certifier.gap(self.state.objective)
+        return super()._within_tolerance() and undershoot <= self.settings.tolerance
 
     def conclude(self) -> bool:
-        self._sharpen_bound(self.control.poll_overdue, keep_partial=True)
+        if not self._within_tolerance():
+            self._sharpen_bound(self.state.y, self.control.poll_overdue, keep_partial=True)
         return self._within_tolerance()
 
     def round_last(self, factor: np.ndarray) -> None:

@@ -27,10 +27,12 @@ class Guess:
     excess: np.ndarray
 
 
-def guess_multipliers(objective: Objective, face: Face, *, signs: bool) -> Guess:
-    """`signs` says that every flow has its sign constraints. The order must be at least 2."""
+def guess_multipliers(objective: Objective, face: Face, pairs: np.ndarray) -> Guess:
+    """`pairs` have sign constraints. The order must be at least 2."""
     flow, order = objective.flow, objective.order
-    excess = _excess_distance(objective) if signs else np.zeros_like(flow)
+    unsigned = flow.copy()
+    unsigned[pairs[:, 0], pairs[:, 1]] = unsigned[pairs[:, 1], pairs[:, 0]] = 0
+    excess = np.zeros_like(flow) if unsigned.any() else _excess_distance(objective)
     flows, flow_axes = face.spectrum(flow)
     distances, distance_axes = face.spectrum(excess - objective.distance)
     distances = -distances

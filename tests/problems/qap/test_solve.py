@@ -95,6 +95,19 @@ def test_more_iterations_never_lose_a_permutation_or_a_bound():
     assert all(result.rounded_at.bit_count() == 1 for result in results)
 
 
+def test_a_converged_objective_is_near_the_bound_from_either_side():
+    for kind in ("tour", "asymmetric"):
+        result = solve(random_assignment(kind, 9), max_iterations=5000, tolerance=0.05)
+        assert result.status is Status.CONVERGED
+        assert abs(result.objective - result.lower_bound) <= 0.05 * (1 + abs(result.objective))
+
+
+def test_a_large_tour_starts_with_a_useful_bound():
+    points = np.exp(2j * np.pi * np.arange(44) / 44)
+    result = solve(Assignment.of_tour(np.abs(points - points[:, None])), max_iterations=4)
+    assert 0.99 * result.cost < result.lower_bound <= 88 * np.sin(np.pi / 44)
+
+
 def test_the_search_follows_a_time_limit():
     assignment = random_assignment("asymmetric", 7)
     result = solve(assignment, time_limit=1e-9)
