@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
                 if executable:
                     whole = partial(seconds_of, partial(_hybrid, path, 1e-5))
                     theirs = partial(
-                        _process, executable, _as_sdpa(path, Path(folder)), arguments.peer_limit
+                        _process, executable, as_sdpa(path, Path(folder)), arguments.peer_limit
                     )
                     rows.append(_race(peer, path, whole, theirs, arguments))
     show(
@@ -106,7 +106,7 @@ def _cost(path: Path) -> scipy.sparse.coo_matrix:
     return scipy.sparse.triu(scipy.sparse.diags(weights @ np.ones(graph.size)) - weights) / 4
 
 
-def _scs(path: Path, reference: float) -> float:
+def solve_by_scs(path: Path, tolerance: float) -> tuple[float, float]:
     """Minimize sum(y) with diag(y) - L/4 psd. SCS stacks a triangle, off-diagonals times sqrt 2."""
     import scs
 
@@ -119,10 +119,16 @@ def _scs(path: Path, reference: float) -> float:
         "b": -cost[rows, columns] * np.where(rows == columns, 1, np.sqrt(2)),
         "c": np.ones(size),
     }
-    info = scs.solve(data, {"s": [size]}, eps_abs=1e-4, eps_rel=1e-4, verbose=False)["info"]
-    if abs(info["pobj"] / reference - 1) > 1e-2:
-        raise SystemExit(f"SCS gives {info['pobj']} on {path.name}, not about {reference}")
-    return (info["setup_time"] + info["solve_time"]) / 1000
+    solution = scs.solve(data, {"s": [size]}, eps_abs=tolerance, eps_rel=tolerance, verbose=False)
+    info = solution["info"]
+    return info["pobj"], (info["setup_time"] + info["solve_time"]) / 1000
+
+
+def _scs(path: Path, reference: float) -> float:
+    value, seconds = solve_by_scs(path, 1e-4)
+    if abs(value / reference - 1) > 1e-2:
+        raise SystemExit(f"SCS gives {value} on {path.name}, not about {reference}")
+    return seconds
 
 
 def _mixing(executable: Path, graph: str, reference: float, limit: float) -> float:
@@ -139,7 +145,7 @@ def _mixing(executable: Path, graph: str, reference: float, limit: float) -> flo
     raise SystemExit(f"Mixing ended short of the reference value on {graph}")
 
 
-def _as_sdpa(path: Path, folder: Path) -> Path:
+def as_sdpa(path: Path, folder: Path) -> Path:
     cost = _cost(path).tocoo()
     size = cost.shape[0]
     lines = [f"{size}\n1\n{size}", " ".join(["1.0"] * size)]

@@ -26,7 +26,7 @@ _UNREACHABLE_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class _Case:
+class Case:
     """`peer_gap` is the least of the published gaps, in percent and to one decimal."""
 
     path: Path
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
         values = {"max_iters": arguments.plain, "polish": 0, "tol": _UNREACHABLE_TOLERANCE}
     results = [
         (case, _solve(case, values))
-        for case in _cases(Path(arguments.data))
+        for case in published_cases(Path(arguments.data))
         if (not arguments.names or case.path.stem in arguments.names)
         and read_assignment(case.path).assignment.size <= arguments.largest
     ]
@@ -74,17 +74,17 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
 
-def _cases(data: Path) -> Iterator[_Case]:
+def published_cases(data: Path) -> Iterator[Case]:
     for collection, extension in _COLLECTIONS.items():
         with open(data / collection / "reference.csv", newline="") as file:
             rows = list(csv.DictReader(file))
         for row in rows:
             gaps = [float(value) for name, value in row.items() if name.endswith("_gap_percent")]
             path = data / collection / (row["instance"] + extension)
-            yield _Case(path, int(row["optimum"]), min(gaps))
+            yield Case(path, int(row["optimum"]), min(gaps))
 
 
-def _solve(case: _Case, values: Record) -> Record:
+def _solve(case: Case, values: Record) -> Record:
     record = perform(make_run(PROBLEM, str(case.path), values))
     if record["status"] == "failed":
         raise SystemExit(record["error"])
@@ -97,7 +97,7 @@ def _solve(case: _Case, values: Record) -> Record:
     return record
 
 
-def _row(case: _Case, record: Record) -> tuple[str, ...]:
+def _row(case: Case, record: Record) -> tuple[str, ...]:
     return (
         case.path.stem,
         str(record["iterations"]),

@@ -50,8 +50,8 @@ def check_figure_output(path: str) -> None:
 def plot_convergence(path: str, histories: Mapping[str, History], across: str) -> None:
     """Draw the gap and any infeasibility. A dot marks a gap that was certified."""
     infeasible = any(value > 0 for each in histories.values() for value in each["infeasibility"])
-    with _figure(path, 1 + infeasible) as (gap, *others):
-        for (name, history), (colour, _, line) in zip(histories.items(), _looks(), strict=False):
+    with drawing(path, 1 + infeasible) as (gap, *others):
+        for (name, history), (colour, _, line) in zip(histories.items(), looks(), strict=False):
             rows = list(zip(history[across], history["gap"], history["certified"], strict=True))
             # An estimate and a proof differ in kind, and a line between them would seem a jump.
             estimates = [row for row in rows if not row[2]]
@@ -63,15 +63,15 @@ def plot_convergence(path: str, histories: Mapping[str, History], across: str) -
                 _draw_positive(axes, errors, line, color=colour)
         if any(any(history["certified"]) for history in histories.values()):
             gap.plot([], [], "o", color="0.3", ms=4, label="certified")
-        _logarithmic(gap, HISTORY_AXES[across], "Relative gap")
+        logarithmic(gap, HISTORY_AXES[across], "Relative gap")
         for axes in others:
             axes.update_datalim(gap.dataLim.get_points(), updatey=False)
-            _logarithmic(axes, HISTORY_AXES[across], "Relative infeasibility")
+            logarithmic(axes, HISTORY_AXES[across], "Relative infeasibility")
 
 
 def plot_results(path: str, solvers: Solvers, *, scaling: bool, profile: bool) -> None:
     """Draw time and memory against size, a performance profile, or all three."""
-    with _figure(path, 2 * scaling + profile) as panels:
+    with drawing(path, 2 * scaling + profile) as panels:
         if scaling:
             _draw_scaling(panels[0], solvers, "time_seconds.solve", "Solve time (s)")
             _draw_scaling(panels[1], solvers, "peak_memory_mb", "Peak memory (MiB)")
@@ -86,7 +86,7 @@ def _draw_positive(axes: "Axes", rows: Sequence[Sequence[float]], shape: str, **
 
 
 def _draw_scaling(axes: "Axes", solvers: Solvers, measure: str, title: str) -> None:
-    for (name, records), (colour, marker, _) in zip(solvers.items(), _looks(), strict=False):
+    for (name, records), (colour, marker, _) in zip(solvers.items(), looks(), strict=False):
         for converged in (True, False):
             chosen = [
                 record
@@ -103,13 +103,13 @@ def _draw_scaling(axes: "Axes", solvers: Solvers, measure: str, title: str) -> N
             axes.plot(sizes, values, marker, color=colour, mfc=face, ms=4, alpha=0.8, label=label)
             if chosen and not converged:
                 axes.plot([], [], "o", color="0.3", mfc="none", ms=4, label="not converged")
-    _logarithmic(axes, "Size $n$", title)
+    logarithmic(axes, "Size $n$", title)
 
 
 def _draw_profile(axes: "Axes", solvers: Solvers) -> None:
     profiles = performance_profile(solve_times(solvers))
     end = 1.2 * max([2.0, *(ratio for steps in profiles.values() for ratio, _ in steps)])
-    for (name, steps), (colour, _, line) in zip(profiles.items(), _looks(), strict=False):
+    for (name, steps), (colour, _, line) in zip(profiles.items(), looks(), strict=False):
         ratios, shares = zip((1.0, 0.0), *steps, (end, steps[-1][1] if steps else 0.0), strict=True)
         axes.step(ratios, shares, line, where="post", color=colour, label=_literal(name))
     axes.set_xscale("log", base=2)
@@ -118,7 +118,7 @@ def _draw_profile(axes: "Axes", solvers: Solvers) -> None:
     axes.set(xlabel="Solve time over the fastest", ylabel="Share of instances converged")
 
 
-def _logarithmic(axes: "Axes", across: str, up: str) -> None:
+def logarithmic(axes: "Axes", across: str, up: str) -> None:
     import numpy as np
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
@@ -142,7 +142,7 @@ def _logarithmic(axes: "Axes", across: str, up: str) -> None:
             axis.set_major_formatter("{x:,.10g}")
 
 
-def _looks() -> Iterator[tuple[str, str, str]]:
+def looks() -> Iterator[tuple[str, str, str]]:
     return zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _LINES)), strict=False)
 
 
@@ -152,7 +152,7 @@ def _literal(name: str) -> str:
 
 
 @contextlib.contextmanager
-def _figure(path: str, panel_count: int) -> Iterator[list["Axes"]]:
+def drawing(path: str, panel_count: int) -> Iterator[list["Axes"]]:
     """Yield panels side by side, then give them one legend and save them."""
     try:
         import matplotlib
@@ -161,7 +161,7 @@ def _figure(path: str, panel_count: int) -> Iterator[list["Axes"]]:
         raise MissingExtraError("plot", "plot") from None
 
     with matplotlib.rc_context(_STYLE):
-        width = (4.2, 7.0, 9.6)[panel_count - 1]
+        width = (4.2, 7.0, 9.6)[min(panel_count, 3) - 1]
         figure = Figure(figsize=(width, 2.8), layout="constrained")
         panels = list(figure.subplots(1, panel_count, squeeze=False)[0])
         yield panels
@@ -170,7 +170,7 @@ def _figure(path: str, panel_count: int) -> Iterator[list["Axes"]]:
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries[label] = (*entries.get(label, ()), handle)
         labels = sorted(entries, key=lambda label: label == "not converged")
-        columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels))))))
+        columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels), default=0)))))
         figure.set_figheight(2.8 + 0.2 * math.ceil(len(labels) / columns))
         handles: list[Any] = [entries[label] for label in labels]
         figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
