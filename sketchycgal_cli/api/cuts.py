@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sketchycgal_cli.api.callbacks import Callback, control_for
@@ -73,10 +73,9 @@ def maxcut(
     labels, warnings, ordered = file.labels, file.warnings, order_graph(file.graph)
     del file
     result = solve_maxcut(ordered, settings, control)
-    return MaxCutResult(
-        **vars(result) | {"warnings": warnings + result.warnings},
-        labels=labels if isinstance(labels, range) else labels.tolist(),
-    )
+    result = replace(result, warnings=warnings + result.warnings)
+    names = labels if isinstance(labels, range) else labels.tolist()
+    return MaxCutResult(**vars(result), labels=names)
 
 
 def _read(graph: Any, format: str | None, symmetrize: str | None) -> GraphFile:

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.solver.block_lanczos import DEPTH, lowest_block
 from sketchycgal_cli.solver.domains import Atom, Domain, Search
 from sketchycgal_cli.solver.enclosure import DENSE_SIZE, ROUNDOFF, Enclosure, enclose_lowest
@@ -44,6 +45,11 @@ class UnitFantope(Domain):
     def _shares(self) -> np.ndarray:
         """The eigenvalues of an extreme point, times `rank`."""
         return np.minimum(self.rank - np.arange(self.atom_rank), 1.0)
+
+    def require_room(self, size: int, dtype: np.dtype) -> None:
+        """Refuse up front a Krylov basis that will not fit."""
+        rows = min((DEPTH + 6) * (self.atom_rank + _SPARE_VECTORS), 4 * size)
+        require_memory(rows * size * dtype.itemsize, f"a fantope of trace {self.rank:g}")
 
     def minimize(self, gradient: Operator, search: Search) -> Atom:
         start = np.array([search.start(index) for index in range(self.atom_rank)])

@@ -15,6 +15,7 @@ from sketchycgal_cli import (
     Problem,
     SettingsError,
     Status,
+    TooLargeError,
     solve,
 )
 from tests.api.programs import DOMAINS, SETS, RandomProgram, hermitian, matrix_of
@@ -140,6 +141,13 @@ def test_a_fantope_with_no_constraints_sums_eigenvalues():
     assert 0.99 * optimum <= result.objective <= optimum <= result.upper_bound <= 1.01 * optimum
 
 
+def test_a_fantope_that_will_not_fit_is_refused(monkeypatch):
+    monkeypatch.setattr("sketchycgal_cli.machine.usable_memory", lambda: 2**26)
+    parts = {"cost": scipy.sparse.eye(10_000), "matrices": [], "constraint": Equality([])}
+    with pytest.raises(TooLargeError, match="fantope of trace 100"):
+        solve(MatrixProblem(**parts, domain=Fantope(100)))
+
+
 def test_one_sparse_matrix_may_hold_all_constraints():
     program = RandomProgram(dtype=complex)
     stacked = scipy.sparse.csr_array(program.matrices.reshape(5, -1))
@@ -188,6 +196,8 @@ def test_a_given_trace_bound_makes_a_conditional_bound():
     assert (result.lower_bound, result.upper_bound) == (-math.inf, math.inf)
     assert 3.5 < result.certificate.conditional_bound <= 4
     assert "only if" in result.warnings[0]
+    loose = solve(corner_problem(2), trace_bound=1e4, max_iterations=500)
+    assert "loose trace bound" in loose.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -224,6 +234,6 @@ def test_rank_two_solves_the_instances_that_trap_burer_monteiro(data, number):
         constraint=Equality(np.ones(100)),
         domain=FixedTrace(100),
     )
-    result = solve(problem, sketch_rank=2, max_iterations=2500)
+    result = solve(problem, sketch_rank=2, max_iterations=1500)
     assert abs(np.sign(result.U[:, 0]) @ truth) == 100
     assert result.lower_bound <= truth @ cost @ truth

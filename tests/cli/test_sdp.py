@@ -1,14 +1,17 @@
 import csv
 import math
+import shutil
 
 import numpy as np
 import pytest
 
 import sketchycgal_cli as sketchycgal
 from sketchycgal_cli.formats.sdpa import read_sdpa
+from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines
 
 THETA, BLOCKS = DATASETS / "pentagon.dat-s", DATASETS / "blocks.dat-s"
+FIXTURES = ROOT / "tests" / "fixtures" / "v1" / "sdp"
 NUMBERS = ("status", "iterations", "matvecs", "objective", "gap", "trace")
 SUITED = ("mcp100", "mcp124-1", "mcp250-1", "mcp500-1", "maxG11", "maxG32", "theta1", "theta2")
 
@@ -72,8 +75,7 @@ def test_the_dimacs_errors_come_on_request():
 
 @pytest.mark.parametrize("method", ["sketchycgal", "cgal", "thincgal"])
 def test_a_resumed_run_doubles_and_ends_as_an_unbroken_one(tmp_path, method):
-    path = tmp_path / "far.dat-s"
-    path.write_text("2\n1\n2\n0.2 1\n0 1 2 2 -1\n1 1 1 1 1\n2 1 1 2 0.5\n")
+    path = FIXTURES / "corner.dat-s"
     whole = solve(path, "--method", method)
     assert solve(path, "--max-iters", 1)["trace"]["value"] < 5.2 < whole["trace"]["value"]
     flags = (path, "--method", method, "--checkpoint", tmp_path / "state.npz")
@@ -81,6 +83,15 @@ def test_a_resumed_run_doubles_and_ends_as_an_unbroken_one(tmp_path, method):
         solve(*flags, "--max-iters", int(share * whole["iterations"]))
     resumed = solve(*flags)
     assert [resumed[name] for name in NUMBERS] == [whole[name] for name in NUMBERS]
+
+
+@pytest.mark.parametrize("method", ["sketchycgal", "cgal", "thincgal"])
+def test_a_checkpoint_of_version_1_resumes(tmp_path, monkeypatch, method):
+    monkeypatch.setenv(BACKEND_VARIABLE, "numpy")
+    saved = shutil.copy(FIXTURES / f"{method}.npz", tmp_path)
+    record = solve(FIXTURES / "corner.dat-s", "--method", method, "--checkpoint", saved)
+    assert (record["resumed"], record["status"]) == (True, "converged")
+    assert record["objective"] == pytest.approx(-5, rel=0.2)
 
 
 def test_a_bad_file_is_one_line(tmp_path):
@@ -114,14 +125,14 @@ def test_the_suited_families_of_sdplib_converge(data, optima, name):
 def test_no_bound_on_sdplib_is_false(optima):
     for path, optimum in optima.items():
         for flags in ([], ["--trace-bound", 1]):
-            record = solve(path, "--max-iters", 40, *flags)
+            record = solve(path, "--max-iters", 30, *flags)
             assert (record["upper_bound"] is None) == record["trace"]["assumed"]
             if record["upper_bound"] is not None:
                 assert record["upper_bound"] >= optimum - 1e-5 * abs(optimum), path.name
 
 
 @pytest.mark.parametrize("name", ["infp1", "infd1"])
-@pytest.mark.parametrize("flags", [[], ["--trace-bound", 30]])
+@pytest.mark.parametrize("flags", [[], ["--trace-bound", 30], ["--tol", 5]])
 def test_an_infeasible_file_never_converges(data, name, flags):
     record = solve(data / "sdplib" / f"{name}.dat-s", "--max-iters", 800, *flags)
     assert (record["status"], record["upper_bound"]) == ("iteration_limit", None)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sketchycgal_cli.solver.domains import Domain, Spectrahedron
 from sketchycgal_cli.solver.fantope import UnitFantope
 from sketchycgal_cli.solver.settings import require_positive
@@ -30,8 +32,10 @@ class Fantope(_Traced):
 TraceDomain = FixedTrace | BoundedTrace | Fantope
 
 
-def unit_domain(domain: TraceDomain) -> Domain:
+def unit_domain(domain: TraceDomain, size: int, dtype: np.dtype) -> Domain:
     """Return the set divided by its trace."""
     if isinstance(domain, Fantope):
-        return UnitFantope(float(domain.trace))
+        fantope = UnitFantope(float(domain.trace))
+        fantope.require_room(size, dtype)
+        return fantope
     return Spectrahedron(1.0, fixes_trace=isinstance(domain, FixedTrace))

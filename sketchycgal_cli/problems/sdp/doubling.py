@@ -15,6 +15,7 @@ from sketchycgal_cli.solver.settings import Settings
 MOST_DOUBLINGS = 24
 # An iterate that uses more than this share of the trace bound may be held back by it.
 _FULL = 0.9
+_SPARSE = 0.1
 # A young run presses on any bound, so its word counts only once it is this old or this feasible.
 _MATURE_ITERATIONS = 300
 _MATURE_ERROR = 0.1
@@ -33,7 +34,7 @@ class Ledger(Stateful):
 class TraceSearch:
     """A `driver.Method`. Only a trace whose source is doubling has more than one stage.
 
-    A run that can come to nothing ends early, as at a limit, and `obstacle` says why.
+    A run that can come to nothing ends early, as at a limit, and `advice` says why.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class TraceSearch:
         self._ledger = Ledger()
         self._must_double = False
         self._solved = False
-        self.obstacle: str | None = None
+        self._obstacle: str | None = None
         self.loop = self._new_loop()
 
     @property
@@ -84,8 +85,8 @@ class TraceSearch:
             return True
         doubles = self._first.source is Source.DOUBLING
         self._must_double = doubles and self._wants_more_trace()
-        self.obstacle = self._find_obstacle(doubles)
-        if self.obstacle:
+        self._obstacle = self._find_obstacle(doubles)
+        if self._obstacle:
             raise Stopped(Status.ITERATION_LIMIT)
         return False
 
@@ -104,7 +105,7 @@ class TraceSearch:
         if self._solved and self._first.assumed and self._binds():
             return (
                 "stopped early: the problem is solved under the trace bound, but that holds the "
-                "objective back, so it is too small or the problem is unbounded"
+                "objective back, so try a larger one; if all do, the problem is unbounded"
             )
         return None
 
@@ -121,8 +122,8 @@ class TraceSearch:
     def _trace_suffices(self) -> bool:
         if not self._first.assumed:
             return True
-        review, tolerance = self.loop.review, self._settings.tolerance
-        if not review.last or self._binds():
+        review, tolerance = self.loop.review, min(self._settings.tolerance, _MATURE_ERROR)
+        if not review.last or self._binds() or self.loop.primal_error() > _MATURE_ERROR:
             return False
         roomy, relaxed = review.filled <= _FULL, self._pressure() <= tolerance
         if self._first.source is Source.GIVEN:
@@ -144,8 +145,18 @@ class TraceSearch:
             and (loop.iterations >= _MATURE_ITERATIONS or loop.primal_error() <= _MATURE_ERROR)
         )
 
+    def advice(self, status: Status) -> str | None:
+        """Say why a run that has ended did not converge, where the trace is to blame."""
+        loose = self._first.source is Source.GIVEN and self.loop.review.filled < _SPARSE
+        if self._obstacle or status is Status.CONVERGED or not loose:
+            return self._obstacle
+        return (
+            f"the iterate's trace is only {self.loop.review.filled * self.trace.domain.trace:.3g}, "
+            "and a loose trace bound slows the run: give a smaller one, or none"
+        )
+
     def conclude(self) -> bool:
-        return self.loop.conclude() and self.obstacle is None and self._trace_suffices()
+        return self.loop.conclude() and self._obstacle is None and self._trace_suffices()
 
     def progress(self, *, final: bool = False) -> Progress:
         own = self.loop.progress(final=final)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.domains import unit_domain
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.problems.sdp.trace import Trace
@@ -16,6 +17,8 @@ from sketchycgal_cli.solver.settings import Settings
 
 # A cost that the constraints all but fix is not magnified beyond this.
 _MOST_MAGNIFICATION = 1e3
+# Squares and products of norms must not overflow.
+_LARGEST_NORM = 1e140
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +37,14 @@ class Scaling:
 def choose_scaling(program: Program, settings: Settings) -> Scaling:
     """Start the dual where it cancels the most of C. What is left of C then sets the scale."""
     primitives, rng = program.primitives, generator(settings.seed, Stream.SET_UP)
-    rows = _row_factors(program.constraint, primitives.row_norms(rng))
-    rows /= primitives.operator_norm(rows, rng) or 1.0
-    weights, whole = primitives.split_cost(rows, rng, fit=False)
+    with np.errstate(all="ignore"):
+        rows = _row_factors(program.constraint, primitives.row_norms(rng))
+        rows /= primitives.operator_norm(rows, rng) or 1.0
+        weights, whole = primitives.split_cost(rows, rng, fit=False)
+        nearest = program.constraint.project(np.zeros(primitives.count))
+        sizes = np.array([whole, length_of(1 / rows), *map(length_of, (nearest, rows * nearest))])
+    if not np.all(sizes < _LARGEST_NORM):
+        raise InputError(f"the data have a norm above {_LARGEST_NORM:g}: rescale the problem")
     rest = whole
     free = isinstance(program.constraint, Equality) and settings.dual_bound is None
     if free and not settings.as_printed:
@@ -78,7 +86,7 @@ class ScaledProgram(ScaledProblem):
         alpha = float(trace.domain.trace)
         self.size = primitives.size
         self.dtype = self.loop_dtype = primitives.dtype
-        self.domain = unit_domain(trace.domain)
+        self.domain = unit_domain(trace.domain, self.size, self.dtype)
         self.constraint = _scaled_set(program.constraint, scaling.rows / alpha)
         nearest = program.constraint.project(np.zeros(primitives.count))
         self.units = Units(

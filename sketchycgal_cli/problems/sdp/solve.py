@@ -34,7 +34,11 @@ def solve_program(
     status = drive(search, settings.max_iterations, control)
 
     last, trace, result = search.progress(final=True), search.trace, search.loop.result(status)
-    warnings = (*result.warnings, *_warnings(trace, settings), *filter(None, [search.obstacle]))
+    warnings = (
+        *result.warnings,
+        *_warnings(trace, settings),
+        *filter(None, [search.advice(status)]),
+    )
     result = replace(result, iterations=last.iteration, matvecs=last.matvecs, warnings=warnings)
     if settings.dimacs_errors:
         errors = dimacs_errors(search.loop, program.primitives.cost_norm())
