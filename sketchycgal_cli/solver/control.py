@@ -66,8 +66,7 @@ class Control:
         self._interrupted_at = math.inf
 
     def start(self, time_limit: float | None) -> None:
-        """Start the clock. A problem's entry point calls this once, before its set-up."""
-        self._started = time.perf_counter()
+        """Set the limit. It counts from the making of this object, so set-up is included."""
         self._deadline = self._started + (math.inf if time_limit is None else time_limit)
 
     def interrupt(self) -> None:

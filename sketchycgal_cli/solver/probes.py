@@ -1,6 +1,7 @@
 """The random test matrix Omega of the sketch."""
 
 import math
+from statistics import NormalDist
 from typing import Protocol
 
 import numpy as np
@@ -36,9 +37,11 @@ class GaussianProbe:
                 self._entries = np.ascontiguousarray(np.linalg.qr(self._entries)[0])
             return
         self._entries = np.empty((size, rank * (2 if dtype.kind == "c" else 1)), np.int8)
+        quantiles = [NormalDist().inv_cdf((level + 0.5) / 256) for level in range(256)]
+        levels = np.rint(_LEVELS_PER_DEVIATION * np.array(quantiles)).astype(np.int8)
         for span in self._spans:
-            draws = rng.standard_normal(self._entries[span].shape, np.float32)
-            self._entries[span] = np.rint(draws * _LEVELS_PER_DEVIATION).clip(-127, 127)
+            draws = rng.integers(0, 256, self._entries[span].shape, np.uint8)
+            self._entries[span] = levels.take(draws)
 
     def rows(self, span: slice) -> np.ndarray:
         if self._entries.dtype == self._dtype:

@@ -33,7 +33,7 @@ def polish(
     coolings = math.ceil(sweeps / (_LONGEST_COOLING * graph.size))
     best = starts[0]
     for cooling in range(coolings):
-        if control.overdue():
+        if cooling and control.overdue():
             break
         cuts = best_of([*annealer.cool(starts, (sweeps + cooling) // coolings), best], REPLICAS)
         best = _take_better_regions(graph, cuts, control)

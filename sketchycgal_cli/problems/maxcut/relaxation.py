@@ -36,7 +36,7 @@ class MaxCutRelaxation(ScaledProblem):
         self._coupling = 1 / (4 * scaling.kappa)
         self._cost_diagonal = -self._coupling * scaling.degrees * self._metric
         self._first_steps = scaling.first_steps
-        self._pulls = None if scaling.pulls is None else scaling.pulls.astype(np.float32)
+        self._pulls = scaling.pulls
 
         finest = _SINGLE_PRECISION_LIMIT * scaling.absolute_weight
         precise = settings.as_printed or settings.tolerance * ordered.positive_weight < finest

@@ -10,9 +10,9 @@ from sketchycgal_cli.problems.maxcut.graph import Graph
 from sketchycgal_cli.solver.settings import Settings
 
 # At first, an error of 100% in X_ii moves the gradient's diagonal by this share of the vertex's
-# pull. It does not depend on n, so neither does the number of iterations. The first is for a tolerance
-# of 0.1. A long run needs the second: its eigenvectors are sharper, and a strong penalty then
-# overshoots on the few vertices that they sit on, so that infeasibility stalls.
+# pull. Tied to the pull, and not to |C|_F, it keeps the iteration count nearly free of n.
+# The first value is for short runs on small graphs. In the others an eigenvector often sits on a
+# few vertices, where a strong penalty overshoots, so they get the second.
 _PENALTIES = (1 / 30, 1 / 65)
 # Iteration t gets this many Lanczos steps times t^(3/8), likewise.
 _STEPS = (2.4, 2.8)
@@ -39,24 +39,26 @@ class Scaling:
 def choose_scaling(graph: Graph, settings: Settings) -> Scaling:
     degrees, absolute, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
     absolute_weight = float(absolute.sum()) / 2
-    tightness = -math.log10(settings.tolerance)
+    # 0 at a tolerance of 0.1 up to 1e4 vertices, 0.7 from 1e6 on, and 1 at a tolerance of 0.01.
+    difficulty = math.log10(0.1 / settings.tolerance)
+    difficulty += float(np.interp(math.log10(graph.size), (4, 6), (0, 0.7)))
     if settings.as_printed:
         pulls, metric = None, np.ones(graph.size, np.float32)
         kappa = math.sqrt(degrees @ degrees + squares.sum()) / 4
     else:
-        pulls = _guess_pulls(absolute, squares)
-        mean = float(pulls.mean())
+        pulls = _guess_pulls(absolute.astype(np.float32), squares.astype(np.float32))
+        mean = float(pulls.mean(dtype=float))
         # Masses of sqrt(pull) make the penalty on X_ii proportional to the pull.
         masses = np.sqrt(np.maximum(np.where(pulls > 0, pulls, mean), _LEAST_PULL * mean))
-        metric = (masses.mean() / masses).astype(np.float32)
-        kappa = mean / 4 * graph.size * float(np.interp(tightness, (1, 2), _PENALTIES))
+        metric = float(masses.mean(dtype=float)) / masses
+        kappa = mean / 4 * graph.size * float(np.interp(difficulty, (0, 1), _PENALTIES))
     return Scaling(
         metric=metric,
         kappa=kappa,
         degrees=degrees,
         pulls=pulls,
         absolute_weight=absolute_weight,
-        first_steps=float(np.interp(tightness, (1, 2), _STEPS)),
+        first_steps=float(np.interp(difficulty, (0, 1), _STEPS)),
     )
 
 

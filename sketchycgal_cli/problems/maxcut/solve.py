@@ -46,7 +46,7 @@ def solve_maxcut(
     fields = vars(relaxed) | {
         "lower_bound": lower_bound,
         "upper_bound": upper_bound,
-        "U": relaxed.U[ordered.position],
+        "U": relaxed.U.take(ordered.position, axis=0),
         "dual": relaxed.dual[ordered.position],
     }
     if settings.method == "hybrid" and relaxed.infeasibility == 0:
@@ -108,12 +108,12 @@ def _round(
     graph = ordered.graph
     starts = rounding.sign_cuts(graph, relaxed.U, REPLICAS if sweeps else 1)
     cuts: dict[str, Cut | None] = {"spectral": starts[0], "hyperplane": None, "polished": None}
-    if not settings.as_printed:
+    if not settings.as_printed and not control.overdue():
         rng = generator(settings.seed, Stream.ROUNDING)
         found = rounding.hyperplane_cuts(graph, relaxed.U, relaxed.eigenvalues, rng, len(starts))
         cuts["hyperplane"] = found[0]
         starts = rounding.best_of(starts + found, REPLICAS)
-    if sweeps:
+    if sweeps and not control.overdue():
         rng = generator(settings.seed, Stream.POLISH)
         cuts["polished"] = polish(graph, starts, sweeps, rng, control)
     return cuts
