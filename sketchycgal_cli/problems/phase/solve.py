@@ -1,6 +1,7 @@
 """Solve the relaxation, round it to a signal and refine that."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def solve_phase(
     errors = {name: measurements.error(each) for name, each in found.items()}
     warnings = (*relaxed.warnings, *_warnings(measurements, settings, relaxed, alpha))
     return PhaseResult(
-        **vars(relaxed) | {"warnings": warnings},
+        **vars(replace(relaxed, warnings=warnings)),
         signal=optics.to_signal(found[best]),
         rounded=optics.to_signal(rounded),
         misfit=misfits[best],
@@ -94,5 +95,5 @@ def _warnings(
     if stuck and measurements.alpha is None and not settings.noise:
         yield (
             f"the intensities are matched only to {result.infeasibility:.2g}; "
-            "if they are noisy, set noise to their relative error"
+            "if they are noisy, set noise to their relative error, and else check their layout"
         )
