@@ -3,6 +3,8 @@
 import math
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from sketchycgal_cli.errors import TooLargeError
@@ -17,10 +19,23 @@ _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUP = Path("/proc/self/cgroup")
 
 
+_RUN_THREADS: ContextVar[int | None] = ContextVar("run_threads", default=None)
+
+
+@contextmanager
+def threads_of_run(requested: int | None) -> Iterator[None]:
+    """Make a run's thread count reach the code that is given no settings, such as the readers."""
+    token = _RUN_THREADS.set(requested)
+    try:
+        yield
+    finally:
+        _RUN_THREADS.reset(token)
+
+
 def thread_count(requested: int | None = None) -> int:
-    """Return `requested`, else OMP_NUM_THREADS, else the usable cores."""
-    if requested is not None:
-        return requested
+    """Return `requested`, else the run's count, else OMP_NUM_THREADS, else the usable cores."""
+    if chosen := requested or _RUN_THREADS.get():
+        return chosen
     outermost = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
     if outermost.isdecimal() and int(outermost) > 0:
         return int(outermost)

@@ -12,6 +12,8 @@ import yaml
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.source import read_text
 
+# The parser takes seconds for each MiB, so a data file given by mistake is refused first.
+_MOST_CHARACTERS = 4 * 2**20
 _NULL_TAG = "tag:yaml.org,2002:null"
 _MERGE_TAG = "tag:yaml.org,2002:merge"
 
@@ -45,6 +47,8 @@ class Node:
 def read_yaml(path: str | os.PathLike[str]) -> Node:
     source = os.fspath(path)
     text = read_text(source).text
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"a config may hold {_MOST_CHARACTERS >> 20} MiB at most", source)
     try:
         root = yaml.compose(text, yaml.SafeLoader)
         return Node(None, source, 1) if root is None else _Builder(source).node(root)

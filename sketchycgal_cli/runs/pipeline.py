@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
+from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.report.memory import PeakMemory
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.history import RunHistory
@@ -45,7 +46,8 @@ def perform(run: Run, watcher: Watcher | None = None) -> Record:
     """Return the run's record. A failure gives a `failed` one, with all that was known by then."""
     attempt = _Attempt(run, watcher or Watcher())
     try:
-        status = attempt.go()
+        with threads_of_run(run.values["threads"]):
+            status = attempt.go()
     except EXPECTED_ERRORS as error:
         return failed_record(run, describe_error(error), attempt.fields)
     except Exception as error:

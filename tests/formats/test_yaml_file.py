@@ -46,3 +46,10 @@ def test_aliases_of_aliases_do_not_blow_up(read):
 def test_errors(read, text, words):
     with pytest.raises(InputError, match=words):
         read(text)
+
+
+def test_a_huge_file_is_refused_unparsed(tmp_path):
+    path = tmp_path / "graph.txt"
+    path.write_text("1 2 1\n" * 2**20)
+    with pytest.raises(InputError, match="4 MiB at most"):
+        read_yaml(path)

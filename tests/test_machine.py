@@ -1,0 +1,50 @@
+import pytest
+
+from sketchycgal_cli import machine
+from sketchycgal_cli.errors import TooLargeError
+
+
+@pytest.fixture
+def cgroups(tmp_path, monkeypatch):
+    def lay_out(membership, files):
+        (tmp_path / "own").write_text(membership)
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text)
+
+    monkeypatch.setattr(machine, "_CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_CGROUP", tmp_path / "own")
+    monkeypatch.setattr(machine.os, "sched_getaffinity", lambda pid: range(64), raising=False)
+    return lay_out
+
+
+def test_threads_follow_the_flag_then_the_variable_then_the_cores(cgroups, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "junk")
+    assert machine.thread_count() == 64
+    monkeypatch.setenv("OMP_NUM_THREADS", "6,2")
+    assert (machine.thread_count(), machine.thread_count(3)) == (6, 3)
+    with machine.threads_of_run(1):
+        assert machine.thread_count() == 1
+    assert machine.thread_count() == 6
+
+
+def test_limits_of_enclosing_version_2_groups(cgroups):
+    files = {"job/cpu.max": "250000 100000", "job/step/cpu.max": "max 100000"}
+    cgroups("0::/job/step\n", files | {"job/memory.max": "max", "job/step/memory.max": str(2**29)})
+    assert (machine.usable_cores(), machine.usable_memory()) == (3, 2**29)
+    with pytest.raises(TooLargeError, match=r"this needs about 2.0 GiB.* has 0.5 GiB"):
+        machine.require_memory(2**31, "this")
+
+
+def test_limits_of_version_1_groups(cgroups):
+    cgroups(
+        "4:cpu,cpuacct:/job\n5:memory:/job\n",
+        {
+            "cpu/cpu.cfs_quota_us": "-1",
+            "cpu/cpu.cfs_period_us": "100000",
+            "cpu/job/cpu.cfs_quota_us": "200000",
+            "cpu/job/cpu.cfs_period_us": "100000",
+            "memory/job/memory.limit_in_bytes": str(2**28),
+        },
+    )
+    assert (machine.usable_cores(), machine.usable_memory()) == (2, 2**28)
