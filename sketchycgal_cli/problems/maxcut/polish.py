@@ -12,8 +12,11 @@ from sketchycgal_cli.solver.control import Control
 
 _DEFAULT_WORK = 10**8
 _DEFAULT_SWEEPS = (16, 10_000)
+_MOST_SWEEPS_PER_VERTEX = 100
 # One cooling of more sweeps per vertex than this gains less than several shorter ones.
 _LONGEST_COOLING = 8
+# But each has a fixed cost, which a tiny graph would pay too often.
+_SHORTEST_COOLING = 600
 # Cuts that agree on so few blocks of vertices are combined by annealing the blocks.
 _MOST_BLOCKS = 128
 _BLOCK_SWEEPS = 200
@@ -22,7 +25,8 @@ _ROUNDOFF = 1e-13
 
 
 def default_sweeps(graph: Graph) -> int:
-    return int(np.clip(_DEFAULT_WORK // sweep_work(graph), *_DEFAULT_SWEEPS))
+    useful = _MOST_SWEEPS_PER_VERTEX * graph.size
+    return int(np.clip(min(_DEFAULT_WORK // sweep_work(graph), useful), *_DEFAULT_SWEEPS))
 
 
 def polish(
@@ -30,7 +34,7 @@ def polish(
 ) -> Cut:
     """Return a cut that no single flip improves, and no worse than `starts[0]`."""
     annealer = Annealer(graph, rng, control)
-    coolings = math.ceil(sweeps / (_LONGEST_COOLING * graph.size))
+    coolings = math.ceil(sweeps / max(_LONGEST_COOLING * graph.size, _SHORTEST_COOLING))
     best = starts[0]
     for cooling in range(coolings):
         if cooling and control.overdue():

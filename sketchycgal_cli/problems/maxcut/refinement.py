@@ -80,6 +80,7 @@ class Refinement:
         given = min(directions.shape[1], columns.shape[1])
         np.multiply(directions[:, :given], math.sqrt(len(columns) / 3), out=columns[:, :given])
         self.factor.normalize()
+        self.ledger.objective = self.evaluate()[0]
 
     def sweep(self, most: int) -> None:
         """Take one to `most` sweeps. Where they are split changes no number."""
@@ -102,8 +103,7 @@ class Refinement:
         return self.within_tolerance()
 
     def within_tolerance(self) -> bool:
-        objective = self.ledger.objective
-        return objective < math.inf and self._certifier.gap(objective) <= self._tolerance
+        return self._certifier.gap(self.ledger.objective) <= self._tolerance
 
     def conclude(self) -> None:
         if self.within_tolerance():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sketchycgal_cli.problems.maxcut.generators import generate_graph
+from sketchycgal_cli.solver.control import Control
 from tests.graphs import dense_of, random_weights, solve
 from tests.problems.maxcut.test_solve import assert_proved
 
@@ -47,3 +48,10 @@ def test_isolated_vertices_keep_unit_rows():
     result = solve(weights, method="hybrid", tolerance=1e-5)
     assert result.status == "converged"
     np.testing.assert_allclose(result.U**2 @ result.eigenvalues, 1, atol=1e-4)
+
+
+def test_progress_is_finite_from_the_first_sweep():
+    seen = []
+    solve(random_weights(180, 0.1), Control(callback=seen.append), method="hybrid", tolerance=1e-4)
+    assert np.isfinite([(each.objective, each.gap) for each in seen]).all()
+    assert np.all(np.diff([each.iteration for each in seen]) > 0)

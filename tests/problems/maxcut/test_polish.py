@@ -17,7 +17,7 @@ from tests.graphs import (
 
 @given(weights=weight_matrices(12))
 def test_small_graphs_get_their_maximum_cut(backend, weights):
-    result = solve(weights, max_iterations=3, polish_sweeps=150)
+    result = solve(weights, max_iterations=3, polish_sweeps=100)
     assert result.cuts["polished"] == pytest.approx(maximum_cut(weights), abs=1e-11)
 
 
@@ -57,3 +57,12 @@ def test_ordering_brings_a_meshs_neighbours_together(backend):
     graph = order_graph(generate_graph("delaunay", 20_000)).graph
     rows = np.repeat(np.arange(graph.size), np.diff(graph.offsets))
     assert np.abs(rows - graph.neighbours).mean() < graph.size / 20
+
+
+def test_several_coolings_find_the_maximum_of_a_chain_with_long_bonds(backend):
+    """Single flips cannot move its domains."""
+    rng, places = np.random.default_rng(0), np.arange(14)
+    distances = np.maximum(abs(places[:, None] - places), 1)
+    upper = np.triu(rng.normal(size=(14, 14)) / distances**2.5, 1)
+    result = solve(upper + upper.T, max_iterations=1, polish_sweeps=1300)
+    assert result.cut == pytest.approx(maximum_cut(upper + upper.T))
