@@ -1,6 +1,7 @@
 """Solve the relaxation, round along the way, and polish the best permutations."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def solve_qap(
     cost = given.cost(permutation)
 
     lower_bound = relaxed.lower_bound
-    fields = vars(relaxed) | {
+    fields: dict[str, Any] = vars(relaxed) | {
         "upper_bound": cost,
         "U": _embedded(relaxed.U, problem.face, plan.exchanged),
         "warnings": plan.warnings + relaxed.warnings,
