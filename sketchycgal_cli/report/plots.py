@@ -134,7 +134,7 @@ def logarithmic(axes: "Axes", across: str, up: str) -> None:
         low, high = axis.get_view_interval()
         axis.set_minor_formatter(NullFormatter())
         # Powers of ten alone would leave a short axis with one label, or none.
-        if high < 50 * low:
+        if high < 100 * low:
             sparse = LogLocator(subs=(1, 3) if high > 15 * low else (1, 2, 5))
             axis.set_major_locator(
                 sparse if high > 5 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
