@@ -30,7 +30,7 @@ class Annealer:
             graph.offsets, graph.neighbours, graph.weights_as(np.float32)
         )
         squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2]
-        self._typical_gain = float(np.sqrt(squares).sum()) / max(1, np.count_nonzero(squares))
+        self._typical_gain = float(np.sqrt(squares).sum()) / max(1, int(np.count_nonzero(squares)))
 
     def cool(self, starts: list[Cut], sweeps: int) -> list[Cut]:
         """Return the `REPLICAS` cuts that one cooling makes of `starts`, the best first."""

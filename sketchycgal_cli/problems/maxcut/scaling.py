@@ -42,6 +42,7 @@ def choose_scaling(graph: Graph, settings: Settings) -> Scaling:
     # 0 at a tolerance of 0.1 up to 1e4 vertices, 0.7 from 1e6 on, and 1 at a tolerance of 0.01.
     difficulty = math.log10(0.1 / settings.tolerance)
     difficulty += float(np.interp(math.log10(graph.size), (4, 6), (0, 0.7)))
+    metric: np.ndarray
     if settings.as_printed:
         pulls, metric = None, np.ones(graph.size, np.float32)
         kappa = math.sqrt(degrees @ degrees + squares.sum()) / 4

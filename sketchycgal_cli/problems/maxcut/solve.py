@@ -43,23 +43,23 @@ def solve_maxcut(
     if relaxed.certificate.method == "trivial":
         # A cut of every positive edge sums the same weights in another order, so roundoff differs.
         upper_bound = max(ordered.positive_weight, best.weight) * unit
-    fields = vars(relaxed) | {
-        "lower_bound": lower_bound,
-        "upper_bound": upper_bound,
-        "U": relaxed.U.take(ordered.position, axis=0),
-        "dual": relaxed.dual[ordered.position],
-    }
+    bounded = replace(
+        relaxed,
+        lower_bound=lower_bound,
+        upper_bound=upper_bound,
+        U=relaxed.U.take(ordered.position, axis=0),
+        dual=relaxed.dual[ordered.position],
+    )
     if settings.method == "hybrid" and relaxed.infeasibility == 0:
-        floor = min(1.0, ordered.largest_weight)
-        gap = (upper_bound - lower_bound) / (floor + lower_bound)
-        fields |= {"objective": lower_bound, "gap": gap}
-        if gap <= settings.tolerance:
-            fields["status"] = Status.CONVERGED
+        # The iterate is the best feasible point, which may be the cut.
+        gap = (upper_bound - lower_bound) / (min(1.0, ordered.largest_weight) + lower_bound)
+        status = Status.CONVERGED if gap <= settings.tolerance else relaxed.status
+        bounded = replace(bounded, objective=lower_bound, gap=gap, status=status)
     return MaxCutResult(
-        **fields,
+        **vars(bounded),
         cut=best.weight * unit,
         sides=best.sides[ordered.position],
-        cuts={name: cut and cut.weight * unit for name, cut in cuts.items()},
+        cuts={name: cut.weight * unit if cut else None for name, cut in cuts.items()},
         polish_sweeps=sweeps,
         max_rank=max_rank,
         solve_seconds=solve_seconds,
