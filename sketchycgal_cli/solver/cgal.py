@@ -92,6 +92,7 @@ class Cgal:
         if not atom.vectors:
             state.z *= keep
         for vector in atom.vectors:
+            self.problem.temper(vector, eta)
             cost, measured = self.problem.evaluate(vector)
             state.objective += eta * atom.weight * cost
             kernels.load("vectors").blend(state.z, keep, measured, eta * atom.weight)

@@ -80,6 +80,13 @@ class ScaledProblem(ABC):
         """Return <C, u u*> and A(u u*). A problem that can share their work overrides this."""
         return inner(vector, self.cost(vector)), self.measure(vector)
 
+    def temper(self, vector: np.ndarray, eta: float) -> None:
+        """Reshape the unit `vector` of a step of length `eta` in place, keeping its norm.
+
+        Any unit vector gives a valid step, as its objective and constraints are evaluated afresh.
+        """
+        return
+
     def initial_dual(self) -> np.ndarray:
         """Return the first y. Any vector will do, and a good guess saves iterations."""
         return np.zeros(self.constraint.size)

@@ -8,7 +8,7 @@ from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control, never_stop
 from sketchycgal_cli.solver.randomness import Stream, gaussian, generator
 from sketchycgal_cli.solver.settings import Settings
-from tests.graphs import dense_of, graph_of, laplacian, random_weights
+from tests.graphs import cycle, dense_of, graph_of, laplacian, random_weights
 
 
 def ritz_vector(matrix, start, steps):
@@ -77,3 +77,15 @@ def test_the_risk_of_many_checks_stays_within_the_total():
     assert truth - 1e-3 * abs(truth) < certifier.proved <= truth
     risk = certifier.certificate.failure_probability
     assert 0.9 * TOTAL_FAILURE_PROBABILITY < risk < TOTAL_FAILURE_PROBABILITY <= 1e-6
+
+
+def test_a_spike_is_clipped_only_while_steps_are_long():
+    problem = MaxCutRelaxation(order_graph(graph_of(cycle(400))), Settings())
+    spiked = np.r_[8, np.ones(399)].astype(np.float32)
+    spiked /= np.linalg.norm(spiked)
+    early, late = spiked.copy(), spiked.copy()
+    problem.temper(early, 0.05)
+    problem.temper(late, 0.001)
+    assert np.linalg.norm(early) == pytest.approx(1)
+    assert 0.05 * 400 * early[0] ** 2 < 0.3 < 0.05 * 400 * spiked[0] ** 2
+    np.testing.assert_array_equal(late, spiked)

@@ -17,13 +17,16 @@ from sketchycgal_cli.problems.maxcut.scaling import choose_scaling
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
 from sketchycgal_cli.solver.domains import Spectrahedron
-from sketchycgal_cli.solver.operators import Operator, inner
+from sketchycgal_cli.solver.operators import Operator, inner, length_of
 from sketchycgal_cli.solver.problem import ScaledProblem, Units
 from sketchycgal_cli.solver.settings import Settings
 
 # Single precision serves the loop while its roundoff, which grows with the weights that cancel
 # in the objective, stays this far below the tolerance.
 _SINGLE_PRECISION_LIMIT = 5e-7
+_MOST_JUMP = 0.25
+# Clipping shortens a vector, and restoring its length can undo that, so it may be repeated.
+_MOST_CLIPS = 3
 
 
 class MaxCutRelaxation(ScaledProblem):
@@ -58,6 +61,8 @@ class MaxCutRelaxation(ScaledProblem):
             residual_floor=1 + math.sqrt(self.size),
             factor=math.sqrt(total) * self._adjacency.root(self.loop_dtype),
         )
+        self._as_printed = settings.as_printed
+        self._largest_factor = float(np.max(self.units.factor))
         # No edge can give more than its weight, or less than nothing.
         self.known_bound = ordered.positive_weight * ordered.unit / self.units.objective
 
@@ -80,6 +85,24 @@ class MaxCutRelaxation(ScaledProblem):
         np.add(self._cost_diagonal, multipliers, out=diagonal[: self.size], casting="same_kind")
         diagonal[self.size :] = 0
         return FusedOperator(self._adjacency, self._coupling, diagonal)
+
+    def temper(self, vector: np.ndarray, eta: float) -> None:
+        """Clip the entries that would raise their X_ii by more than `_MOST_JUMP` in one step.
+
+        Among millions of vertices a few always draw the eigenvector onto themselves, and one such
+        step can undo the feasibility of the whole run. As eta shrinks, the limit stops binding.
+        """
+        reach = math.sqrt(_MOST_JUMP / eta)
+        if self._as_printed or max(vector.max(), -vector.min()) * self._largest_factor <= reach:
+            return
+        limits = reach / self.units.factor
+        for _ in range(_MOST_CLIPS):
+            np.minimum(vector, limits, out=vector)
+            np.maximum(vector, -limits, out=vector)
+            length = length_of(vector)
+            vector /= length
+            if length > 0.8:
+                break
 
     def multipliers_for(self, pulls: np.ndarray) -> np.ndarray:
         """Return the w for which C + A* w is a scaled W + diag(pulls)."""
