@@ -91,7 +91,8 @@ def _started(measurements: Measurements, settings: PhaseSettings) -> Cgal:
 
 
 def _solve(image: Path, iterations: int, folder: Path) -> None:
-    flags = ["--max-iters", iterations, "--threads", 1, "--pictures-at", "10,100"]
+    # The default tolerance could end the run early.
+    flags = ["--max-iters", iterations, "--tol", 1e-5, "--threads", 1, "--pictures-at", "10,100"]
     for kind in ("amplitude", "phase"):
         flags += [f"--{kind}-out", folder / f"{image.stem}-{kind}.png"]
     [record] = solve("ptychography", image, *flags)
