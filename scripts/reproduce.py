@@ -31,7 +31,7 @@ def main() -> None:
 
     modules = {name: importlib.import_module(f"experiments.{name}") for name in EXPERIMENTS}
     listing = "\n".join(
-        f"  {name:14}{module.__doc__.splitlines()[0]}" for name, module in modules.items()
+        f"  {name:14}{str(module.__doc__).splitlines()[0]}" for name, module in modules.items()
     )
     parser = argparse.ArgumentParser(
         description=f"{__doc__}\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
@@ -48,7 +48,7 @@ def main() -> None:
         "--out",
         type=Path,
         default=Path("results"),
-        help="the figure and the records go to OUT/EXPERIMENT (default: results)",
+        help="the figure and the records go to a folder in this one (default: results)",
     )
     arguments = parser.parse_args()
     module = modules[arguments.experiment]

@@ -123,8 +123,8 @@ def test_hard(rows, tmp_path, lowered_by, verdict):
 
 
 def test_phase(rows, workspace):
-    table = rows(phase, phase.Plan({DEFAULTS: (32,)}, seeds=1), workspace)
-    assert [row[2] for row in table[1:]] == ["1 of 1"] * 3
+    table = rows(phase, phase.Plan({DEFAULTS: (32, 10**12)}, seeds=1), workspace)
+    assert [row[2] for row in table[1:]] == ["1 of 1", "refused"] * 3
 
 
 def test_ptychography(rows, workspace):

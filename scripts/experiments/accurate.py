@@ -32,5 +32,5 @@ def solve_accurately(path: Path, tolerance: float, workspace: Workspace) -> Accu
     sides = leading < 0
     weights = as_matrix(graph.offsets, graph.neighbours, graph.weights)
     cuts = (sides * (weights @ (1.0 - sides))).sum(axis=0)
-    value = reference_values(record).get("sdp_value", record["lower_bound"])
+    value = reference_values(record).get("sdp_value") or float(record["lower_bound"])
     return Accurate(value, float(cuts.max()))

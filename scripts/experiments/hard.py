@@ -16,8 +16,9 @@ from experiments.workspace import DEFAULTS, FLAGS, PRINTED, Workspace
 from sketchycgal_cli.report.plots import drawing, looks
 
 _FAILURE = 1e-3
-# At 1e-3 the iterate is still a mixture of many cuts, since so many are nearly optimal.
-_TOLERANCE = 3e-4
+# As printed, the sketch of C1 does not yet round to the optimum at 1e-3.
+_TOLERANCES = {PRINTED: 3e-4, DEFAULTS: 1e-3}
+_MAX_ITERATIONS = {PRINTED: 50_000, DEFAULTS: 5000}
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ FULL = Plan(printed_count=10)
 
 
 def run(plan: Plan, workspace: Workspace) -> None:
-    rows, factorized, sketched = [], [], {name: [] for name in FLAGS}
+    rows, factorized = [], []
+    sketched: dict[str, list[float]] = {name: [] for name in FLAGS}
     for index, path in enumerate(workspace.files(*plan.instances)):
         arrays = scipy.io.loadmat(path)
         cost, signs = arrays["C"], arrays["xopt"].ravel().astype(float)
@@ -48,7 +50,7 @@ def run(plan: Plan, workspace: Workspace) -> None:
             cut, iterations = _cut(path, name, workspace)
             excess = cost.sum() - 4 * cut - optimum
             sketched[name].append(excess)
-            cells[name] = ("failed" if excess > _FAILURE else "optimal", iterations)
+            cells[name] = ("failed" if excess > _FAILURE else "optimal", str(iterations))
         failures = f"{np.sum(factorized[-1] > _FAILURE)} of {plan.starts}"
         rows.append((path.stem, failures, *cells[PRINTED], *cells[DEFAULTS]))
     show(("instance", "factorization fails", PRINTED, "iterations", DEFAULTS, "iterations"), rows)
@@ -56,8 +58,8 @@ def run(plan: Plan, workspace: Workspace) -> None:
 
 
 def _cut(path: Path, name: str, workspace: Workspace) -> tuple[float, int]:
-    flags = ("--R", 2, "--tol", _TOLERANCE, "--polish", 0, *FLAGS[name])
-    [record] = workspace.solve("maxcut", path, *flags)
+    flags = ("--R", 2, "--tol", _TOLERANCES[name], "--polish", 0, *FLAGS[name])
+    [record] = workspace.solve("maxcut", path, *flags, "--max-iters", _MAX_ITERATIONS[name])
     return record["cuts"]["spectral"], record["iterations"]
 
 
@@ -67,8 +69,8 @@ def _draw(path: str, factorized: list[np.ndarray], sketched: dict[str, list[floa
             places = number + np.linspace(-0.3, 0.3, len(excesses))
             axes.plot(places, excesses, ".", color="0.5", ms=2)
         axes.plot([], [], ".", color="0.5", label="rank-2 factorization")
-        for (name, excesses), (colour, marker, _) in zip(sketched.items(), looks(), strict=False):
-            places = np.arange(len(excesses)) + (0.85 if name == PRINTED else 1.15)
-            axes.plot(places, excesses, marker, color=colour, ms=4, label=name)
+        for (name, ours), (colour, marker, _) in zip(sketched.items(), looks(), strict=False):
+            first = 0.85 if name == PRINTED else 1.15
+            axes.plot(first + np.arange(len(ours)), ours, marker, color=colour, ms=4, label=name)
         axes.set(xlabel="Instance", ylabel="Value above the optimum")
         axes.set_xticks(range(1, len(factorized) + 1))

@@ -3,9 +3,7 @@
 A row gives the means over its seeds. A method is refused where it would not fit in memory.
 """
 
-import json
 import statistics
-import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -49,12 +47,8 @@ def _trials(
 ) -> Iterator[Record]:
     words = ("phase-retrieval", "--n", size, "--method", method, *FLAGS[name], "--R", 5)
     limits = ("--target-error", _TARGET, "--max-iters", _MAX_ITERATIONS[name])
-    try:
-        for seed in range(seeds):
-            yield from workspace.solve(*words, *limits, "--seed", seed)
-    except subprocess.CalledProcessError as error:
-        if "memory" not in json.loads(error.stdout or "{}").get("error", ""):
-            raise
+    for seed in range(seeds):
+        yield from workspace.solve_if_it_fits(*words, *limits, "--seed", seed)
 
 
 def _summary(records: list[Record]) -> tuple[object, ...]:

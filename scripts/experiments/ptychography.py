@@ -34,7 +34,8 @@ FULL = Plan(
 
 
 def run(plan: Plan, workspace: Workspace) -> None:
-    rows, strips = [], {}
+    rows = []
+    strips: dict[str, dict[str, np.ndarray]] = {}
     for image, stops in zip(workspace.files(*plan.stops), plan.stops.values(), strict=True):
         # The original gets the grey scale of the results.
         original = workspace.folder / f"{image.stem}-original.png"
@@ -45,7 +46,7 @@ def run(plan: Plan, workspace: Workspace) -> None:
             strip = strips[f"{image.stem}, {name}"] = {}
             for record in workspace.stages(stops, *words, "--amplitude-out", latest):
                 count, error = record["iterations"], record["relative_error"]
-                strip[f"$t$ = {count:,}, error {error:.2g}"] = _grey(latest)
+                strip[f"$t$ = {count:,}\nerror {error:.2g}"] = _grey(latest)
                 rows.append((image.stem, name, count, error, round(record["peak_memory_mb"])))
             strip["original"] = _grey(original)
     show(("image", "method", "iterations", "relative error", "peak, MiB"), rows)
@@ -64,9 +65,8 @@ def _draw(path: str, strips: dict[str, dict[str, np.ndarray]]) -> None:
             column.set_axis_off()
         for row, (label, strip) in enumerate(strips.items(), 1):
             for column, (title, picture) in zip(panels, strip.items(), strict=False):
-                axes = column.inset_axes((0, 1 - row / len(strips), 1, 0.88 / len(strips)))
+                axes = column.inset_axes((0, 1 - row / len(strips), 1, 0.8 / len(strips)))
                 axes.imshow(picture, cmap="gray", vmin=0, vmax=255)
                 axes.set(title=title, xticks=[], yticks=[])
                 axes.set_ylabel(label if column is panels[0] else "")
-        figure = panels[0].figure
-        figure.set_figheight(2.2 * len(strips))
+        panels[0].figure.set(figheight=2.4 * len(strips))

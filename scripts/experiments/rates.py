@@ -1,7 +1,5 @@
 """Iteration counts for a logarithmic axis, and the slope of a curve on it."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 
@@ -11,9 +9,9 @@ def stops_up_to(last: int) -> list[int]:
     return [*(stop for stop in ladder if stop < last), last]
 
 
-def fitted_rate(iterations: Sequence[float], errors: Sequence[float]) -> float:
+def fitted_rate(times: np.ndarray, errors: np.ndarray) -> float:
     """Return the p of the best fit c t^p to the last tenfold stretch of t."""
-    times, sizes = np.asarray(iterations, float), np.abs(errors)
+    sizes = np.abs(errors)
     late = (times >= times[-1] / 10) & (sizes > 0)
     # A history has more rows as t grows, so equal stretches of log t get equal weight.
     weights = np.sqrt(np.gradient(np.log(times[late])))

@@ -66,7 +66,7 @@ def run(plan: Plan, workspace: Workspace) -> None:
         for (label, row), (colour, marker, _) in zip(differences.items(), looks(), strict=False):
             axes.plot(range(1, len(row) + 1), row, marker, color=colour, ms=2.5, label=label)
         axes.axhline(0, color="0.3", lw=0.8)
-        axes.set(xlabel="Graph", ylabel="Cut above an accurate solution's, %")
+        axes.set(xlabel="Graph", ylabel="Cut above the accurate one, %")
 
 
 def _stopping_row(name: str, records: list[Record], accurate: list[Accurate]) -> tuple[object, ...]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.measure import generated, show
 from experiments.conventional import installed, solve_conventionally
-from experiments.workspace import DAY, FLAGS, Workspace
+from experiments.workspace import DAY, DEFAULTS, FLAGS, Workspace
 from sketchycgal_cli.report.plots import plot_results
 from sketchycgal_cli.report.record import Record, field
 
@@ -32,13 +32,16 @@ def run(plan: Plan, workspace: Workspace) -> None:
     graphs = [generated("delaunay", size, workspace.folder) for size in plan.mesh_sizes]
     graphs += workspace.files(*plan.patterns)
     limits = ("--tol", _TOLERANCE, "--time-limit", plan.time_limit, "--max-iters", 10**9)
+    options = (*limits, "--polish", 0)
     solvers = {
         name: [
-            workspace.solve("maxcut", graph, *flags, *limits, "--polish", 0)[0] for graph in graphs
+            record
+            for graph in graphs
+            for record in workspace.solve_if_it_fits("maxcut", graph, *flags, *options)
         ]
         for name, flags in FLAGS.items()
     }
-    ours = sorted(next(iter(solvers.values())), key=lambda record: record["n"])
+    ours = sorted(solvers[DEFAULTS], key=lambda record: record["n"])
     for solver, present in installed().items():
         if present:
             solvers[solver] = list(_until_beaten(solver, ours, plan.time_limit))

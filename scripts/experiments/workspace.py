@@ -1,6 +1,8 @@
 """Where an experiment finds its inputs, runs the command and leaves its results."""
 
+import json
 import os
+import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -53,6 +55,15 @@ class Workspace:
             self._started = True
         backend = os.environ.get(BACKEND_VARIABLE, "")
         return solve(*words, "--threads", 1, "--out", self.records, backend=backend)
+
+    def solve_if_it_fits(self, *words: object) -> list[Record]:
+        """Return the record of one run, or none if the command refuses it for want of memory."""
+        try:
+            return self.solve(*words)
+        except subprocess.CalledProcessError as error:
+            if "memory" in json.loads(error.stdout or "{}").get("error", ""):
+                return []
+            raise
 
     def stages(self, stops: Sequence[int], *words: object) -> Iterator[Record]:
         """Yield the records of one run, which is stopped and resumed at each of the `stops`."""

@@ -171,7 +171,7 @@ def drawing(path: str, panel_count: int) -> Iterator[list["Axes"]]:
                 entries[label] = (*entries.get(label, ()), handle)
         labels = sorted(entries, key=lambda label: label == "not converged")
         columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels), default=0)))))
-        figure.set_figheight(2.8 + 0.2 * math.ceil(len(labels) / columns))
+        figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(labels) / columns))
         handles: list[Any] = [entries[label] for label in labels]
         figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
         extension = Path(path).suffix.lower()
