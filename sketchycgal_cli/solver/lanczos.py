@@ -7,6 +7,10 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.solver.operators import Operator, length_of
 
+# A run that goes on after its pair has converged finds copies of it. Their sum can cancel, which
+# leaves mostly roundoff. A Ritz vector that comes out this short is sought again in fewer steps.
+_LEAST_LENGTH = 0.5
+
 
 def default_basis_bytes(size: int) -> int:
     """Return the basis's budget, which keeps memory linear in n."""
@@ -34,6 +38,7 @@ class Lanczos:
         dropped = run.length
         run.advance(len(basis), poll, basis)
 
+        run_length = run.length
         tridiagonal = kernels.load("tridiagonal")
         value = tridiagonal.lowest_value(run.alphas, run.betas)
         coefficients = tridiagonal.lowest_vector(run.alphas, run.betas, value)
@@ -44,7 +49,10 @@ class Lanczos:
                 part = coefficients[first : min(first + len(basis), dropped)]
                 run.advance(len(part), poll, basis)
                 vector += run.combine(basis, part)
-        vector *= 1 / length_of(vector)
+        length = length_of(vector)
+        if length < _LEAST_LENGTH and run_length > 2:
+            return self.lowest_pair(operator, start, 2 * run_length // 3, poll)
+        vector *= 1 / length
         return value, vector
 
     def release(self) -> None:

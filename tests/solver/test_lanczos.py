@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
+from sketchycgal_cli.problems.maxcut.fused import FusedOperator, ScaledAdjacency
 from sketchycgal_cli.solver.control import never_stop
 from sketchycgal_cli.solver.enclosure import DENSE_SIZE, enclose_lowest
 from sketchycgal_cli.solver.lanczos import Lanczos
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.randomness import gaussian
+from tests.graphs import graph_of, random_weights
 
 FIELDS = [np.dtype(float), np.dtype(complex)]
 
@@ -110,3 +112,15 @@ def test_enclosures_fail_as_often_as_they_say_and_no_more():
         found = enclose_lowest(operator, np.random.default_rng(seed), 0.3, never_stop)
         failures += any(next(found).low > -1.02 for _ in range(3))
     assert 0.02 * 300 < failures <= 0.3 * 300
+
+
+def test_copies_of_a_converged_pair_do_not_spoil_its_vector(backend):
+    """With an outlying eigenvalue and a 16-bit basis, a long run is mostly copies."""
+    adjacency = ScaledAdjacency(graph_of(random_weights(100, 1.0, "real")), np.ones(100), 1)
+    operator = FusedOperator(adjacency, -1.0, np.zeros(adjacency.matrix.padded, np.float32))
+    matrix = operator.dense().astype(float)
+    lowest = np.linalg.eigvalsh(matrix)[0]
+    for seed in range(60):
+        start = np.random.default_rng(seed).standard_normal(100, np.float32)
+        vector = Lanczos(2**20).lowest_pair(operator, start, 30 + seed, never_stop)[1]
+        assert vector @ matrix @ vector == pytest.approx(lowest, rel=1e-4)
