@@ -8,7 +8,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.solver.operators import Operator, length_of
 
 # A run that goes on after its pair has converged finds copies of it. Their sum can cancel, which
-# leaves mostly roundoff. A Ritz vector that comes out this short is sought again in fewer steps.
+# in single precision leaves mostly roundoff. So a shorter vector is sought again in fewer steps.
 _LEAST_LENGTH = 0.5
 
 
@@ -50,7 +50,7 @@ class Lanczos:
                 run.advance(len(part), poll, basis)
                 vector += run.combine(basis, part)
         length = length_of(vector)
-        if length < _LEAST_LENGTH and run_length > 2:
+        if length < _LEAST_LENGTH and run_length > 2 and vector.real.dtype == np.float32:
             return self.lowest_pair(operator, start, 2 * run_length // 3, poll)
         vector *= 1 / length
         return value, vector
