@@ -12,7 +12,7 @@ instances:
       - ../datasets/road2000.graph
     settings: {method: sketchycgal, tol: 1e-1}
   - path: *small
-    settings: {method: hybrid, tol: 1e-3}
+    settings: {method: hybrid, tol: [1e-2, 1e-3]}
   - ../datasets/torus10000.txt
 settings:
   R: 10

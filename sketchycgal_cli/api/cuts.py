@@ -14,6 +14,7 @@ from sketchycgal_cli.formats.graphs import (
     graph_from_networkx,
     read_graph,
 )
+from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.maxcut import result as unlabelled
 from sketchycgal_cli.problems.maxcut.ordering import order_graph
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
@@ -69,7 +70,8 @@ def maxcut(
         dimacs_errors=dimacs_errors,
     )
     control = control_for(callback)
-    file = _read(graph, format, symmetrize)
+    with threads_of_run(threads):
+        file = _read(graph, format, symmetrize)
     labels, warnings, ordered = file.labels, file.warnings, order_graph(file.graph)
     del file
     result = solve_maxcut(ordered, settings, control)

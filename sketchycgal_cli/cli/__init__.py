@@ -1,9 +1,11 @@
 """The `sketchycgal` command. Each subcommand is a module here, imported only when it is called."""
 
+import contextlib
 import importlib
 import io
 import os
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -61,31 +63,41 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+            import difflib
+
+            for nearest in difflib.get_close_matches(args[0].lower(), COMMANDS, n=1):
+                ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest!r}?")
+        return super().resolve_command(ctx, args)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args:
-            # Click shows the help by way of a usage error, which must stay whole.
+        # Without arguments Click shows the help by way of a usage error, which must stay whole.
+        with _plain_endings(ctx) if args else contextlib.nullcontext():
             return super().parse_args(ctx, args)
-        try:
-            return super().parse_args(ctx, args)
-        except click.UsageError as error:
-            raise click.UsageError(_one_line(error, ctx)) from None
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            outcome = super().invoke(ctx)
-            click.echo(nl=False)  # Flushes, so that a closed pipe shows here.
-        except click.UsageError as error:
-            raise click.UsageError(_one_line(error, ctx)) from None
-        except BrokenPipeError:
-            # Python flushes standard output once more as it exits.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(_EXIT_CLOSED_PIPE)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(_EXIT_INTERRUPTED)
-        except EXPECTED_ERRORS as error:
-            raise click.ClickException(describe_error(error)) from None
-        return outcome
+        with _plain_endings(ctx):
+            return super().invoke(ctx)
+
+
+@contextlib.contextmanager
+def _plain_endings(context: click.Context) -> Iterator[None]:
+    """Give each expected way to end its exit code, and at most one line."""
+    try:
+        yield
+        click.echo(nl=False)  # Flushes, so that a closed pipe shows here.
+    except click.UsageError as error:
+        raise click.UsageError(_one_line(error, context)) from None
+    except BrokenPipeError:
+        # Python flushes standard output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        context.exit(_EXIT_CLOSED_PIPE)
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        context.exit(_EXIT_INTERRUPTED)
+    except EXPECTED_ERRORS as error:
+        raise click.ClickException(describe_error(error)) from None
 
 
 def _one_line(error: click.UsageError, context: click.Context) -> str:

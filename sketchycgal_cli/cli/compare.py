@@ -8,6 +8,7 @@ import click
 from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import require_writable
+from sketchycgal_cli.report.numbers import counted
 from sketchycgal_cli.report.readers import read_records
 from sketchycgal_cli.report.table import format_table
 from sketchycgal_cli.runs.kinds import FILE, Kind, real
@@ -16,6 +17,8 @@ from sketchycgal_cli.suite.comparison import (
     DEFAULT_ITERATIONS_THRESHOLD,
     HYBRID_ITERATIONS_THRESHOLD,
     LARGEST_DEFAULT_BOUND_THRESHOLD,
+    TIGHT_HYBRID_ITERATIONS_THRESHOLD,
+    TIGHT_TOLERANCE,
     Comparison,
     Thresholds,
     compare,
@@ -48,13 +51,14 @@ def _threshold(name: str, subject: str, default: str = "not compared") -> Callab
 @click.command("compare", epilog=_EXAMPLES)
 @click.argument("baseline", type=KindType(FILE), metavar="BASELINE")
 @click.argument("current", type=KindType(FILE), metavar="CURRENT")
-@_threshold("bound", "both bounds", f"the run's tol, at most {LARGEST_DEFAULT_BOUND_THRESHOLD:.0%}")
+@_threshold("bound", "the bounds", f"the run's tol, at most {LARGEST_DEFAULT_BOUND_THRESHOLD:.0%}")
 @_threshold("cut", "the cut, or the cost of a QAP")
 @_threshold("error", "the relative error of a recovered signal")
 @_threshold(
     "iterations",
     "the iterations of a converged run",
-    f"{DEFAULT_ITERATIONS_THRESHOLD:.0%}; hybrid {HYBRID_ITERATIONS_THRESHOLD:.0%}",
+    f"{DEFAULT_ITERATIONS_THRESHOLD:.0%}; hybrid {HYBRID_ITERATIONS_THRESHOLD:.0%}, or "
+    f"{TIGHT_HYBRID_ITERATIONS_THRESHOLD:.0%} at a tol under {TIGHT_TOLERANCE:g}",
 )
 @_threshold("time", "the total time")
 @_threshold("memory", "the peak memory")
@@ -82,7 +86,7 @@ def command(baseline: str, current: str, junit: str | None, **shares: float | No
 
 def _describe(comparisons: Sequence[Comparison]) -> str:
     rows = [(each.name, *regression) for each in comparisons for regression in each.regressions]
-    runs = f"{len(comparisons)} run{'s' * (len(comparisons) != 1)}"
+    runs = counted(len(comparisons), "run")
     if not rows:
         return f"No regression in {runs}."
     table = format_table([("run", "what", "baseline", "current", "why"), *rows], right=(2, 3))

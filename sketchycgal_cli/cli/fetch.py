@@ -9,7 +9,7 @@ import click
 from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.errors import OutputError, SketchyCGALError
 from sketchycgal_cli.report.table import format_table
-from sketchycgal_cli.runs.kinds import FILE, Kind, positive
+from sketchycgal_cli.runs.kinds import FILE, Kind, choice, positive, whole
 from sketchycgal_cli.suite.catalogue import COLLECTIONS, Entry, select
 
 CACHE = "~/.cache/sketchycgal"
@@ -31,7 +31,7 @@ Examples:
 @click.command("fetch", epilog=_EXAMPLES)
 @click.argument(
     "collection",
-    type=click.Choice(list(COLLECTIONS), case_sensitive=False),
+    type=KindType(choice(list(COLLECTIONS))),
     required=False,
     metavar="COLLECTION",
 )
@@ -57,10 +57,9 @@ Examples:
 )
 @click.option(
     "--retries",
-    type=click.IntRange(min=0),
+    type=KindType(whole(0)),
     default=3,
     show_default=True,
-    metavar="N",
     help="Further tries after a failure that may pass.",
 )
 @click.option("--quiet", is_flag=True, help="Show no progress, warnings or credit.")

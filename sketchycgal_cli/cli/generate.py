@@ -1,10 +1,10 @@
 """`sketchycgal generate`: write a random graph."""
 
-from typing import Any
-
 import click
 
+from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.runs.kinds import FILE, choice, positive, whole
 
 KINDS = ("torus", "random", "delaunay", "geometric", "powerlaw", "road")
 
@@ -16,40 +16,25 @@ Examples:
 """
 
 
-class _Kind(click.Choice):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return super().convert(value.lower().replace("-", "").replace("_", ""), param, ctx)
-
-
-def _whole_number(context: click.Context, parameter: click.Parameter, value: float) -> int:
-    if not value.is_integer():
-        raise click.BadParameter(f"{value} is not a whole number")
-    return int(value)
-
-
 @click.command("generate", epilog=_EXAMPLES)
-@click.argument("kind", type=_Kind(KINDS), metavar="KIND")
+@click.argument("kind", type=KindType(choice(KINDS)), metavar="KIND")
 @click.option(
     "--n",
     "size",
-    type=float,
-    callback=_whole_number,
+    type=KindType(whole(1)),
     required=True,
-    metavar="N",
     help="Number of vertices, such as 10000 or 1e6.",
 )
 @click.option(
     "--degree",
-    type=float,
+    type=KindType(positive()),
     help="Mean degree, for random, powerlaw and geometric.  [default: 10; geometric 0.95 ln N]",
 )
-@click.option(
-    "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Random seed."
-)
+@click.option("--seed", type=KindType(whole(0)), default=0, show_default=True, help="Random seed.")
 @click.option(
     "--out",
     required=True,
-    metavar="FILE",
+    type=KindType(FILE),
     help="Where to write: .txt is Gset, .graph METIS, .mtx Matrix Market; add .gz to compress.",
 )
 def command(kind: str, size: int, degree: float | None, seed: int, out: str) -> None:

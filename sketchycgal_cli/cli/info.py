@@ -1,14 +1,15 @@
 """`sketchycgal info`: show how a graph file is read."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 import click
 
-from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES, instance_name
+from sketchycgal_cli.cli.parameters import graph_parameters
+from sketchycgal_cli.formats.names import instance_name
 from sketchycgal_cli.report.numbers import rounded
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, to_json
-from sketchycgal_cli.report.table import format_table
+from sketchycgal_cli.report.table import format_section
+from sketchycgal_cli.runs.maxcut import graph_fields
 
 if TYPE_CHECKING:
     from sketchycgal_cli.problems.maxcut.graph import Graph
@@ -21,19 +22,7 @@ Examples:
 """
 
 
-@click.command("info", epilog=_EXAMPLES)
-@click.argument("path", metavar="GRAPH")
-@click.option(
-    "--format",
-    type=click.Choice(GRAPH_FORMATS, case_sensitive=False),
-    metavar="NAME",
-    help=f"One of {', '.join(GRAPH_FORMATS)}.  [default: by content]",
-)
-@click.option(
-    "--symmetrize",
-    type=click.Choice(SYMMETRIZE_RULES, case_sensitive=False),
-    help="Combine directed weights W with their transpose.",
-)
+@click.command("info", params=graph_parameters(), epilog=_EXAMPLES)
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
 def command(path: str, format: str | None, symmetrize: str | None, as_json: bool) -> None:
     """Show a graph's format, size, weights, degrees and components, what was dropped or merged,
@@ -47,9 +36,7 @@ def command(path: str, format: str | None, symmetrize: str | None, as_json: bool
     facts = {
         "schema_version": SCHEMA_VERSION,
         "instance": instance_name(path),
-        "n": graph.size,
-        "edges": graph.edge_count,
-        "total_weight": graph.total_weight,
+        **graph_fields(graph),
         "weights": _weights(graph),
         **_structure(graph),
         "estimated_memory_mb": round(solve_bytes(graph.size, graph.edge_count) / 2**20, 1),
@@ -109,7 +96,7 @@ def _describe(facts: Record) -> str:
         ("memory", f"about {facts['estimated_memory_mb']:,.0f} MiB to solve with the defaults"),
         *(("warning", warning) for warning in facts["warnings"]),
     ]
-    return f"{facts['instance']}\n{textwrap.indent(format_table(rows), '  ')}"
+    return format_section(facts["instance"], rows)
 
 
 def _describe_weights(weights: Record) -> str:

@@ -6,7 +6,7 @@ import click
 from click.core import ParameterSource
 
 from sketchycgal_cli.runs.kinds import FILE, SWITCH, Kind
-from sketchycgal_cli.runs.options import Option, Values
+from sketchycgal_cli.runs.options import GRAPH_OPTIONS, Option, Values
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -44,6 +44,12 @@ def to_parameter(option: Option) -> click.Option:
         show_default=option.default is not None,
         help=option.help,
     )
+
+
+def graph_parameters() -> list[click.Parameter]:
+    """Return one GRAPH, and the options that say how to read it."""
+    path = click.Argument(["path"], type=KindType(FILE), metavar="GRAPH")
+    return [path, *map(to_parameter, GRAPH_OPTIONS)]
 
 
 def given_values(flags: Values) -> Values:

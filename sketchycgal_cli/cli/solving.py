@@ -11,7 +11,7 @@ from sketchycgal_cli.cli.parameters import KindType, given_values, to_parameter
 from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.report.progress import progress_bar
-from sketchycgal_cli.report.record import Record, to_json
+from sketchycgal_cli.report.record import Record, is_finished, to_json
 from sketchycgal_cli.report.summary import summarize
 from sketchycgal_cli.report.writers import check_output, write_record
 from sketchycgal_cli.runs.interrupts import Interrupts
@@ -61,10 +61,10 @@ def input_files(name: str) -> click.Argument:
 
 
 def exit_code(records: Sequence[Record], *, strict: bool) -> int:
-    statuses = {record["status"] for record in records}
-    if statuses & {"failed", "interrupted"}:
+    if not all(map(is_finished, records)):
         return EXIT_FAILED
-    return EXIT_NOT_CONVERGED if strict and statuses - {"converged"} else 0
+    converged = all(record["status"] == "converged" for record in records)
+    return EXIT_NOT_CONVERGED if strict and not converged else 0
 
 
 def failure_line(record: Record) -> str:

@@ -11,12 +11,13 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.cli.solving import exit_code, failure_line
 from sketchycgal_cli.report.progress import new_bar
-from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.record import Record, is_finished
+from sketchycgal_cli.report.table import format_table
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.kinds import FILE, Kind, whole
 from sketchycgal_cli.suite.batch import Batch
 from sketchycgal_cli.suite.summary import totals
-from sketchycgal_cli.suite.tasks import is_finished, labels
+from sketchycgal_cli.suite.tasks import labels
 
 _ADDRESS = Kind("ADDRESS", "an address like tcp://host:8786", lambda text: text.strip() or None)
 _EXAMPLES = """\b
@@ -90,8 +91,7 @@ def _print_totals(batch: Batch, records: list[Record | None], skipped: int) -> N
     rows = totals(records) | {"Summary": str(batch.folder.summary)}
     if skipped:
         rows["Runs"] += f" ({skipped} finished earlier)"
-    width = max(map(len, rows))
-    click.echo("\n".join(f"{name:{width}}  {text}" for name, text in rows.items()))
+    click.echo(format_table(list(rows.items())))
 
 
 class _Display:

@@ -1,14 +1,16 @@
 """`sketchycgal verify`: check a cut or a solution file against its graph."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 import click
 
-from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES, instance_name
+from sketchycgal_cli.cli.parameters import KindType, graph_parameters
+from sketchycgal_cli.formats.names import STANDARD_INPUT, instance_name
 from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, to_json
-from sketchycgal_cli.report.table import format_table
+from sketchycgal_cli.report.table import format_section
+from sketchycgal_cli.runs.kinds import FILE
+from sketchycgal_cli.runs.maxcut import graph_fields
 
 if TYPE_CHECKING:
     from sketchycgal_cli.formats.graphs import GraphFile
@@ -20,20 +22,13 @@ Examples:
 """
 
 
-@click.command("verify", epilog=_EXAMPLES)
-@click.argument("path", metavar="GRAPH")
-@click.option("--cut", metavar="FILE", help="'LABEL SIDE' lines, or a list of 0/1 or -1/+1.")
-@click.option("--solution", metavar="FILE.npz", help="A file from 'maxcut --save-solution'.")
+@click.command("verify", params=graph_parameters(), epilog=_EXAMPLES)
+@click.option("--cut", type=KindType(FILE), help="'LABEL SIDE' lines, or a list of 0/1 or -1/+1.")
 @click.option(
-    "--format",
-    type=click.Choice(GRAPH_FORMATS, case_sensitive=False),
-    metavar="NAME",
-    help="The graph's format, as for 'maxcut'.  [default: by content]",
-)
-@click.option(
-    "--symmetrize",
-    type=click.Choice(SYMMETRIZE_RULES, case_sensitive=False),
-    help="How to combine the two directions of directed data, as for 'maxcut'.",
+    "--solution",
+    type=KindType(FILE),
+    metavar="FILE.npz",
+    help="A file from 'maxcut --save-solution'.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as one line of JSON.")
 def command(
@@ -51,7 +46,7 @@ def command(
     """
     if (cut is None) == (solution is None):
         raise click.UsageError("give one of --cut and --solution")
-    if path == cut == "-":
+    if path == cut == STANDARD_INPUT:
         raise click.UsageError("the graph and the cut cannot both come from standard input")
     from sketchycgal_cli.formats.graphs import read_graph
 
@@ -61,9 +56,7 @@ def command(
         "schema_version": SCHEMA_VERSION,
         "instance": instance_name(path),
         "valid": not found["failures"],
-        "n": file.graph.size,
-        "edges": file.graph.edge_count,
-        "total_weight": file.graph.total_weight,
+        **graph_fields(file.graph),
         **found,
         "input": {"path": path, "format": file.format, "sha256": file.sha256},
         "warnings": [*file.warnings, *_doubts(found)],
@@ -123,5 +116,4 @@ def _describe(verdict: Record) -> str:
         ("upper bound", *(rounded_up(side["upper_bound"], 12) for side in (claimed, verdict))),
     ]
     headline = f"{verdict['instance']}: {held if verdict['valid'] else 'FAILED'}"
-    table = textwrap.indent(format_table(rows, right=(1, 2)), "  ")
-    return f"{headline}\n{table}  ({verdict['certificate']['method']})"
+    return f"{format_section(headline, rows, right=(1, 2))}  ({verdict['certificate']['method']})"

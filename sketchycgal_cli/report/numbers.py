@@ -17,6 +17,10 @@ def rounded(value: float | Decimal, digits: int = DIGITS) -> str:
     return _format(value, digits, ROUND_HALF_EVEN)
 
 
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
 def exact(value: float | Decimal) -> Decimal:
     """Return the number as the record prints it, so that differences carry no binary noise."""
     return Decimal(str(value))

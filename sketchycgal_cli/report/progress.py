@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 # A solve shorter than this shows no bar, and so does not pay for importing tqdm.
 _DELAY_SECONDS = 0.3
-_LAYOUT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+_LAYOUT = "{percentage:3.0f}%|{bar}| {elapsed}"
+_LEAST_BAR_COLUMNS = len(" 100%|#| 1:00:00")
+_USUAL_COLUMNS = 79
 
 
 @contextlib.contextmanager
@@ -33,7 +35,7 @@ def new_bar(**options: Any) -> Any:
 
     with contextlib.suppress(OSError, ValueError):
         if not all(os.get_terminal_size(sys.stderr.fileno())):
-            options |= {"ncols": 79, "nrows": 24}
+            options |= {"ncols": _USUAL_COLUMNS, "nrows": 24}
     return tqdm(leave=False, **options)
 
 
@@ -50,14 +52,27 @@ class _Bar:
         share = self._share(max(progress.infeasibility, progress.gap, self._tolerance))
         if progress.seconds < _DELAY_SECONDS:
             return
-        gap = f"gap {'' if progress.certified else '~'}{progress.gap:.2e}"
-        text = f"iteration {progress.iteration}, {gap}, infeasibility {progress.infeasibility:.2e}"
         if self._drawn is None:
-            self._drawn = new_bar(
-                desc=self._label, total=1, postfix=text, bar_format=_LAYOUT, miniters=0
-            )
-        self._drawn.set_postfix_str(text, refresh=False)
-        self._drawn.update(max(0.0, share - self._drawn.n))
+            self._drawn = new_bar(total=1, initial=share, bar_format="{desc}", miniters=0)
+            self._drawn.bar_format = self._layout(progress)
+            self._drawn.refresh()
+        else:
+            self._drawn.bar_format = self._layout(progress)
+            self._drawn.update(max(0.0, share - self._drawn.n))
+
+    def _layout(self, progress: "Progress") -> str:
+        """Drop whole parts until the line fits: tqdm would cut 5.0e-03 to 5.0."""
+        parts = [
+            f", gap {'' if progress.certified else '~'}{progress.gap:.1e}",
+            f", infeasibility {progress.infeasibility:.1e}",
+            f", iteration {progress.iteration}",
+        ]
+        room = (self._drawn.ncols or _USUAL_COLUMNS) - _LEAST_BAR_COLUMNS
+        while parts and sum(map(len, parts)) > room:
+            parts.pop()
+        text = "".join(parts)
+        label = self._label[: max(0, room - len(text))].replace("{", "{{").replace("}", "}}")
+        return f"{label} {_LAYOUT}{text}".lstrip()
 
     def close(self) -> None:
         if self._drawn is not None:

@@ -35,5 +35,10 @@ def field(record: Record, name: str) -> Any:
     return value
 
 
+def is_finished(record: Record | None) -> bool:
+    """Say whether a run needs no other try. One that stopped at its own limit does not."""
+    return record is not None and record["status"] not in ("failed", "interrupted")
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)

@@ -5,8 +5,9 @@ A problem is one entry in `_PROBLEM_ROWS`: a function from its record to labelle
 
 from collections.abc import Callable
 
-from sketchycgal_cli.report.numbers import exact, rounded, rounded_down, rounded_up
+from sketchycgal_cli.report.numbers import counted, exact, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.table import format_section
 
 Rows = list[tuple[str, str]]
 
@@ -23,20 +24,14 @@ def summarize(record: Record) -> str:
     if record["status"] == "failed":
         return f"{record['instance']}: failed: {record.get('error')}"
     rows = _PROBLEM_ROWS.get(record["problem"], _bound_rows)(record)
-    rows += _accuracy_rows(record) + _cost_rows(record)
-    width = max((len(label) for label, _ in rows), default=0)
-    return "\n".join([_headline(record), *(f"  {label:{width}}  {text}" for label, text in rows)])
+    return format_section(_headline(record), rows + _accuracy_rows(record) + _cost_rows(record))
 
 
 def _headline(record: Record) -> str:
     headline = f"{record['instance']}: {_OUTCOMES.get(record['status'], record['status'])}"
     if record.get("iterations") is not None:
-        headline += f" after {_count(record['iterations'], 'iteration', 'iterations')}"
+        headline += f" after {counted(record['iterations'], 'iteration')}"
     return f"{headline} ({record['method']})" if record.get("method") else headline
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"
 
 
 def _bound_rows(record: Record) -> Rows:
@@ -65,8 +60,7 @@ def _certificate_rows(record: Record) -> Rows:
 def _accuracy_rows(record: Record) -> Rows:
     rows = []
     if record.get("objective") is not None:
-        note = " (of a slightly infeasible iterate: not a bound)"
-        note = note if record.get("infeasibility") else ""
+        note = " (of an infeasible iterate: not a bound)" if record.get("infeasibility") else ""
         rows.append(("objective", rounded(record["objective"]) + note))
     errors = [
         f"{name} {rounded_up(record[name], 3)}"
@@ -96,8 +90,8 @@ def _cost_rows(record: Record) -> Rows:
 
 
 def _maxcut_rows(record: Record) -> Rows:
-    vertices = _count(record["n"], "vertex", "vertices")
-    edges = _count(record["edges"], "edge", "edges")
+    vertices = counted(record["n"], "vertex", "vertices")
+    edges = counted(record["edges"], "edge")
     rows = [("graph", f"{vertices}, {edges}, total weight {rounded(record['total_weight'])}")]
     cut, upper = record.get("cut"), record.get("upper_bound")
     if cut is not None:
@@ -119,8 +113,8 @@ def _shortfall(cut: float, upper: float) -> str:
 
 
 def _sdp_rows(record: Record) -> Rows:
-    blocks = _count(record["blocks"], "block", "blocks")
-    constraints = _count(record["constraints"], "constraint", "constraints")
+    blocks = counted(record["blocks"], "block")
+    constraints = counted(record["constraints"], "constraint")
     rows = [("problem", f"maximize over {record['n']:,} rows in {blocks}, with {constraints}")]
     trace, bound = record["trace"], record.get("conditional_upper_bound")
     if not trace["assumed"]:
@@ -139,7 +133,7 @@ def _qap_rows(record: Record) -> Rows:
     plain = f"{rounded_up(record['costs']['rounded'], 15)}, at iteration {record['rounded_at']:,}"
     least = f"at least {rounded_down(record['lower_bound'])} (lower bound)"
     rows = [
-        ("problem", _count(record["n"], "facility", "facilities")),
+        ("problem", counted(record["n"], "facility", "facilities")),
         ("cost", rounded_up(cost, 15)),
         ("permutation", " ".join(map(str, record["permutation"]))),
         ("rounding alone", plain),
@@ -154,7 +148,7 @@ def _qap_rows(record: Record) -> Rows:
 
 def _signal_rows(record: Record) -> Rows:
     shape = " x ".join(f"{side:,}" for side in record["shape"])
-    frames = _count(record["frames"], "frame", "frames")
+    frames = counted(record["frames"], "frame")
     rows = [("signal", f"{shape}, from {record['measurements']:,} intensities in {frames}")]
     for label, name in (("relative error", "relative_errors"), ("misfit", "misfits")):
         plain, refined = record[name]["rounded"], record[name]["refined"]

@@ -1,5 +1,6 @@
 """Aligned columns for a terminal."""
 
+import textwrap
 from collections.abc import Sequence
 
 
@@ -8,3 +9,8 @@ def format_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> st
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layouts = [f"{'>' if index in right else '<'}{width}" for index, width in enumerate(widths)]
     return "\n".join("  ".join(map(format, row, layouts)).rstrip() for row in rows)
+
+
+def format_section(headline: str, rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> str:
+    """Return the headline, with the table indented under it."""
+    return f"{headline}\n{textwrap.indent(format_table(rows, right), '  ')}".rstrip()

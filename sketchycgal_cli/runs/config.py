@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from sketchycgal_cli.formats.yaml_file import Node, read_yaml
-from sketchycgal_cli.runs.kinds import FILE, Kind, whole
+from sketchycgal_cli.runs.kinds import FILE, Kind, choice, whole
 from sketchycgal_cli.runs.options import Option, Role, Values
-from sketchycgal_cli.runs.problem import Problem
+from sketchycgal_cli.runs.problem import PROBLEMS, Problem
 
 CONFIG_VERSION = 1
 
@@ -18,12 +18,16 @@ def read_run_config(path: str, problem: Problem) -> Values:
     entries = versioned_entries(read_yaml(path), "a run config")
     if "instances" in entries:
         raise entries["instances"].error("this is a suite file: run it with 'sketchycgal suite'")
-    if (named := entries.pop("problem", None)) and named.text("problem") != problem.name:
-        raise named.error(f"this config is for {named.value}, not for {problem.name}")
+    if (node := entries.pop("problem", None)) and (name := problem_name(node)) != problem.name:
+        raise node.error(f"this config is for {name}, not for {problem.name}")
     return {
         option.key: option_value(option, node)
         for option, node in match_options(entries, problem.options)
     }
+
+
+def problem_name(node: Node) -> str:
+    return parse_value(node, "problem", choice(PROBLEMS))
 
 
 def versioned_entries(root: Node, what: str) -> dict[str, Node]:

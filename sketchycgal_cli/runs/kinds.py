@@ -54,10 +54,18 @@ def positive(metavar: str = "X") -> Kind:
 
 
 def choice(names: Sequence[str], metavar: str | None = None) -> Kind:
-    def convert(text: str) -> str | None:
-        return text.strip().lower() if text.strip().lower() in names else None
+    """One of `names`, in any case and with or without - and _ between its words."""
+    by_letters = {_letters(name): name for name in names}
+    return Kind(
+        metavar or "|".join(names),
+        f"one of {', '.join(names)}",
+        lambda text: by_letters.get(_letters(text)),
+        tuple(names),
+    )
 
-    return Kind(metavar or "|".join(names), f"one of {', '.join(names)}", convert, tuple(names))
+
+def _letters(name: str) -> str:
+    return re.sub("[-_]", "", name.strip().lower())
 
 
 def _finite_number(text: str) -> float | None:

@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
-from sketchycgal_cli.runs.kinds import FILE, choice, whole
+from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.runs.kinds import FILE, whole
 from sketchycgal_cli.runs.options import (
     DIMACS_ERRORS,
+    GRAPH_OPTIONS,
     Option,
     Role,
     Values,
@@ -17,6 +18,7 @@ from sketchycgal_cli.runs.options import (
 from sketchycgal_cli.runs.problem import Instance, Outcome, Problem
 
 if TYPE_CHECKING:
+    from sketchycgal_cli.problems.maxcut.graph import Graph
     from sketchycgal_cli.solver.control import Control
     from sketchycgal_cli.solver.result import Progress
 
@@ -40,21 +42,14 @@ OPTIONS = (
         "Annealing sweeps on the cut; 0 for none.  [default: by graph]",
     ),
     DIMACS_ERRORS,
-    Option(
-        "format",
-        choice(tuple(GRAPH_FORMATS), "NAME"),
-        f"Read the file as one of: {', '.join(GRAPH_FORMATS)}.  [default: by content]",
-        Role.ITERATES,
-    ),
-    Option(
-        "symmetrize",
-        choice(tuple(SYMMETRIZE_RULES)),
-        "How to combine the two directions of directed data.",
-        Role.ITERATES,
-    ),
+    *GRAPH_OPTIONS,
     Option("cut_out", FILE, "Write the cut, one 'LABEL SIDE' line per vertex.", Role.OUTPUT),
     Option("save_solution", FILE, "Write an .npz file that 'verify' can check.", Role.OUTPUT),
 )
+
+
+def graph_fields(graph: "Graph") -> Record:
+    return {"n": graph.size, "edges": graph.edge_count, "total_weight": graph.total_weight}
 
 
 def _settings(values: Values) -> MaxCutSettings:
@@ -95,11 +90,7 @@ def _read(path: str, values: Values) -> Instance:
     return Instance(
         format=file.format,
         sha256=file.sha256,
-        fields={
-            "n": file.graph.size,
-            "edges": file.graph.edge_count,
-            "total_weight": file.graph.total_weight,
-        },
+        fields=graph_fields(file.graph),
         solve=solve,
         warnings=file.warnings,
         hint=lambda progress: _hybrid_hint(progress, values),

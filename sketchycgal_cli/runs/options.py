@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
+from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
 from sketchycgal_cli.runs.kinds import FILE, SWITCH, Kind, choice, positive, whole
 from sketchycgal_cli.solver.settings import PRESETS, TEST_MATRICES, Settings
 
@@ -112,6 +113,21 @@ DIMACS_ERRORS = solver_option(
     SWITCH,
     Role.ITERATES,
     "Report the six DIMACS errors. As in the paper, a fixed trace becomes a bound 5% above it.",
+)
+
+GRAPH_OPTIONS = (
+    Option(
+        "format",
+        choice(GRAPH_FORMATS, "NAME"),
+        f"Read the graph as one of: {', '.join(GRAPH_FORMATS)}.  [default: by content]",
+        Role.ITERATES,
+    ),
+    Option(
+        "symmetrize",
+        choice(SYMMETRIZE_RULES),
+        "How to combine the two directions of directed data.",
+        Role.ITERATES,
+    ),
 )
 
 COMMON_OPTIONS = (

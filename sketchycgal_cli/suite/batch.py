@@ -7,11 +7,11 @@ from pathlib import Path
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import EXPECTED_ERRORS
 from sketchycgal_cli.formats.atomic import naming_write_errors
-from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.record import Record, is_finished
 from sketchycgal_cli.suite.config import read_suite
 from sketchycgal_cli.suite.folder import Folder
 from sketchycgal_cli.suite.local import run_locally
-from sketchycgal_cli.suite.tasks import Task, is_finished, make_tasks
+from sketchycgal_cli.suite.tasks import Task, make_tasks
 
 Notify = Callable[[str], object]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sketchycgal_cli.report.numbers import rounded
-from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.record import Record, field, is_finished
 from sketchycgal_cli.report.variants import (
     by_instance,
     input_hash,
@@ -18,10 +18,13 @@ from sketchycgal_cli.report.variants import (
 
 LARGEST_DEFAULT_BOUND_THRESHOLD = 0.03
 DEFAULT_ITERATIONS_THRESHOLD = 0.5
-# The hybrid method checks its gap at ever longer intervals, so its count moves in large steps.
-HYBRID_ITERATIONS_THRESHOLD = 4.0
-_UNFINISHED = ("failed", "interrupted")
+# The hybrid method checks its gap at ever longer intervals, so its count moves in steps, and the
+# tighter the tolerance, the more of them rounding can shift it.
+HYBRID_ITERATIONS_THRESHOLD = 1.0
+TIGHT_HYBRID_ITERATIONS_THRESHOLD = 4.0
+TIGHT_TOLERANCE = 1e-2
 _ROUNDING = 1e-9
+_OTHER_INPUT = "another input under this name"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +77,7 @@ def compare(
     current_groups = by_instance(current)
     comparisons = []
     for key, group in by_instance(baseline).items():
-        finished = [record for record in group if record["status"] not in _UNFINISHED]
+        finished = list(filter(is_finished, group))
         for name, before, after in _pair(finished, current_groups.get(key, [])):
             regressions = list(_regressions(before, after, thresholds))
             notes = list(_changed_settings(before, after)) if after else []
@@ -106,7 +109,7 @@ def _regressions(
     if after is None:
         yield Regression("instance", before["status"], "missing", "not in the current results")
         return
-    if after["status"] in _UNFINISHED:
+    if not is_finished(after):
         yield Regression("status", before["status"], after["status"], after.get("error") or "")
         return
     if differences := list(_different_input(before, after)):
@@ -123,13 +126,14 @@ def _different_input(before: Record, after: Record) -> Iterator[Regression]:
     for name in ("n", "edges", "total_weight"):
         old, new = before.get(name), after.get(name)
         if old is not None and new is not None and not math.isclose(old, new, rel_tol=_ROUNDING):
-            yield Regression(name, rounded(old), rounded(new), "another input under this name")
+            yield Regression(name, rounded(old), rounded(new), _OTHER_INPUT)
+    old, new = before.get("matrices_sha256"), after.get("matrices_sha256")
+    if old and new and old != new:
+        yield Regression("matrices_sha256", old[:8], new[:8], _OTHER_INPUT)
 
 
 def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
     """Both runs enclose one optimum, so a bound that looks too good is a false one."""
-    if before["problem"] != "maxcut":
-        return
     slack = _ROUNDING * _scale(before)
     for name, other, sign in (
         ("upper_bound", "lower_bound", -1),
@@ -147,20 +151,29 @@ def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
     bound = thresholds.bound
     bound = min(tolerance, LARGEST_DEFAULT_BOUND_THRESHOLD) if bound is None else bound
     # A bound near zero is judged on the scale of the other one.
-    for name, sign in (("upper_bound", 1), ("lower_bound", -1)):
-        size = max(abs(before.get(side) or 0) for side in ("lower_bound", "upper_bound"))
-        yield _Measure(name, sign, bound, bound * size + _ROUNDING * _scale(before))
+    size = max(abs(before.get(side) or 0) for side in ("lower_bound", "upper_bound"))
+    noise = bound * size + _ROUNDING * _scale(before)
+    # A QAP's upper bound is its cost, which has its own threshold.
+    yield _Measure("upper_bound", 1, None if "cost" in before else bound, noise)
+    yield _Measure("lower_bound", -1, bound, noise)
+    yield _Measure("conditional_upper_bound", 1, bound, noise)
     yield _Measure("cut", -1, thresholds.cut, _ROUNDING * _scale(before))
     yield _Measure("cost", 1, thresholds.cut)
     yield _Measure("relative_error", 1, thresholds.error, noise=1e-6)
     # Under a time limit, more iterations only mean a faster machine.
     if before["status"] == "converged":
-        hybrid = before.get("method") == "hybrid"
-        usual = HYBRID_ITERATIONS_THRESHOLD if hybrid else DEFAULT_ITERATIONS_THRESHOLD
-        share = usual if thresholds.iterations is None else thresholds.iterations
+        share = thresholds.iterations
+        share = _iterations_threshold(before.get("method"), tolerance) if share is None else share
         yield _Measure("iterations", 1, share, noise=10 if share else 0)
     yield _Measure("time_seconds.total", 1, thresholds.time, noise=0.05)
     yield _Measure("peak_memory_mb", 1, thresholds.memory, noise=2)
+
+
+def _iterations_threshold(method: str | None, tolerance: float) -> float:
+    if method != "hybrid":
+        return DEFAULT_ITERATIONS_THRESHOLD
+    tight = tolerance < TIGHT_TOLERANCE
+    return TIGHT_HYBRID_ITERATIONS_THRESHOLD if tight else HYBRID_ITERATIONS_THRESHOLD
 
 
 def _scale(record: Record) -> float:

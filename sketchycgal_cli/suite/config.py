@@ -14,12 +14,13 @@ from sketchycgal_cli.runs.config import (
     match_options,
     option_value,
     parse_value,
+    problem_name,
     require_known,
     versioned_entries,
 )
-from sketchycgal_cli.runs.kinds import FILE, choice, positive
+from sketchycgal_cli.runs.kinds import FILE, positive
 from sketchycgal_cli.runs.options import Role
-from sketchycgal_cli.runs.problem import PROBLEMS, Problem, find_problem
+from sketchycgal_cli.runs.problem import Problem, find_problem
 from sketchycgal_cli.runs.run import Run, make_run, require_separate_files
 
 _KEYS = ("version", "problem", "instances", "settings", "limits")
@@ -56,10 +57,7 @@ def read_suite(path: str, folder: str, *, reserved: tuple[str, ...] = ()) -> Sui
     root = read_yaml(path)
     top = versioned_entries(root, "a suite file")
     nothing = Node(None, root.source, root.line)
-    name = (
-        parse_value(top["problem"], "problem", choice(PROBLEMS)) if "problem" in top else "maxcut"
-    )
-    problem = find_problem(name)
+    problem = find_problem(problem_name(top["problem"]) if "problem" in top else "maxcut")
     _require_keys(top, _KEYS, problem)
     shared = _read_sweep(top.get("settings", nothing), problem, folder)
     limits = _read_limits(top.get("limits", nothing))
@@ -77,7 +75,9 @@ def read_suite(path: str, folder: str, *, reserved: tuple[str, ...] = ()) -> Sui
 def _require_keys(entries: dict[str, Node], known: tuple[str, ...], problem: Problem) -> None:
     for name, node in entries.items():
         if name not in known and any(name == option.key for option in problem.run_options):
-            raise node.error(f"{name!r} belongs under 'settings'")
+            lone = not entries.keys() & {"instances", "path", "settings"}
+            hint = f"; a run config goes to 'sketchycgal {problem.name} --config'" if lone else ""
+            raise node.error(f"{name!r} belongs under 'settings'{hint}")
         require_known(name, node, known)
 
 

@@ -9,10 +9,10 @@ from sketchycgal_cli.errors import OutputError
 from sketchycgal_cli.formats.atomic import naming_write_errors, replacing, require_writable
 from sketchycgal_cli.report.appending import locked
 from sketchycgal_cli.report.readers import read_records
-from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.record import Record, is_finished
 from sketchycgal_cli.report.writers import check_output, write_record, write_table
 from sketchycgal_cli.suite.summary import summarize_suite
-from sketchycgal_cli.suite.tasks import Task, is_finished
+from sketchycgal_cli.suite.tasks import Task
 
 _PATIENCE_SECONDS = 1.0
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
-from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.record import Record, field, is_finished
 from sketchycgal_cli.report.references import reference_values
 from sketchycgal_cli.report.statistics import shifted_geometric_mean
-from sketchycgal_cli.suite.tasks import Task, is_finished, labels
+from sketchycgal_cli.suite.tasks import Task, labels
 
 _SHIFT_SECONDS = 1.0
 _TEXT_COLUMNS = ("Instance", "Settings", "Status", "Cause", "Warning")
@@ -86,6 +86,7 @@ def _run_cells(record: Record | None) -> Row:
         "Known SDP value": (known.get("sdp_value"), rounded),
         "Known optimum": (known.get("optimum"), rounded),
         "Upper bound": (record.get("upper_bound"), rounded_up),
+        "Conditional bound": (record.get("conditional_upper_bound"), rounded_up),
         "Gap": (record.get("gap"), lambda gap: rounded_up(gap, 3)),
         "Cut": (cut, rounded_down),
         "Best known cut": (best_cut, rounded),

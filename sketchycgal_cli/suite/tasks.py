@@ -37,11 +37,6 @@ class Task:
         return record | {"run_key": self.key}
 
 
-def is_finished(record: Record | None) -> bool:
-    """Say whether a run needs no other try. One that stopped at its own limit does not."""
-    return record is not None and record["status"] not in ("failed", "interrupted")
-
-
 def make_tasks(runs: Iterable[Run], folder: str) -> list[Task]:
     """Key each run. Copies of one file under one name are one task."""
     digest = functools.cache(_file_sha256)

@@ -6,7 +6,10 @@ import pytest
 import scipy.sparse
 
 import sketchycgal_cli as sketchycgal
+from sketchycgal_cli.api import cuts
+from sketchycgal_cli.machine import thread_count
 from tests.api.programs import matrix_of
+from tests.cli.processes import DATASETS
 
 CYCLE = networkx.cycle_graph(9)
 CYCLE_OPTIMUM = 9 * (1 + math.cos(math.pi / 9)) / 2
@@ -84,3 +87,16 @@ def test_the_dimacs_errors(preset):
 def test_bad_arguments_raise_named_errors(graph, keywords, error):
     with pytest.raises(error):
         sketchycgal.maxcut(graph, **keywords)
+
+
+def test_threads_reach_the_reader(monkeypatch):
+    seen, read = [], cuts.read_graph
+
+    def watched(*arguments, **keywords):
+        seen.append(thread_count())
+        return read(*arguments, **keywords)
+
+    monkeypatch.setattr(cuts, "read_graph", watched)
+    monkeypatch.setenv("OMP_NUM_THREADS", "7")
+    sketchycgal.maxcut(DATASETS / "torus400.txt", threads=1, max_iterations=1, polish_sweeps=0)
+    assert seen == [1]

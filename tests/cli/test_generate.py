@@ -20,7 +20,7 @@ def test_each_format_holds_the_graph(tmp_path, name, kind, size):
 
 
 def test_scipy_reads_the_matrix(tmp_path):
-    sketchycgal("generate", "torus", "--n", "1e2", "--out", tmp_path / "g.mtx")
+    sketchycgal("generate", "torus", "--n", "1e2", "--seed", "0e0", "--out", tmp_path / "g.mtx")
     matrix = scipy.io.mmread(tmp_path / "g.mtx").tocsr()
     assert np.array_equal(matrix.data, generate_graph("torus", 100).weights)
 
@@ -35,8 +35,10 @@ def test_the_seed_alone_decides_the_bytes(tmp_path):
 @pytest.mark.parametrize(
     ("options", "name", "code", "message"),
     [
-        ("torus --n 0", "g.txt", 2, "1 to"),
-        ("torus --n 2.5", "g.txt", 2, "not a whole number"),
+        ("torus --n 0", "g.txt", 2, "at least 1"),
+        ("torus --n 2.5", "g.txt", 2, "a whole number"),
+        ("torus --n 10.000", "g.txt", 2, "a whole number"),
+        ("torus --n 1e10", "g.txt", 2, "1 to"),
         ("torus --n 9 --degree 3", "g.txt", 2, "cannot be chosen"),
         ("random --n 9 --degree 9", "g.txt", 2, "at most 8"),
         ("random --n 1e9 --degree 1e6", "g.txt", 1, "GiB of memory"),

@@ -3,8 +3,9 @@ import subprocess
 import sys
 
 import pytest
+from click.shell_completion import ShellComplete
 
-from sketchycgal_cli.cli import COMMANDS
+from sketchycgal_cli.cli import COMMANDS, main
 from sketchycgal_cli.version import __version__
 from tests.cli.processes import DATASETS, invoke, launched, logged, write_cycle
 
@@ -73,3 +74,28 @@ def test_a_closed_pipe_is_silent_and_loses_no_record(tmp_path):
         assert "rror" not in process.communicate()[1]
     assert process.returncode == 141
     assert logged(tmp_path)[0]["status"] == "converged"
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_into_a_closed_pipe_is_no_failure(flag):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with launched(flag, stdout=writing) as process:
+        os.close(writing)
+        assert (process.communicate()[1], process.returncode) == ("", 141)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("maxct", "maxcut"), ("phase_retrieval", "phase-retrieval")]
+)
+def test_a_mistyped_command_names_the_nearest(typed, meant):
+    assert f"Did you mean '{meant}'?" in invoke(typed).stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["maxcut", "info", "verify", "verify g --cut", "verify g --solution", "generate torus --out"],
+)
+def test_the_shell_completes_file_names(words):
+    shell = ShellComplete(main, {}, "sketchycgal", "_SKETCHYCGAL_COMPLETE")
+    assert [each.type for each in shell.get_completions(words.split(), "")] == ["file"]

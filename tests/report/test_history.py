@@ -1,11 +1,14 @@
+import functools
 import io
 import math
+import re
 import sys
 from pathlib import Path
 
 import pytest
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.report import progress
 from sketchycgal_cli.report.curves import read_history
 from sketchycgal_cli.report.history import HistoryWriter
 from sketchycgal_cli.report.progress import progress_bar
@@ -53,5 +56,21 @@ def test_the_bar_shows_only_on_a_terminal(monkeypatch, terminal, quiet):
     with progress_bar("G1", quiet=quiet) as show:
         show(step(1, gap=math.inf, seconds=0))
         show(step(3))
-    expected = "gap ~5.00e-01, infeasibility 2.50e-01"
+    expected = "gap ~5.0e-01, infeasibility 2.5e-01, iteration 3"
     assert expected in screen.getvalue() if terminal and not quiet else not screen.getvalue()
+
+
+@pytest.mark.parametrize("columns", [20, 39, 45, 60, 79, 120])
+@pytest.mark.parametrize("label", ["G1", "{a}" + "long" * 20])
+def test_a_narrow_bar_never_cuts_a_number(monkeypatch, columns, label):
+    screen = io.StringIO()
+    screen.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setattr(progress, "new_bar", functools.partial(progress.new_bar, ncols=columns))
+    with progress_bar(label) as show:
+        show(step(12345))
+        line = screen.getvalue().split("\r")[-1]
+    assert len(line) <= columns
+    assert re.search(r"\d%\|.+\| 00:0\d", line)
+    whole = ["gap ~5.0e-01", "infeasibility 2.5e-01", "iteration 12345"]
+    assert line.split(", ")[1:] == whole[: (columns >= 39) + (columns >= 60) + (columns >= 79)]

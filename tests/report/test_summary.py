@@ -31,3 +31,10 @@ def test_an_unknown_problem_gets_the_general_rows():
     assert text.startswith("G1: stopped at the time limit after 200 iterations")
     assert "at least 11900 (lower bound)" in text
     assert "cut" not in text
+
+
+def test_a_far_from_feasible_iterate_is_not_played_down():
+    assert "12100.5 (of an infeasible iterate: not a bound)" in summarize(
+        make_record(infeasibility=1.4)
+    )
+    assert "infeasible" not in summarize(make_record(infeasibility=0))

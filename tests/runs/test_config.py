@@ -84,3 +84,8 @@ def test_keys_may_be_spelled_as_flags_and_left_empty(read):
 def test_an_error_names_its_line_and_cause(read, text, line, words):
     with pytest.raises(InputError, match=f"run.yaml, line {line}: .*{words}"):
         read(text)
+
+
+@pytest.mark.parametrize("name", ["MAXCUT", "MaxCut", "max-cut", "max_cut"])
+def test_the_problem_is_spelled_as_freely_as_any_choice(read, name):
+    assert read(f"problem: {name}\nformat: Edge-List\n") == {"format": "edgelist"}

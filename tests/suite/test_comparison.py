@@ -43,10 +43,37 @@ def test_a_tight_run_has_a_tight_threshold():
     assert worse([before], [after]) == [("G1", "upper_bound")]
 
 
-def test_the_hybrid_method_has_more_room_for_iterations():
-    few, more, many = (make_record(method="hybrid", iterations=each) for each in (40, 100, 210))
+@pytest.mark.parametrize(("tol", "passing", "failing"), [(1e-2, 80, 81), (1e-3, 200, 201)])
+def test_the_hybrid_method_has_more_room_for_iterations(tol, passing, failing):
+    few, more, many = (
+        make_record(method="hybrid", settings={"tol": tol}, iterations=each)
+        for each in (40, passing, failing)
+    )
     assert worse([few], [more]) == []
-    assert worse([few], [many]) == worse([few], [more], iterations=1) == [("G1", "iterations")]
+    assert worse([few], [many]) == worse([few], [more], iterations=0.5) == [("G1", "iterations")]
+
+
+def test_a_bound_under_an_assumed_trace_is_guarded():
+    low, high = (
+        make_record(problem="sdp", lower_bound=None, upper_bound=None, conditional_upper_bound=x)
+        for x in (-100, -90)
+    )
+    assert (worse([low], [high]), worse([high], [low])) == ([("G1", "conditional_upper_bound")], [])
+
+
+def assignment(cost=100, lower_bound=80, matrices_sha256="a" * 64):
+    bounds = {"cost": cost, "upper_bound": cost, "lower_bound": lower_bound}
+    return [make_record(problem="qap", matrices_sha256=matrices_sha256, **bounds)]
+
+
+def test_an_assignments_cost_has_one_threshold():
+    assert worse(assignment(), assignment(cost=108)) == [("G1", "cost")]
+    assert worse(assignment(), assignment(cost=108), cut=0.1) == []
+
+
+def test_an_assignments_false_bound_and_other_matrices_are_caught():
+    assert worse(assignment(), assignment(cost=102, lower_bound=101)) == [("G1", "lower_bound")]
+    assert worse(assignment(), assignment(matrices_sha256="b" * 64)) == [("G1", "matrices_sha256")]
 
 
 def test_negative_values_worsen_in_the_same_direction():

@@ -70,6 +70,7 @@ def test_outputs_lie_in_the_folder(read):
         ("instances: [graphs]", "names only folders"),
         ("instance: [graphs/*]", "did you mean 'instances'"),
         ("instances: [graphs/*]\ntol: 1", "line 2: 'tol' belongs under 'settings'"),
+        ("problem: qap\ntol: 1", "a run config goes to 'sketchycgal qap --config'"),
         ("instances: [{path: graphs/*, R: 1}]", "'R' belongs under 'settings'"),
         ("instances: [graphs/*]\nsettings:\n  R:\n  - 1\n  - 0", "line 5: R must be"),
         ("instances: [graphs/*]\nsettings: {seeds: 1}", "did you mean 'seed'"),

@@ -1,4 +1,5 @@
 from sketchycgal_cli.runs.maxcut import PROBLEM
+from sketchycgal_cli.runs.problem import find_problem
 from sketchycgal_cli.runs.records import failed_record, make_record
 from sketchycgal_cli.runs.run import make_run
 from sketchycgal_cli.suite.summary import summarize_suite
@@ -44,3 +45,11 @@ def test_totals_references_failures_and_warnings():
     assert rows[0]["Known SDP value"].startswith("12083.")
     assert (rows[0]["Best known cut"], rows[0]["Of best (%)"]) == ("11624", "99.79")
     assert failures == [{"Instance": "G1", "Settings": "R=6 seed=0", "Cause": r"bad \| worse"}]
+
+
+def test_a_bound_under_an_assumed_trace_has_its_own_column():
+    run = make_run(find_problem("sdp"), "truss.dat-s", {})
+    cost = {"time_seconds": {"total": 1}, "peak_memory_mb": 50}
+    record = make_record(run, "converged", cost | {"conditional_upper_bound": -8.5})
+    _, (row,) = tables(summarize_suite("title", make_tasks([run], "out"), [record]))
+    assert (row["Conditional bound"], row.get("Upper bound")) == ("-8.5", None)
