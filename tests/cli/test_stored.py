@@ -1,0 +1,63 @@
+"""What release 1 wrote for each problem still opens, and today's records keep its fields."""
+
+import json
+import shutil
+
+import pytest
+
+from sketchycgal_cli.kernels import BACKEND_VARIABLE
+from sketchycgal_cli.report.cells import to_cells
+from sketchycgal_cli.report.readers import read_records
+from sketchycgal_cli.report.summary import summarize
+from sketchycgal_cli.runs.problem import PROBLEMS
+from tests.cli.processes import ROOT, invoke, parse_lines
+
+FIXTURES = ROOT / "tests/fixtures/v1"
+INPUTS = {
+    "maxcut": "suite/c9.txt",
+    "sdp": "sdp/corner.dat-s",
+    "qap": "qap/four.dat",
+    "phase-retrieval": "--data patterns.npz",
+    "ptychography": "stack.npz",
+}
+
+
+def solve(problem, *flags):
+    result = invoke(problem, *INPUTS[problem].split(), *flags, "--json")
+    assert result.exit_code == 0, result.stderr
+    return parse_lines(result.stdout)[0]
+
+
+@pytest.fixture(autouse=True)
+def among_the_fixtures(monkeypatch):
+    monkeypatch.chdir(FIXTURES)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
+    (old,) = (each for each in read_records("problems.jsonl") if each["problem"] == problem)
+    assert summarize(old).startswith(f"{old['instance']}: converged")
+    (tmp_path / "run.json").write_text(json.dumps(old["settings"]))
+    new = solve(problem, "--config", tmp_path / "run.json")
+    assert to_cells(old).keys() <= to_cells(new).keys()
+    assert new["objective"] == pytest.approx(old["objective"], rel=3 * old["settings"]["tol"])
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "flags", "saved_at"),
+    [
+        ("hybrid-early", "maxcut", "--method hybrid --tol 1e-6", 2),
+        ("hybrid-refining", "maxcut", "--method hybrid --tol 1e-6", 12),
+        ("phase-retrieval", "phase-retrieval", "", 5),
+        ("ptychography", "ptychography", "", 5),
+    ],
+)
+def test_a_checkpoint_resumes(name, problem, flags, saved_at, tmp_path, monkeypatch):
+    monkeypatch.setenv(BACKEND_VARIABLE, "numpy")
+    saved = shutil.copy(f"checkpoints/{name}.npz", tmp_path)
+    resuming = [*flags.split(), "--checkpoint", saved]
+    assert solve(problem, *resuming, "--max-iters", 1)["iterations"] == saved_at
+    record, unbroken = solve(problem, *resuming), solve(problem, *flags.split())
+    assert (record["resumed"], record["status"]) == (True, "converged")
+    tolerance = record["settings"]["tol"]
+    assert record["objective"] == pytest.approx(unbroken["objective"], rel=10 * tolerance)
