@@ -7,12 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.maxcut.graph import Graph
+from sketchycgal_cli.solver.tall import stretches
 
 # Within a window of vertices, equal degrees are put together, so that the slices of the matrix
 # need little padding. A larger window would pad less, but cost locality.
 _WINDOW = 128
 _SORTED_AT_ONCE = 64 * _WINDOW
+# Beyond these, a bound could overflow or underflow on its way to or from the solver's units.
+_LEAST_SCALE, _MOST_SCALE = 1e-140, 1e140
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +57,31 @@ def order_graph(graph: Graph) -> OrderedGraph:
         return OrderedGraph(Graph(offsets, neighbours, None), position, 1.0, 1.0)
 
     weights = kernel.take_rows(graph.offsets, order, graph.weights)
-    largest = float(max(weights.max(), -weights.min()))
+    largest = _checked_scale(weights)
     exponent = math.frexp(largest)[1] - 1
+    if weights.dtype == np.float32 and exponent > 0 and _underflows(weights, exponent):
+        weights = weights.astype(np.float64)
     np.ldexp(weights, -exponent, out=weights)
     return OrderedGraph(Graph(offsets, neighbours, weights), position, 2.0**exponent, largest)
+
+
+def _checked_scale(weights: np.ndarray) -> float:
+    """Return the size of the largest weight."""
+    highest = float(weights.max())
+    largest = max(highest, -float(weights.min()))
+    if largest > _MOST_SCALE:
+        cause = f"a weight has the size {largest:.3g}, above {_MOST_SCALE:g}"
+    elif 0 < highest < _LEAST_SCALE:
+        cause = f"the largest positive weight is {highest:.3g}, below {_LEAST_SCALE:g}"
+    else:
+        return largest
+    raise InputError(f"{cause}: rescale the weights")
+
+
+def _underflows(weights: np.ndarray, exponent: int) -> bool:
+    """Whether a division by 2^`exponent` could round one of the `weights`."""
+    least = math.ldexp(float(np.finfo(weights.dtype).tiny), exponent)
+    return any(np.abs(weights[span]).min() < least for span in stretches(len(weights), 1))
 
 
 def _sort_windows(order: np.ndarray, degrees: np.ndarray) -> None:

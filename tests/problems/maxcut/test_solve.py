@@ -3,6 +3,7 @@ import pytest
 import scipy.linalg
 from hypothesis import given, strategies
 
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.solver.control import Control
 from tests.graphs import (
     cut_weight,
@@ -102,6 +103,20 @@ def test_lanczos_bounds_hold_after_early_stops_on_hub_graphs(backend, variant, i
         weights = random_weights(220, 0.02, kind, seed, hub=True)
         settings = {"seed": seed, "max_iterations": iterations, "tolerance": 1e-3}
         assert_proved(weights, solve(weights, **settings, polish_sweeps=0, **VARIANTS[variant]))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(("small", "large"), [(2.0**-60, 2.0**100), (1e-139, 1e139)])
+def test_a_small_weight_counts_beside_a_huge_one(backend, variant, small, large):
+    weights = scipy.linalg.block_diag(small * star(2), -large * star(2))
+    result = solve(weights, max_iterations=5, polish_sweeps=5, **VARIANTS[variant])
+    assert result.cut == result.lower_bound == result.upper_bound == small
+
+
+@pytest.mark.parametrize("pair", [(1e-323, 1e-323), (1e-200, -1e100), (1e306, 1), (1, -1e306)])
+def test_weights_that_would_spoil_a_bound_are_refused(pair):
+    with pytest.raises(InputError, match="rescale the weights"):
+        solve(scipy.linalg.block_diag(*(weight * star(2) for weight in pair)))
 
 
 def test_a_run_that_converges_on_its_last_iteration_is_converged():
