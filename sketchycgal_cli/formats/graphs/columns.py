@@ -20,10 +20,19 @@ _END_NAMES = (
 # Single letters also name vertices, so these make a header only above rows of numbers.
 _SHORT_END_NAMES = (("u", "v"), ("i", "j"))
 _WEIGHT_NAME = re.compile(r"(?:edge)?weights?|w|wt|wij|value|val")
-_NOT_A_WEIGHT = re.compile(r".*(?:time|date|year|stamp|label|type).*|ts?|(?:edge)?id|key|index|")
-_ATTRIBUTES = re.compile(rb"(?m)^([^{\n]*)\{.*\}")
+_INDEX_NAME = re.compile(r"(?:edge)?id|edge|index|idx|unnamed\d*|")
+_NOT_A_WEIGHT = re.compile(
+    rf".*(?:time|date|year|stamp|label|type).*|ts?|key|{_INDEX_NAME.pattern}"
+)
+# A first row of nothing but these is a header, even if it does not name both ends.
+_COLUMN_NAME = re.compile(
+    rf"(?:source|src|target|tgt|dst|from|to){_VERTEX}*|{_VERTEX}+|(?:edge)?weights?|value|label"
+)
+# The dictionary must follow two vertices: after one, the file is an adjacency list.
+_BEFORE_ATTRIBUTES = rb"(?m)^([ \t]*[^\s,;{]+[ \t,;]+[^\s,;{][^{\n]*)"
+_ATTRIBUTES = re.compile(_BEFORE_ATTRIBUTES + rb"\{.*\}")
 _WEIGHT_ATTRIBUTE = re.compile(
-    rb"""(?m)^([^{\n]*)\{(?=.*\}).*['"]weight['"]: ?(?:np\.\w+\()?([^,})\n]+).*"""
+    _BEFORE_ATTRIBUTES + rb"""\{(?=.*\}).*['"]weight['"]: ?(?:np\.\w+\()?([^,})\n]+).*"""
 )
 _PADDING = re.compile(r"^ +|(?<![ \t,;])(?:[ \t]+#[ \t].*|[ \t,;]+)$", re.MULTILINE)
 _MAX_TITLE_LINES = 20
@@ -42,6 +51,13 @@ class Columns:
     has_header: bool
     header_names_ends: bool
     warnings: list[str]
+
+    def could_be_row(self, content: bytes) -> bool:
+        """Whether a line has the fields of an edge, and not those of a header."""
+        fields = _fields(content)
+        if len(fields) != self.width or _delimiter(_text(content)) != self.delimiter:
+            return False
+        return not _named_ends(fields) if self.weight is None else _numeric([fields[self.weight]])
 
 
 def without_attributes(text: bytes) -> bytes:
@@ -76,7 +92,7 @@ def find_columns(head: Head, *, konect: bool) -> Columns:
     ends = (0, 1)
     if names:
         ends = _named_ends(names) or _leading_ends(names)
-        weight = _named_weight(names, ends, rows[start], warnings)
+        weight = _named_weight(names, ends, rows[start:], warnings)
     elif width in (2, 3) or (konect and width == 4):
         weight = 2 if width > 2 else None
     else:
@@ -119,7 +135,8 @@ def _find_start(rows: list[list[str]]) -> tuple[int, list[str] | None]:
     for index, row in enumerate(rows[:_MAX_TITLE_LINES]):
         if row and _numeric(row[:1]):
             break
-        if _named_ends(row, short=False):
+        labels = not index and len(row) > 1 and all(map(_COLUMN_NAME.fullmatch, map(_plain, row)))
+        if labels or _named_ends(row, short=False):
             return index + 1, row
     numbered = [len(row) > 1 and _numeric(row[:2]) for row in rows]
     start = numbered.index(True) if any(numbered) else 0
@@ -168,13 +185,20 @@ def _named_ends(names: list[str], *, short: bool = True) -> tuple[int, int] | No
 def _leading_ends(names: list[str]) -> tuple[int, int]:
     """Take the first two columns as the vertices, unless their names say otherwise."""
     for name in map(_plain, names[:2]):
-        if name in ("", "id", "index", "edge", "edgeid") or name.endswith("weight"):
+        if _INDEX_NAME.fullmatch(name) or name.endswith(("weight", "weights", "value", "label")):
             raise InputError("the header row does not say which columns are source and target")
     return 0, 1
 
 
+def _counts_rows(rows: list[list[str]]) -> bool:
+    """Whether the first column is the index that pandas and R write, under whatever name."""
+    firsts = [row[0] for row in rows if row]
+    counts = (list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
+    return len(firsts) > 1 and firsts in counts
+
+
 def _named_weight(
-    names: list[str], ends: tuple[int, int], first_row: list[str], warnings: list[str]
+    names: list[str], ends: tuple[int, int], rows: list[list[str]], warnings: list[str]
 ) -> int | None:
     """Choose the column of weights, and add to `warnings` what was guessed or left out."""
     others = [index for index in range(len(names)) if index not in ends]
@@ -182,7 +206,9 @@ def _named_weight(
     possible = [
         index
         for index in others
-        if not _NOT_A_WEIGHT.fullmatch(_plain(names[index])) and _numeric(first_row[index:][:1])
+        if not _NOT_A_WEIGHT.fullmatch(_plain(names[index]))
+        and _numeric(rows[0][index:][:1])
+        and not (index == 0 and _counts_rows(rows))
     ]
     if len(known or possible) > 1:
         choices = ", ".join(quoted(names[index]) for index in known or possible)

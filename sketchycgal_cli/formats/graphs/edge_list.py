@@ -14,6 +14,7 @@ from sketchycgal_cli.formats.graphs.lines import WordError
 from sketchycgal_cli.formats.graphs.pairs import LongIdError, Pairs, read_named, read_numbered
 from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quoted
 from sketchycgal_cli.formats.graphs.rows import SLICE_ENTRIES
+from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import require_count
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+$")
@@ -40,6 +41,8 @@ def read(head: Head, symmetrize: str | None) -> Reading:
 class EdgeList:
     def __init__(self, head: Head) -> None:
         self._head = head
+        for line in head.comments:
+            Spelling().require_no_error_value(line.content, line.number)
         tags = (_KONECT.match(line.text) for line in head.comments[:1])
         self._konect = next((tag[1] for tag in tags if tag), None)
         if self._konect == "bip":

@@ -14,13 +14,16 @@ from sketchycgal_cli.formats.graphs.columns import Columns, split_rows, without_
 from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
 from sketchycgal_cli.formats.graphs.head import NUMBER, Head, whole_number
 from sketchycgal_cli.formats.graphs.lines import Lines, WordError, not_a_number, scan_lines
-from sketchycgal_cli.formats.graphs.reading import counted, spelled
-from sketchycgal_cli.formats.graphs.spelling import Spelling
+from sketchycgal_cli.formats.graphs.reading import counted, quoted, spelled
+from sketchycgal_cli.formats.graphs.spelling import ERROR_VALUE, Spelling, missing_value
 from sketchycgal_cli.formats.graphs.triples import Ending
 
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:[#%]|//).*", re.MULTILINE)
+# A name such as a hashtag, at the start of a row, makes the row a comment.
+_MARKED_NAME = re.compile(rb"^[ \t]*[#%][^\s#%].*", re.MULTILINE)
 _PLAIN_ID = re.compile(r"0|[1-9][0-9]{0,17}")
 _EXACT_INTEGERS = 2**53
+_NO_NAME = "a vertex has no name"
 
 
 class LongIdError(WordError):
@@ -73,6 +76,7 @@ def read_named(head: Head, columns: Columns) -> Pairs:
     ends, weights = Column(np.int64), WeightColumn()
     numbering: dict[str, int] = {}
     weight_texts = []
+    warnings = _doubtful_comments(head, columns)
     first_line = columns.first_line.number
     for block in head.blocks_from(columns.first_line.start):
         rows = _rows(block, columns, first_line)
@@ -80,10 +84,10 @@ def read_named(head: Head, columns: Columns) -> Pairs:
         fields = list(map(str.strip, chain.from_iterable(rows)))
         sides = [fields[end :: columns.width] for end in columns.ends]
         names = list(chain.from_iterable(zip(*sides, strict=True)))
-        if "" in names:
-            line = first_line + int(np.flatnonzero(filled)[names.index("") // 2])
-            raise InputError("a vertex has no name", line=line)
         fresh = list(filterfalse(numbering.__contains__, dict.fromkeys(names)))
+        for name in filter(_is_missing, fresh):
+            line = first_line + int(np.flatnonzero(filled)[names.index(name) // 2])
+            raise missing_value(name, line) if name else InputError(_NO_NAME, line=line)
         numbering.update(zip(fresh, count(len(numbering))))
         ends.append(np.fromiter(map(numbering.__getitem__, names), np.int64, len(names)))
         if columns.weight is not None:
@@ -93,7 +97,31 @@ def read_named(head: Head, columns: Columns) -> Pairs:
     spelling = Spelling(c_comments=False, commas_separate=False)
     for lines in scan_lines(weight_texts, columns.first_line.number, spelling):
         weights.append(lines.weights(slice(None)))
-    return _with_names(ends.take().reshape(-1, 2), weights.take(), list(numbering))
+    return _with_names(ends.take().reshape(-1, 2), weights.take(), list(numbering), warnings)
+
+
+def _is_missing(name: str) -> bool:
+    return not name or (name[0] == "#" and bool(ERROR_VALUE.fullmatch(name.encode())))
+
+
+def _doubtful_comments(head: Head, columns: Columns) -> list[str]:
+    """Warn of comments that have the shape of a row, and refuse those that start with no value."""
+    spelling, first_line, doubtful = Spelling(c_comments=False), 1, []
+    for block in head.source.blocks():
+        line, offset = first_line, 0
+        for match in _MARKED_NAME.finditer(block) if b"#" in block or b"%" in block else ():
+            line, offset = line + block.count(b"\n", offset, match.start()), match.start()
+            spelling.require_no_error_value(match[0], line)
+            if columns.could_be_row(match[0]):
+                doubtful.append((line, match[0]))
+        first_line += block.count(b"\n")
+    if not doubtful:
+        return []
+    line, content = doubtful[0]
+    return [
+        f"skipped {counted(len(doubtful), 'comment')} with the shape of an edge, such as line "
+        f"{line}, {quoted(decode(content))}; a row cannot start with # or %"
+    ]
 
 
 def _rows(block: bytes, columns: Columns, first_line: int) -> list[list[str]]:
@@ -131,8 +159,10 @@ def _one_per_line(fields: list[str], filled: np.ndarray, first_line: int) -> byt
     return text.encode()
 
 
-def _with_names(ends: np.ndarray, weights: np.ndarray | None, names: list[str]) -> Pairs:
+def _with_names(
+    ends: np.ndarray, weights: np.ndarray | None, names: list[str], warnings: list[str]
+) -> Pairs:
     """Turn names that are all plain integers into ids, as they are in a table of numbers."""
     if all(map(_PLAIN_ID.fullmatch, names)):
-        return Pairs(np.fromiter(map(int, names), np.int64)[ends], weights, None, [])
-    return Pairs(ends, weights, names, [])
+        return Pairs(np.fromiter(map(int, names), np.int64)[ends], weights, None, warnings)
+    return Pairs(ends, weights, names, warnings)

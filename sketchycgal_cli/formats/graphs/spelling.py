@@ -18,6 +18,11 @@ _OTHER_COMMENT = re.compile(rb"^[ \t]*(?://|c[ \t]|c$)", re.MULTILINE)
 _SLASH_COMMENT = re.compile(rb"^[ \t]*//", re.MULTILINE)
 _OTHER_SEPARATOR = re.compile(rb';|[^\s,"]"?[ \t]+"?[^\s,"#]')
 _QUOTED_COMMA = re.compile(rb'"([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)"')
+# What spreadsheets and old C libraries write for a missing number. Each looks like a comment.
+ERROR_VALUE = re.compile(
+    rb"#(?:N/[AD]|NV|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR)!"
+    rb"|(?:NAME|NOM)\?|(?<=\d\.#)(?:INF|IND|[QS]NAN)\d*)(?![^\s,;\"])"
+)
 MAYBE_THOUSANDS = re.compile(rb"(?<![\d,])[1-9]\d{0,2},\d{3}(?![\d,eE])")
 
 
@@ -34,6 +39,10 @@ def has_other_separator(line: bytes) -> bool:
     return _OTHER_SEPARATOR.search(line) is not None
 
 
+def missing_value(word: str, line: int) -> InputError:
+    return InputError(f"{quoted(word)} stands for a value that is missing or not finite", line=line)
+
+
 class Spelling:
     """One file's habits. The first line with a comma shows whether commas separate numbers."""
 
@@ -47,6 +56,8 @@ class Spelling:
     def normalize(self, text: bytes, first_line: int) -> bytes:
         """Return whole lines with spaces between numbers, decimal points, and # or % comments."""
         text = plain_characters(text)
+        if b"#" in text:
+            self.require_no_error_value(text, first_line)
         if b"c" in text or b"/" in text:
             text = self._comment.sub(b"#", text)
         if b"," in text or (b"." in text and not self._has_points):
@@ -54,6 +65,14 @@ class Spelling:
             self._has_points |= b"." in text
             text = self._without_commas(text, first_line)
         return text.translate(_TO_SPACES) if any(byte in text for byte in _SEPARATORS) else text
+
+    def require_no_error_value(self, text: bytes, first_line: int) -> None:
+        """Refuse a value such as #N/A, unless a real comment has begun before it."""
+        for match in ERROR_VALUE.finditer(text):
+            before = text[text.rfind(b"\n", 0, match.start()) + 1 : match.start()]
+            if not (_COMMENT.search(before) or self._comment.match(before)):
+                line = first_line + text.count(b"\n", 0, match.start())
+                raise missing_value(match[0].decode(), line)
 
     def require_unambiguous(self) -> None:
         """At the end of the file, refuse commas that might not have been decimal commas."""

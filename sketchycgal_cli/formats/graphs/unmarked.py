@@ -123,13 +123,13 @@ class _Contest:
             for line in self._titles
             if line.words[:1] != ["c"]
         ]
-        if name == "gset" != self._hint and self._header_fits_as_edge():
+        if name == "gset" != self._hint and self._body and self._header_fits_as_edge():
             hint = "if it is an edge, use --format edgelist"
             guesses.append(f"took line {self._header.number} as a Gset header; {hint}")
         return guesses
 
     def _header_fits_as_edge(self) -> bool:
-        return self._is_table and bool(self._body) and self._counts[1] <= self._counts[0]
+        return self._is_table and self._counts[1] <= self._counts[0]
 
     def _ambiguity(self, first: str, second: str) -> InputError:
         return InputError(
