@@ -18,6 +18,7 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError, OutputError
 from sketchycgal_cli.formats.atomic import replacing
+from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.solver.control import Snapshot
 
 CHECKPOINT_VERSION = 1
@@ -103,12 +104,7 @@ class CheckpointFile:
         header = json.loads(str(_read(archive, "header")))
         if header["format"] != _FORMAT:
             raise ValueError(header["format"])
-        if header["version"] > CHECKPOINT_VERSION:
-            raise InputError(
-                f"the checkpoint has version {header['version']}, and this release reads up to "
-                f"{CHECKPOINT_VERSION}: upgrade sketchycgal",
-                self.path,
-            )
+        require_readable("the checkpoint", header["version"], CHECKPOINT_VERSION, self.path)
         # Only stored keys are compared, so that a release may add a setting and still resume.
         for key, stored in header["identity"].items():
             if stored != (wanted := self._identity.get(key)):

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.source import Source, decode, open_source
+from sketchycgal_cli.formats.decoding import decode
+from sketchycgal_cli.formats.source import Source, open_source
 
 Lines = Iterator[tuple[int, str]]
 

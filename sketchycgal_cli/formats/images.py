@@ -10,7 +10,7 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError, MissingExtraError
 from sketchycgal_cli.formats.atomic import replacing
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.names import PICTURE_FORMATS
 from sketchycgal_cli.formats.source import Source
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import replacing
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.source import Source, open_source, require_modest_expansion
+from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.problems.phase.measurements import (
     Measurements,
     diffraction_patterns,
@@ -114,11 +115,7 @@ def _require_known_version(file: Mapping[str, np.ndarray]) -> None:
     version = _member(file, "version") if "version" in file else np.array(DATA_VERSION)
     if version.size != 1 or version.dtype.kind not in "iuf":
         raise InputError("version must be one number")
-    if version.item() > DATA_VERSION:
-        raise InputError(
-            f"the file has version {version.item()}, and this release reads up to "
-            f"{DATA_VERSION}: upgrade sketchycgal"
-        )
+    require_readable("the file", version.item(), DATA_VERSION)
 
 
 def _require_members(present: list[str], layout: _Layout) -> None:

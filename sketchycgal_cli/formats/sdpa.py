@@ -15,9 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import counted, quoted
 from sketchycgal_cli.formats.sdpa_entries import assemble
-from sketchycgal_cli.formats.source import decode, open_source
+from sketchycgal_cli.formats.source import open_source
 from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.solver.constraints import Equality

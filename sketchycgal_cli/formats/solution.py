@@ -11,6 +11,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.cuts import label_array
+from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.problems.maxcut.claims import Claims
 from sketchycgal_cli.problems.maxcut.graph import Graph
 from sketchycgal_cli.problems.maxcut.result import MaxCutResult
@@ -89,12 +90,7 @@ def _opened(path: str | Path) -> Iterator[Archive]:
 def _require_known_version(archive: Archive) -> None:
     if str(archive.get("format")) != _FORMAT:
         raise InputError("not a MaxCut solution from --save-solution")
-    version = _numbers(archive, "version", ())
-    if version > SOLUTION_VERSION:
-        raise InputError(
-            f"the solution has version {version}, and this release reads up to "
-            f"{SOLUTION_VERSION}: upgrade sketchycgal"
-        )
+    require_readable("the solution", _numbers(archive, "version", ()).item(), SOLUTION_VERSION)
 
 
 def _claims(archive: Archive, size: int) -> Claims:

@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.source import decode, open_source
+from sketchycgal_cli.formats.decoding import decode
+from sketchycgal_cli.formats.source import open_source
 from sketchycgal_cli.report.history import COLUMNS, HISTORY_VERSION
 from sketchycgal_cli.report.readers import read_report_text, split_table
 from sketchycgal_cli.report.record import Record, field

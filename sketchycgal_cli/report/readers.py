@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.source import decode, open_source
+from sketchycgal_cli.formats.decoding import decode
+from sketchycgal_cli.formats.source import open_source
 from sketchycgal_cli.report.cells import from_cells, split_row
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, field, is_number, plain
 from sketchycgal_cli.report.writers import EXTENSIONS
@@ -15,7 +16,7 @@ _TEXT_FIELDS = ("problem", "instance", "status")
 _NUMBER_FIELDS = (
     *("n", "edges", "total_weight", "iterations", "matvecs", "objective", "infeasibility"),
     *("lower_bound", "upper_bound", "gap", "cut", "cost", "relative_error", "peak_memory_mb"),
-    *("time_seconds.solve", "time_seconds.total", "settings.tol"),
+    *("time_seconds.solve", "time_seconds.total", "settings.tol", "conditional_upper_bound"),
 )
 _NESTED_FIELDS = ("settings", "input", "time_seconds")
 

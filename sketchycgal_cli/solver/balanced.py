@@ -76,27 +76,27 @@ class BalancedCgal(Cgal):
         weight = 4 / (self.state.count + 3)
         self.review.average = (1 - weight) * self.review.average + weight * self.multipliers()
 
-    def _move_primal(self, atom: Atom, eta: float) -> None:
-        super()._move_primal(atom, eta)
+    def move_primal(self, atom: Atom, eta: float) -> None:
+        super().move_primal(atom, eta)
         self.review.filled += eta * (bool(atom.vectors) - self.review.filled)
 
     def converged(self) -> bool:
         wait = max(_REVIEW_GAP, _REVIEW_SHARE * self.review.last)
         if self.state.count >= self.review.last + wait:
             self._review()
-        return super().converged() if self.settings.as_printed else self._within_tolerance()
+        return super().converged() if self.settings.as_printed else self.within_tolerance()
 
     def conclude(self) -> bool:
-        if not self._within_tolerance():
+        if not self.within_tolerance():
             state, poll = self.state, self.control.poll_overdue
-            self._lanczos.release()
+            self.lanczos.release()
             state.matvecs += self.certifier.tighten(
                 self.review.average, state.objective, self.settings.tolerance, poll
             ).matvecs
         return super().conclude()
 
-    def _within_tolerance(self) -> bool:
-        if not super()._within_tolerance():
+    def within_tolerance(self) -> bool:
+        if not super().within_tolerance():
             return False
         return self.settings.as_printed or self.primal_error() <= self.settings.tolerance
 
@@ -124,7 +124,7 @@ class BalancedCgal(Cgal):
     def _review(self) -> None:
         problem, state, review = self.problem, self.state, self.review
         gradient = problem.gradient(review.average, problem.loop_dtype)
-        search = self._search(state.count)
+        search = self.search(state.count)
         hasty = problem.domain.minimize(gradient, search).value
         careful = replace(search, steps=_REVIEW_EFFORT * search.steps)
         lowest = problem.domain.minimize(gradient, careful).value

@@ -26,7 +26,11 @@ SLACK = 0.2
 
 
 class Cgal:
-    """A `driver.Method`. The storage that `settings.method` names keeps the matrix."""
+    """A `driver.Method`. The storage that `settings.method` names keeps the matrix.
+
+    Beside the driver's calls, a subclass may override `move_primal`, `certify_if_hopeful` and
+    `within_tolerance`, and set `penalty`. It releases `lanczos` to make room for a certificate.
+    """
 
     # The paper's beta_0.
     penalty = 1.0
@@ -38,7 +42,7 @@ class Cgal:
         self.storage = storage_for(problem, settings)
         self.certifier = Certifier(problem, settings.seed)
         self.state = Iterate(z=np.zeros(problem.constraint.size), y=problem.initial_dual())
-        self._lanczos = Lanczos(0 if settings.as_printed else default_basis_bytes(problem.size))
+        self.lanczos = Lanczos(0 if settings.as_printed else default_basis_bytes(problem.size))
 
     @property
     def iterations(self) -> int:
@@ -53,8 +57,8 @@ class Cgal:
         gradient = problem.gradient(multipliers, problem.loop_dtype)
         support = problem.constraint.support(multipliers)
         del multipliers
-        atom = problem.domain.minimize(gradient, self._search(t))
-        self._move_primal(atom, eta)
+        atom = problem.domain.minimize(gradient, self.search(t))
+        self.move_primal(atom, eta)
         travel = beta * (eta * problem.domain.alpha) ** 2
         self._move_dual(self.penalty * math.sqrt(t + 2), travel)
 
@@ -70,7 +74,8 @@ class Cgal:
         beta = self.penalty * math.sqrt(state.count + 2)
         return self.problem.constraint.multipliers(state.z, state.y, beta)
 
-    def _search(self, t: int) -> Search:
+    def search(self, t: int) -> Search:
+        """Return what iteration `t` may spend on eigenvectors."""
         problem, seed = self.problem, self.settings.seed
         printed = self.settings.as_printed
 
@@ -83,9 +88,9 @@ class Cgal:
 
         steps = paper_steps(t, problem.size) if printed else problem.lanczos_steps(t)
         steps = max(2, math.ceil(steps * self.state.effort))
-        return Search(self._lanczos, steps, start, self.control.poll if t > 1 else never_stop)
+        return Search(self.lanczos, steps, start, self.control.poll if t > 1 else never_stop)
 
-    def _move_primal(self, atom: Atom, eta: float) -> None:
+    def move_primal(self, atom: Atom, eta: float) -> None:
         """Set X to (1 - eta) X + eta H."""
         state, keep = self.state, 1 - eta
         state.objective *= keep
@@ -115,7 +120,7 @@ class Cgal:
         if self.settings.as_printed:
             return self._printed_gap() <= tolerance
         self.certify_if_hopeful(state.objective)
-        return self._within_tolerance()
+        return self.within_tolerance()
 
     def certify_if_hopeful(self, objective: float) -> None:
         """Try to prove `objective` within the tolerance. Failures take a bounded share of a run."""
@@ -124,7 +129,7 @@ class Cgal:
         needed = self.certifier.gap(objective) > tolerance
         if not (hopeful and needed and state.matvecs >= state.next_check):
             return
-        self._lanczos.release()
+        self.lanczos.release()
         attempt = self.certifier.reach(
             self.multipliers(), objective, tolerance, self.control.poll, slack=SLACK
         )
@@ -132,7 +137,8 @@ class Cgal:
         state.next_check = state.matvecs + max(3 * attempt.matvecs, state.matvecs // 16)
         state.effort = min(state.effort * _EFFORT_GROWTH, _MOST_EFFORT)
 
-    def _within_tolerance(self) -> bool:
+    def within_tolerance(self) -> bool:
+        """Whether what has been proved so far ends the run."""
         worst = max(self.state.infeasibility, self.certifier.gap(self.state.objective))
         return worst <= self.settings.tolerance
 
@@ -144,8 +150,8 @@ class Cgal:
 
     def conclude(self) -> bool:
         state = self.state
-        self._lanczos.release()
-        if not self._within_tolerance():
+        self.lanczos.release()
+        if not self.within_tolerance():
             attempt = self.certifier.tighten(
                 self.multipliers(),
                 state.objective,
@@ -153,7 +159,7 @@ class Cgal:
                 self.control.poll_overdue,
             )
             state.matvecs += attempt.matvecs
-        return self._within_tolerance()
+        return self.within_tolerance()
 
     def progress(self, *, final: bool = False) -> Progress:
         state, units = self.state, self.problem.units

@@ -8,20 +8,28 @@ import numpy as np
 
 # A residual this many roundoffs small means that the Krylov space is invariant.
 BREAKDOWN_ROUNDOFFS = 16
+_ENTRIES_BETWEEN_POLLS = 10**8
 
 
 class Operator:
-    """A Hermitian matrix. A subclass may offer a fused recurrence."""
+    """A Hermitian matrix.
+
+    A subclass may offer a fused recurrence, each step of which reads about `entries` numbers.
+    """
 
     def __init__(
-        self, multiply: Callable[[np.ndarray], np.ndarray], size: int, dtype: np.dtype
+        self,
+        multiply: Callable[[np.ndarray], np.ndarray],
+        size: int,
+        dtype: np.dtype,
+        entries: int | None = None,
     ) -> None:
         self._multiply = multiply
         self.size = size
         self.dtype = dtype
         self.products = 0
         # How many steps may pass between two looks at the clock.
-        self.steps_at_once = 1
+        self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // entries) if entries else 1
         self.basis_width = size
         self.basis_dtype = dtype
 
@@ -90,9 +98,9 @@ class Recurrence(ABC):
     def _steps(self, count: int, basis: np.ndarray | None) -> int:
         """Fill in `_alphas` and `_norms` for one to `count` more steps, and say how many."""
 
-    @abstractmethod
     def combine(self, basis: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         """Return the sum of the first rows of `basis`, times `coefficients`."""
+        return coefficients.astype(basis.dtype) @ basis[: len(coefficients)]
 
 
 class PlainRecurrence(Recurrence):
@@ -117,9 +125,6 @@ class PlainRecurrence(Recurrence):
             following *= 1 / norm
         self._previous, self._current = current, following
         return 1
-
-    def combine(self, basis: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        return coefficients.astype(basis.dtype) @ basis[: len(coefficients)]
 
 
 def inner(left: np.ndarray, right: np.ndarray) -> float:

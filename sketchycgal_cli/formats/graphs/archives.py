@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.reading import quoted
 from sketchycgal_cli.formats.names import hinted_format
 from sketchycgal_cli.formats.source import BLOCK_BYTES, Source, require_modest_expansion

@@ -6,7 +6,7 @@ from itertools import accumulate
 import networkx
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.head import Head
 from sketchycgal_cli.formats.graphs.networks import MAX_NESTING, read_parsed_network
 from sketchycgal_cli.formats.graphs.reading import Reading

@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from sketchycgal_cli.errors import InputError, MissingExtraError
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs import matlab_v5
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.matrices import read_matrix
 from sketchycgal_cli.formats.graphs.reading import Reading, quoted
 from sketchycgal_cli.formats.source import Source, require_modest_expansion

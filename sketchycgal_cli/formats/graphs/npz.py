@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.graphs.damage import reporting_damage
+from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.matrices import read_matrix
 from sketchycgal_cli.formats.graphs.reading import Reading
 from sketchycgal_cli.formats.source import Source

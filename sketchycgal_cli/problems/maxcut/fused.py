@@ -9,7 +9,6 @@ from sketchycgal_cli.solver.operators import Operator, Recurrence, inner, length
 # Below this many stored numbers a step is too short to share, and one thread leaves the other
 # cores to parallel shell loops.
 _ENTRIES_PER_THREAD = 400_000
-_ENTRIES_BETWEEN_POLLS = 10**8
 
 
 class ScaledAdjacency:
@@ -60,11 +59,11 @@ class FusedOperator(Operator):
             lambda vector: coupling * adjacency.apply(vector) + diagonal[:size] * vector,
             size,
             diagonal.dtype,
+            adjacency.entries,
         )
         self.adjacency = adjacency
         self.coupling = coupling
         self.diagonal = diagonal
-        self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // adjacency.entries)
         self.basis_width = len(diagonal)
         # Three digits of each basis vector give a Rayleigh quotient that is good to six.
         self.basis_dtype = np.dtype(np.uint16) if self.dtype == np.float32 else self.dtype

@@ -1,6 +1,6 @@
 """Recompute a solution's claims from its graph, in plain NumPy and SciPy.
 
-Nothing here or in `enclosure` is shared with the solver, so that one fault cannot fool both.
+Nothing here or in `least_eigenvalue` is shared with the solver, so that one fault cannot fool both.
 """
 
 import math
@@ -10,8 +10,8 @@ import numpy as np
 import scipy.sparse
 
 from sketchycgal_cli.problems.maxcut.claims import Claims
-from sketchycgal_cli.problems.maxcut.enclosure import enclose_least_eigenvalue
 from sketchycgal_cli.problems.maxcut.graph import Graph
+from sketchycgal_cli.problems.maxcut.least_eigenvalue import enclose_least_eigenvalue
 
 # What rounding may account for, as a share of the sum of the absolute weights.
 ALLOWANCE = 4e-12

@@ -6,16 +6,11 @@ import numpy as np
 
 from sketchycgal_cli.solver.operators import Operator, Recurrence, length_of
 
-_ENTRIES_BETWEEN_POLLS = 10**8
-
 
 class FormOperator(Operator):
-    """A product reads about `entries` numbers."""
-
     def __init__(self, form: Any, size: int, dtype: np.dtype, entries: int) -> None:
-        super().__init__(form.multiply, size, dtype)
+        super().__init__(form.multiply, size, dtype, entries)
         self.form = form
-        self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // entries)
 
     def recurrence(self, start: np.ndarray) -> Recurrence:
         return _FormRecurrence(self, start)
@@ -35,6 +30,3 @@ class _FormRecurrence(Recurrence):
         )
         self.operator.products += taken
         return taken
-
-    def combine(self, basis: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        return coefficients.astype(basis.dtype) @ basis[: len(coefficients)]

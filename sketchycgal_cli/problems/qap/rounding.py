@@ -67,21 +67,21 @@ class RoundingCgal(Cgal):
     ) -> None:
         """Work to a precision set by the bound so far, as the objective may be far off."""
         near, tolerance = max(self.state.estimate, self.certifier.bound), self.settings.tolerance
-        self._lanczos.release()
+        self.lanczos.release()
         attempt = self.certifier.tighten(
             multipliers, near, tolerance, poll, keep_partial=keep_partial
         )
         self.state.matvecs += attempt.matvecs
 
-    def _within_tolerance(self) -> bool:
+    def within_tolerance(self) -> bool:
         """Millions of slightly negative entries can take the objective far below the bound."""
         undershoot = -self.certifier.gap(self.state.objective)
-        return super()._within_tolerance() and undershoot <= self.settings.tolerance
+        return super().within_tolerance() and undershoot <= self.settings.tolerance
 
     def conclude(self) -> bool:
-        if not self._within_tolerance():
+        if not self.within_tolerance():
             self._sharpen_bound(self.state.y, self.control.poll_overdue, keep_partial=True)
-        return self._within_tolerance()
+        return self.within_tolerance()
 
     def round_last(self, factor: np.ndarray) -> None:
         """Round the final factor, or as many of its columns as a stopped run has time for."""

@@ -7,7 +7,7 @@ import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sketchycgal_cli.problems.maxcut import enclosure
+from sketchycgal_cli.problems.maxcut import least_eigenvalue
 from sketchycgal_cli.problems.maxcut.claims import Claims
 from sketchycgal_cli.problems.maxcut.graph import Graph, compact_weights
 from sketchycgal_cli.problems.maxcut.verification import verify_claims
@@ -60,8 +60,8 @@ def moved(claims, name, amount):
 
 @pytest.fixture
 def lanczos_only(monkeypatch):
-    monkeypatch.setattr(enclosure, "MAX_BAND_NUMBERS", 0)
-    monkeypatch.setattr(enclosure, "MAX_LANCZOS_ENTRIES", 0)
+    monkeypatch.setattr(least_eigenvalue, "MAX_BAND_NUMBERS", 0)
+    monkeypatch.setattr(least_eigenvalue, "MAX_LANCZOS_ENTRIES", 0)
 
 
 @given(st.integers(3, 40), st.integers(0, 999), st.sampled_from([1e-9, 1.0, 1e9]))

@@ -26,7 +26,7 @@ _BISECTIONS = 40
 
 
 @dataclass
-class Enclosure:
+class Bracket:
     """The least eigenvalue lies in [low, high]. `method` is what proved `low`."""
 
     low: float
@@ -51,26 +51,26 @@ class Enclosure:
 
 def enclose_least_eigenvalue(
     coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray, *, radius: float, threshold: float
-) -> Enclosure:
+) -> Bracket:
     """Narrow down on the matrix diag(diagonal) + coupling until `threshold` is outside.
 
     `coupling` has a zero diagonal, and its norm is at most `radius`.
     """
     size = len(diagonal)
-    enclosure = Enclosure(float(diagonal.min()) - radius, math.inf, threshold)
-    enclosure.lower_high(float(diagonal.min()))
+    bracket = Bracket(float(diagonal.min()) - radius, math.inf, threshold)
+    bracket.lower_high(float(diagonal.min()))
     band = _lower_band(coupling, diagonal)
     bisections = 0 if band is None else int(_BISECTION_OPERATIONS / size / len(band) ** 2)
     if bisections < _BISECTIONS // 2:
         affordable = int(np.clip(MAX_LANCZOS_ENTRIES / (coupling.nnz + 8 * size), *_STEP_LIMITS))
         steps = affordable if band is None else _STEPS_BEFORE_FACTORING
-        _run_lanczos(enclosure, coupling, diagonal, float(diagonal.max()) + radius, steps)
+        _run_lanczos(bracket, coupling, diagonal, float(diagonal.max()) + radius, steps)
     if band is not None:
-        if not enclosure.decided:
-            _try_cholesky(enclosure, band, threshold)
+        if not bracket.decided:
+            _try_cholesky(bracket, band, threshold)
         for _ in range(min(bisections, _BISECTIONS)):
-            _try_cholesky(enclosure, band, (enclosure.low + enclosure.high) / 2)
-    return enclosure
+            _try_cholesky(bracket, band, (bracket.low + bracket.high) / 2)
+    return bracket
 
 
 def _lower_band(coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray) -> np.ndarray | None:
@@ -89,20 +89,20 @@ def _lower_band(coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray) -> np.n
     return band
 
 
-def _try_cholesky(enclosure: Enclosure, band: np.ndarray, shift: float) -> None:
+def _try_cholesky(bracket: Bracket, band: np.ndarray, shift: float) -> None:
     """The factorization exists exactly if every eigenvalue is above `shift`."""
     shifted = band.copy(order="F")
     shifted[0] -= shift
     try:
         scipy.linalg.cholesky_banded(shifted, lower=True, overwrite_ab=True)
     except np.linalg.LinAlgError:
-        enclosure.lower_high(shift)
+        bracket.lower_high(shift)
     else:
-        enclosure.raise_low(shift, "cholesky")
+        bracket.raise_low(shift, "cholesky")
 
 
 def _run_lanczos(
-    enclosure: Enclosure,
+    bracket: Bracket,
     coupling: scipy.sparse.csr_matrix,
     diagonal: np.ndarray,
     ceiling: float,
@@ -130,10 +130,10 @@ def _run_lanczos(
             (ritz,) = scipy.linalg.eigvalsh_tridiagonal(alphas, betas, "i", (0, 0)).tolist()
             share = (exponent / (2 * step - 1)) ** 2 if norm else 0.0
             low = ceiling - (ceiling - ritz) / (1 - share)
-            enclosure.raise_low(low, "lanczos", FAILURE_PROBABILITY)
+            bracket.raise_low(low, "lanczos", FAILURE_PROBABILITY)
             # Rounding can carry a Ritz value this far outside the spectrum.
-            enclosure.lower_high(ritz + step * math.ulp(ceiling))
-            if enclosure.decided or norm == 0:
+            bracket.lower_high(ritz + step * math.ulp(ceiling))
+            if bracket.decided or norm == 0:
                 return
         betas.append(norm)
         previous, vector = vector, residual / norm
