@@ -45,7 +45,7 @@ def test_the_shipped_gate_can_fail(tmp_path):
     graph, out = CONFIGS.parent / "datasets" / "torus400.txt", tmp_path / "out.jsonl"
     sketchycgal("maxcut", graph, "--polish", 0, "--max-iters", 2, "--out", out)
     rows = [line.split() for line in sketchycgal("compare", BASELINE, out).stdout.splitlines()]
-    found = {row[2] for row in rows if row[:2] == ["torus400", "method=sketchycgal"]}
+    found = {row[3] for row in rows if row[:3] == ["torus400", "method=sketchycgal", "tol=0.1"]}
     assert found >= {"status", "cut", "lower_bound"}
 
 
