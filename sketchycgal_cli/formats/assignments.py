@@ -24,8 +24,8 @@ def read_assignment(path: str | os.PathLike[str]) -> AssignmentFile:
         text = source.text()
         name, module = ("tsplib", tsplib) if tsplib.is_tsplib(text) else ("qaplib", qaplib)
         assignment, warnings = module.parse_instance(text)
-        if source.lacks_final_newline and text.rstrip("\n")[-1].isdigit():
-            warnings += ("the file ends in a digit with no newline, so it may be cut off",)
+        if source.lacks_final_newline and text.rstrip("\n")[-1] in "0123456789.":
+            warnings += ("the file ends in a number with no newline, so it may be cut off",)
         return AssignmentFile(assignment, name, source.sha256(), warnings)
 
 

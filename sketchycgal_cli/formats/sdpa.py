@@ -17,6 +17,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import counted, quoted
+from sketchycgal_cli.formats.graphs.spelling import ERROR_VALUE, missing_value
 from sketchycgal_cli.formats.sdpa_entries import assemble
 from sketchycgal_cli.formats.source import open_source
 from sketchycgal_cli.machine import require_memory
@@ -90,7 +91,7 @@ class _Lines:
                 self._current = io.StringIO(block)
                 continue
             self.number += 1
-            if words := _words(line):
+            if words := _words(line, self.number):
                 return words
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
@@ -107,8 +108,11 @@ class _Lines:
         return np.concatenate(tables), np.concatenate(numbers)
 
 
-def _words(line: str) -> list[str]:
-    return _REMARK.split(line, maxsplit=1)[0].split()
+def _words(line: str, number: int) -> list[str]:
+    data = _REMARK.split(line, maxsplit=1)[0]
+    if "#" in line and (value := ERROR_VALUE.match(line.encode(), len(data.encode()))):
+        raise missing_value(value[0].decode(), number)
+    return data.split()
 
 
 def _number(word: str, what: str, line: int) -> float:
@@ -152,7 +156,7 @@ def _parse_entries(lines: list[str], first: int) -> tuple[np.ndarray, np.ndarray
     rows, numbers = [], []
     for number, line in enumerate(lines, first):
         _refuse_extension(line, number)
-        if words := _words(line):
+        if words := _words(line, number):
             rows.append(_parse_entry(words, number))
             numbers.append(number)
     return np.array(rows).reshape(-1, 5), np.array(numbers, int)

@@ -56,6 +56,11 @@ def test_a_qaplib_file_in_any_layout(save, content):
     assert file.assignment.digest() == qaplib.parse_instance(THREE)[0].digest()
 
 
+def test_a_file_cut_at_a_decimal_point_gets_a_warning(save):
+    file = read_assignment(save(PAIR[: PAIR.index("2 3 4")] + "2 3 4."))
+    assert "may be cut off" in file.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("text", "warning"), [("3 230" + THREE[1:], "ignored"), (THREE[:-1], "may be cut off")]
 )

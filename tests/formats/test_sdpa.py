@@ -120,3 +120,11 @@ def test_a_huge_block_is_refused_before_it_is_allocated(tmp_path, monkeypatch):
     monkeypatch.setattr("sketchycgal_cli.machine.usable_memory", lambda: 2**30)
     with pytest.raises(TooLargeError, match="2,000,000,000 rows"):
         read(tmp_path, "1\n1\n2000000000\n1\n1 1 1 1 1\n")
+
+
+@pytest.mark.parametrize(("target", "entry", "line"), [("1.#INF", "1", 4), ("1", "-1.#IND", 5)])
+def test_an_infinity_is_not_read_as_one(tmp_path, target, entry, line):
+    path = tmp_path / "p.dat-s"
+    path.write_text(f"1\n1\n1\n{target}\n1 1 1 1 {entry}\n")
+    with pytest.raises(InputError, match=f"line {line}: .* missing or not finite"):
+        read_sdpa(path)

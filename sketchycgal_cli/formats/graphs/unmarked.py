@@ -151,7 +151,8 @@ class _Contest:
             raise
         hinted = self._hint == "edgelist" or edges.columns.has_header
         is_first_row = edges.columns.first_line is self._header
-        if is_first_row and _resembles_header(self._counts, pairs.numbers()[1:], hinted):
+        stump = self._hint == name and len(self._later) < 2
+        if is_first_row and (stump or _resembles_header(self._counts, pairs.numbers()[1:], hinted)):
             raise _attributed(failure, name, "edgelist")
         return edges.assemble(pairs, self._symmetrize)
 

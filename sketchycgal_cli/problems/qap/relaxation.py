@@ -93,6 +93,10 @@ class QapRelaxation(ScaledProblem):
         diagonal = objective.linear + centre / face.trace
         self._cost_layers = np.array([zero, zero, diagonal, zero, *objective.factors()])
         self._cost_layers[2::2] /= self._kappa
+        # Only the product of a pair counts, and each factor must fit single precision.
+        exponent = math.frexp(float(np.abs(objective.distance).max()))[1]
+        self._cost_layers[4::2] = np.ldexp(self._cost_layers[4::2], exponent)
+        self._cost_layers[5::2] = np.ldexp(self._cost_layers[5::2], -exponent)
         self._cost_corner = centre * ((face.head**-2 - 1) / face.trace - 1) / self._kappa
 
     def _set_constraint(self) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse
 import scipy.sparse.linalg
 
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.program import Multiply, Primitives
 from sketchycgal_cli.solver.operators import length_of
 
@@ -13,6 +14,8 @@ _POWER_STEPS = 24
 _MOST_FIT_STEPS = 300
 # A weight that adds less than this to the identity is what roundoff left of a zero.
 _NEGLIGIBLE_WEIGHT = 1e-13
+# The norm of a smaller matrix would underflow, and it would count as zero.
+_LEAST_SCALE = 1e-140
 
 
 class MatrixPrimitives(Primitives):
@@ -30,6 +33,7 @@ class MatrixPrimitives(Primitives):
 
         Matrix 0 is C, and 1 to `count` are the A_i. Both triangles are given.
         """
+        _require_scale(count, matrices, values)
         self.size, self.count, self.dtype = size, count, np.result_type(values, float)
         pattern, position = np.unique(places, return_inverse=True)
         self._rows, self._columns = np.divmod(pattern, size)
@@ -118,3 +122,11 @@ class MatrixPrimitives(Primitives):
             system, target, atol=accuracy, btol=accuracy, iter_lim=_MOST_FIT_STEPS
         )
         return factors * found[0]
+
+
+def _require_scale(count: int, matrices: np.ndarray, values: np.ndarray) -> None:
+    totals = np.bincount(matrices, np.abs(values), count + 1)
+    faint = np.flatnonzero((totals > 0) & (totals < _LEAST_SCALE))
+    if len(faint):
+        name = f"constraint {faint[0]}" if faint[0] else "the cost"
+        raise InputError(f"{name} has a norm below {_LEAST_SCALE:g}: rescale the problem")

@@ -67,3 +67,9 @@ def test_an_adjacency_list_is_no_edge_list(read):
 def test_a_lone_edge_is_not_taken_for_an_empty_graph(read):
     with pytest.raises(InputError, match="--format edgelist"):
         read("2 0\n", "g.edges")
+
+
+@pytest.mark.parametrize("text", ["77 254 1\n", "77 254 1\n2 1 3"])
+def test_the_stump_of_a_metis_file_is_no_edge_list(read, text):
+    with pytest.raises(InputError, match="read as METIS"):
+        read(text, "g.graph")

@@ -40,6 +40,13 @@ def test_the_bounds_enclose_the_optimum(kind, size, seed, scale, offset, max_pai
     check(assignment, solve(assignment, max_pairs=max_pairs))
 
 
+@pytest.mark.parametrize("scale", [1e-45, 1e-98])
+def test_distances_beyond_single_precision(scale, backend):
+    flow, distance = np.random.default_rng(0).random((2, 5, 5))
+    assignment = Assignment.of(flow, distance * scale)
+    check(assignment, solve(assignment))
+
+
 @pytest.mark.parametrize("size", [1, 2, 5])
 @pytest.mark.parametrize(("flow", "distance"), [(0, 0), (0, 1), (1, 1), (-1, 3)])
 def test_constant_matrices(flow, distance, size, backend):
