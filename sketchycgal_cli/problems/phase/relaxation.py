@@ -18,6 +18,8 @@ from sketchycgal_cli.solver.problem import ScaledProblem, Units
 
 # Single precision cannot bring the errors much below this.
 _FINEST_SINGLE_TOLERANCE = 1e-5
+# An entry that is barely lit is magnified, and the sketch takes the fourth power of that.
+_LARGEST_SINGLE_FACTOR = 1e7
 # The random part of a warm start, which lets a new eigenvector grow.
 _DISTURBANCE = 0.01
 
@@ -66,7 +68,9 @@ class IntensityRelaxation(ScaledProblem):
         self.size = len(scaling.gains)
         self.dtype = np.dtype(np.complex128)
         finest = settings.target_error or settings.tolerance
+        factor = scaling.gains * math.sqrt(unit / measurements.energy)
         precise = self._printed or finest < _FINEST_SINGLE_TOLERANCE
+        precise = precise or factor.max() > _LARGEST_SINGLE_FACTOR
         self.loop_dtype = self.dtype if precise else np.dtype(np.complex64)
         self.dual_step = 1.0 if self._printed else self._optics.TUNING.dual_step
         self.domain = (
@@ -77,7 +81,6 @@ class IntensityRelaxation(ScaledProblem):
         target = intensities / unit
         target *= scaling.rows
         self.constraint = Ellipsoid(target, scaling.rows, radius) if radius else Equality(target)
-        factor = scaling.gains * math.sqrt(unit / measurements.energy)
         self.units = Units(
             objective=unit / scaling.cost,
             # Both errors are purely relative, since the unit of intensity is arbitrary.

@@ -147,3 +147,13 @@ def test_an_entry_that_every_mask_blocks_is_zero():
     result = solve(diffraction_patterns(**arrays), refine_steps=5)
     assert result.signal[3] == 0
     assert result.relative_error < 1e-2
+
+
+@pytest.mark.parametrize("dimming", [1e-6, 1e-12, 1e-20])
+def test_an_entry_that_is_barely_lit_does_not_overflow(dimming):
+    masks, truth = ARRAYS["masks"]["masks"].astype(complex), ARRAYS["masks"]["truth"]
+    masks[:, 0] *= dimming
+    measurements = diffraction_patterns(np.abs(np.fft.fft(masks * truth)) ** 2, masks)
+    result = solve(measurements, max_iterations=30)
+    assert np.isfinite(result.signal).all()
+    assert 0 <= result.lower_bound <= np.vdot(truth, truth).real
