@@ -26,13 +26,16 @@ _REVIEW_GROWTH = 1.3
 _HEADROOM = 0.6
 # The gap has stalled when the sweeps since the last review gained less than this share of it.
 _STALL = 0.05
+# The same while the rows' padding has room for more columns, which cost a sweep nothing.
+_EARLY_STALL = 0.25
 # A factor whose `fullness` is below this has a column to spare, and more would not help.
 _SPARE = 0.02
 # A review mends the multipliers at most so many times, each for this share of the tolerance.
 _MENDS = 8
 _MEND_SHARE = 0.04
 _RANK_GROWTH = 1.25
-_ESCAPE_STEPS = 48
+# Longer runs would all find the same direction.
+_ESCAPE_STEPS = 24
 _WORK_BETWEEN_POLLS = 10**9
 
 
@@ -120,7 +123,8 @@ class Refinement:
         objective, multipliers = self.evaluate()
         gap, gradient, products = self._probe(objective, multipliers)
         gain = (ledger.objective - objective) / problem.units.gap_scale(objective)
-        stalled = gain < _STALL * max(gap, ledger.refuted)
+        free = self.factor.rank < min(self.factor.rows.shape[1], self._max_rank)
+        stalled = gain < (_EARLY_STALL if free else _STALL) * max(gap, ledger.refuted)
         if stalled:
             gap = max(gap, ledger.refuted)
 
