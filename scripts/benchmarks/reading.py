@@ -57,11 +57,12 @@ def _compare(
 ) -> Iterator[tuple[str, str, str, str, str]]:
     readers = {"SciPy": (_SCIPY, files["Matrix Market"])}
     readers |= {name: (_OURS, path) for name, path in files.items()}
-    best = {name: min(_measure(*job) for _ in range(repeats)) for name, job in readers.items()}
-    if len({edges for _, _, edges in best.values()}) != 1:
-        raise SystemExit(f"the readers disagree on the edges of the {kind} graph: {best}")
-    for name, (seconds, peak, edges) in best.items():
-        ratio = seconds / best["SciPy"][0]
+    rounds = [[_measure(*job) for job in readers.values()] for _ in range(repeats)]
+    typical = dict(zip(readers, np.median(rounds, axis=0).tolist(), strict=True))
+    if len({edges for _, _, edges in typical.values()}) != 1:
+        raise SystemExit(f"the readers disagree on the edges of the {kind} graph: {typical}")
+    for name, (seconds, peak, edges) in typical.items():
+        ratio = seconds / typical["SciPy"][0]
         yield kind, name, f"{seconds:.2f}", f"{ratio:.2f}", f"{peak / edges:.0f}"
 
 
