@@ -124,7 +124,7 @@ class Refinement:
         gap, gradient, products = self._probe(objective, multipliers)
         gain = (ledger.objective - objective) / problem.units.gap_scale(objective)
         free = self.factor.rank < min(self.factor.rows.shape[1], self._max_rank)
-        stalled = gain < (_EARLY_STALL if free else _STALL) * max(gap, ledger.refuted)
+        stalled = gain < max((_EARLY_STALL if free else _STALL) * gap, _STALL * ledger.refuted)
         if stalled:
             gap = max(gap, ledger.refuted)
 
