@@ -39,7 +39,18 @@ def run(arguments: argparse.Namespace) -> None:
 def _row(
     name: str, graphs: dict[Path, dict[str, str]], method: str, tolerance: float
 ) -> tuple[object, ...]:
-    options = ("--method", method, "--tol", tolerance, "--polish", 0, "--symmetrize", "max", "--max-iters", 10_000)
+    options = (
+        "--method",
+        method,
+        "--tol",
+        tolerance,
+        "--polish",
+        0,
+        "--symmetrize",
+        "max",
+        "--max-iters",
+        10_000,
+    )
     records = solve("maxcut", *graphs, *options)
     values = [float(row["sdp_value"]) for row in graphs.values()]
     pairs = list(zip(records, values, strict=True))
