@@ -35,3 +35,8 @@ def backend(request, monkeypatch):
         pytest.skip("the kernels are not built")
     monkeypatch.setenv(BACKEND_VARIABLE, request.param)
     return request.param
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Keep bytes out of test names. Archives hold a time stamp, and workers must agree on names."""
+    return argname if isinstance(val, bytes) else None
