@@ -38,7 +38,6 @@ class Lanczos:
         dropped = run.length
         run.advance(len(basis), poll, basis)
 
-        run_length = run.length
         tridiagonal = kernels.load("tridiagonal")
         value = tridiagonal.lowest_value(run.alphas, run.betas)
         coefficients = tridiagonal.lowest_vector(run.alphas, run.betas, value)
@@ -50,8 +49,8 @@ class Lanczos:
                 run.advance(len(part), poll, basis)
                 vector += run.combine(basis, part)
         length = length_of(vector)
-        if length < _LEAST_LENGTH and run_length > 2 and vector.real.dtype == np.float32:
-            return self.lowest_pair(operator, start, 2 * run_length // 3, poll)
+        if length < _LEAST_LENGTH and len(coefficients) > 2 and vector.real.dtype == np.float32:
+            return self.lowest_pair(operator, start, 2 * len(coefficients) // 3, poll)
         vector *= 1 / length
         return value, vector
 

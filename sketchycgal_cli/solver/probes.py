@@ -1,7 +1,6 @@
 """The random test matrix Omega of the sketch."""
 
 import math
-from statistics import NormalDist
 from typing import Protocol
 
 import numpy as np
@@ -37,8 +36,7 @@ class GaussianProbe:
                 self._entries = np.ascontiguousarray(np.linalg.qr(self._entries)[0])
             return
         self._entries = np.empty((size, rank * (2 if dtype.kind == "c" else 1)), np.int8)
-        quantiles = [NormalDist().inv_cdf((level + 0.5) / 256) for level in range(256)]
-        levels = np.rint(_LEVELS_PER_DEVIATION * np.array(quantiles)).astype(np.int8)
+        levels = _gaussian_levels()
         for span in self._spans:
             draws = rng.integers(0, 256, self._entries[span].shape, np.uint8)
             self._entries[span] = levels.take(draws)
@@ -50,6 +48,14 @@ class GaussianProbe:
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
         return np.sum([vectors[:, span] @ self.rows(span) for span in self._spans], axis=0)
+
+
+def _gaussian_levels() -> np.ndarray:
+    """Return 256 equally likely values of a rounded Gaussian number."""
+    from statistics import NormalDist
+
+    quantiles = [NormalDist().inv_cdf((level + 0.5) / 256) for level in range(256)]
+    return np.rint(_LEVELS_PER_DEVIATION * np.array(quantiles)).astype(np.int8)
 
 
 class TensorProbe:

@@ -33,6 +33,11 @@ class OrderedGraph:
     unit: float
     largest_weight: float
 
+    @property
+    def gap_floor(self) -> float:
+        """The u of gap = (bound - objective) / (u + |objective|), in the input's units."""
+        return min(1.0, self.largest_weight)
+
     @cached_property
     def positive_weight(self) -> float:
         """The sum of the positive weights of `graph`."""

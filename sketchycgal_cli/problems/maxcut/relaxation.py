@@ -56,7 +56,7 @@ class MaxCutRelaxation(ScaledProblem):
         self.constraint: Equality = Equality(masses / total)
         self.units = Units(
             objective=-scaling.kappa * total * ordered.unit,
-            objective_floor=min(1.0, ordered.largest_weight),
+            objective_floor=ordered.gap_floor,
             residual=1 / self.constraint.target,
             residual_floor=1 + math.sqrt(self.size),
             factor=math.sqrt(total) * self._adjacency.root(self.loop_dtype),

@@ -52,7 +52,7 @@ def solve_maxcut(
     )
     if settings.method == "hybrid" and relaxed.infeasibility == 0:
         # The iterate is the best feasible point, which may be the cut.
-        gap = (upper_bound - lower_bound) / (min(1.0, ordered.largest_weight) + lower_bound)
+        gap = (upper_bound - lower_bound) / (ordered.gap_floor + lower_bound)
         status = Status.CONVERGED if gap <= settings.tolerance else relaxed.status
         bounded = replace(bounded, objective=lower_bound, gap=gap, status=status)
     return MaxCutResult(
