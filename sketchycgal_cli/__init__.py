@@ -15,6 +15,10 @@ _EXPORTS = {
     "MaxCutResult": "api.cuts",
     "qubo": "api.models",
     "QuboResult": "api.models",
+    "theta": "api.stable_sets",
+    "ThetaResult": "api.stable_sets",
+    "bisection": "api.bisections",
+    "BisectionResult": "api.bisections",
     "solve": "api.solving",
     "check_primitives": "api.problems",
     "Problem": "api.problems",
@@ -46,6 +50,8 @@ __all__ = sorted(_EXPORTS)
 if TYPE_CHECKING:
     # Type checkers cannot read the table. A test keeps the two alike.
     from sketchycgal_cli.api.assignments import qap as qap
+    from sketchycgal_cli.api.bisections import BisectionResult as BisectionResult
+    from sketchycgal_cli.api.bisections import bisection as bisection
     from sketchycgal_cli.api.cuts import MaxCutResult as MaxCutResult
     from sketchycgal_cli.api.cuts import maxcut as maxcut
     from sketchycgal_cli.api.models import QuboResult as QuboResult
@@ -56,6 +62,8 @@ if TYPE_CHECKING:
     from sketchycgal_cli.api.signals import phase_retrieval as phase_retrieval
     from sketchycgal_cli.api.signals import ptychography as ptychography
     from sketchycgal_cli.api.solving import solve as solve
+    from sketchycgal_cli.api.stable_sets import ThetaResult as ThetaResult
+    from sketchycgal_cli.api.stable_sets import theta as theta
     from sketchycgal_cli.errors import InputError as InputError
     from sketchycgal_cli.errors import OperatorError as OperatorError
     from sketchycgal_cli.errors import SettingsError as SettingsError

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from experiments.workspace import Workspace
 from sketchycgal_cli.formats.graphs import read_graph
-from sketchycgal_cli.formats.solution import read_solution
+from sketchycgal_cli.formats.solutions.maxcut import read_solution
 from sketchycgal_cli.kernels.rows import as_matrix
 from sketchycgal_cli.report.references import reference_values
 

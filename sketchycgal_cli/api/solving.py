@@ -30,6 +30,7 @@ def solve(
 
         file = read_sdpa(problem)
         program, warnings = file.program, file.warnings
+        del file
     else:
         program, warnings = program_of(problem, settings.seed), ()
     result, _ = solve_program(program, settings, control)

@@ -51,7 +51,9 @@ def _threshold(name: str, subject: str, default: str = "not compared") -> Callab
     f"errors, and {MEDIANS.work:.0%} for work, or {MEDIANS.hybrid_work:.0%} for hybrid's.",
 )
 @_threshold("bound", "the bounds", f"the run's tol, at most {SINGLE_RUNS.largest_bound:.0%}")
-@_threshold("cut", "the cut, the energy, or the cost of a QAP", f"{SINGLE_RUNS.cut:.0%}")
+@_threshold(
+    "cut", "the cut, the stable set, the energy, or the cost of a QAP", f"{SINGLE_RUNS.cut:.0%}"
+)
 @_threshold("error", "the relative error of a recovered signal", f"{SINGLE_RUNS.error:.0%}")
 @_threshold(
     "iterations",

@@ -9,7 +9,7 @@ from sketchycgal_cli.formats.names import instance_name
 from sketchycgal_cli.report.numbers import rounded
 from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, to_json
 from sketchycgal_cli.report.table import format_section
-from sketchycgal_cli.runs.maxcut import graph_fields
+from sketchycgal_cli.runs.graphs import graph_fields
 
 if TYPE_CHECKING:
     from sketchycgal_cli.graph.adjacency import Graph

@@ -1,4 +1,4 @@
-"""Write a cut or a sample: one line for each vertex or variable, `LABEL SIDE`."""
+"""Write a cut, a sample or a set of vertices, one line for each vertex or variable."""
 
 from pathlib import Path
 
@@ -16,14 +16,22 @@ def write_cut(path: str | Path, labels: range | np.ndarray, sides: np.ndarray) -
             file.write(_lines(label_array(labels[block]), sides[block].astype(np.int8)))
 
 
+def write_set(path: str | Path, labels: range | np.ndarray, members: np.ndarray) -> None:
+    """Write the name of each vertex for which `members` is true."""
+    with replacing(path) as file:
+        for start in range(0, len(members), BLOCK_ROWS):
+            block = slice(start, start + BLOCK_ROWS)
+            file.write(_lines(label_array(labels[block])[members[block]]))
+
+
 def label_array(labels: range | np.ndarray) -> np.ndarray:
     if isinstance(labels, range):
         return np.arange(labels.start, labels.stop, labels.step)
     return labels
 
 
-def _lines(labels: np.ndarray, sides: np.ndarray) -> bytes:
+def _lines(labels: np.ndarray, *values: np.ndarray) -> bytes:
     if labels.dtype.kind in "iu":
-        return format_lines([labels, sides])
-    pairs = zip(labels.tolist(), sides.tolist(), strict=True)
-    return "".join(f"{label} {side}\n" for label, side in pairs).encode(errors="backslashreplace")
+        return format_lines([labels, *values])
+    rows = zip(*(column.tolist() for column in (labels, *values)), strict=True)
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode(errors="backslashreplace")

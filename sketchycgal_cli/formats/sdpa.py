@@ -23,7 +23,10 @@ from sketchycgal_cli.formats.sdpa_entries import assemble
 from sketchycgal_cli.formats.signatures import DENSE_SDPA, naming_foreign
 from sketchycgal_cli.formats.source import Source, open_source
 from sketchycgal_cli.machine import require_memory
-from sketchycgal_cli.problems.sdp.program import Program
+from sketchycgal_cli.problems.proofs.standard_form import StandardForm
+from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
+from sketchycgal_cli.problems.sdp.program import Program, Statement
+from sketchycgal_cli.solver.constraints import Equality
 
 _PUNCTUATION = str.maketrans(",(){}\N{NO-BREAK SPACE}\N{MINUS SIGN}", "      -")
 # Fortran writes its exponents with a D.
@@ -36,7 +39,10 @@ _MOST_ROWS = 2**31 - 1
 
 @dataclass(frozen=True, eq=False)
 class SdpaFile:
+    """`form` holds the plain numbers, which a solve does not need beside the `program`."""
+
     program: Program
+    form: StandardForm
     blocks: tuple[int, ...]
     sha256: str
     warnings: tuple[str, ...]
@@ -49,14 +55,16 @@ def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
         blocks, target = _read_header(lines)
         header_lines = lines.number
         try:
-            program, warnings = assemble(*lines.entries(), np.array(blocks), target)
+            form, warnings = assemble(*lines.entries(), np.array(blocks), target)
         except InputError:
             if _is_dense(source, header_lines, blocks, len(target)):
                 raise InputError(str(DENSE_SDPA)) from None
             raise
         if source.lacks_final_newline:
             warnings.append("the last line has no newline: check that the file is not cut off")
-        return SdpaFile(program, blocks, source.sha256(), tuple(warnings))
+        statement = Statement(constraint=Equality(target), maximize=True)
+        program = MatrixProgram(form.size, statement, form.matrices, form.places, form.values)
+        return SdpaFile(program, form, blocks, source.sha256(), tuple(warnings))
 
 
 def _is_dense(source: Source, header_lines: int, blocks: tuple[int, ...], count: int) -> bool:

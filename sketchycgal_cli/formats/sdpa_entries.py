@@ -4,14 +4,12 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.reading import counted
-from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
-from sketchycgal_cli.problems.sdp.program import Statement
-from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.problems.proofs.standard_form import StandardForm
 
 
 def assemble(
     entries: np.ndarray, lines: np.ndarray, blocks: np.ndarray, target: np.ndarray
-) -> tuple[MatrixProgram, list[str]]:
+) -> tuple[StandardForm, list[str]]:
     """Return the program and any warnings. Row k of `entries` stood on line `lines[k]`."""
     count = len(target)
     matrices = _indices(entries[:, 0], lines, "matrix", 0, count)
@@ -37,14 +35,14 @@ def assemble(
         warnings.append(f"took {counted(mirrors, 'entry', 'entries')} given in both triangles once")
     kept &= values != 0
     twice = kept & (rows != columns)
-    program = MatrixProgram(
-        size,
-        Statement(constraint=Equality(target), maximize=True),
-        np.concatenate([matrices[kept], matrices[twice]]),
-        np.concatenate([(rows * size + columns)[kept], (columns * size + rows)[twice]]),
-        np.concatenate([values[kept], values[twice]]),
+    form = StandardForm(
+        size=size,
+        target=target,
+        matrices=np.concatenate([matrices[kept], matrices[twice]]),
+        places=np.concatenate([(rows * size + columns)[kept], (columns * size + rows)[twice]]),
+        values=np.concatenate([values[kept], values[twice]]),
     )
-    return program, warnings
+    return form, warnings
 
 
 def _indices(

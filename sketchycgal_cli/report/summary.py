@@ -90,10 +90,20 @@ def _cost_rows(record: Record) -> Rows:
     return rows
 
 
+def _vertices(count: int) -> str:
+    return counted(count, "vertex", "vertices")
+
+
+def _graph_size(record: Record) -> str:
+    return f"{_vertices(record['n'])}, {counted(record['edges'], 'edge')}"
+
+
+def _weighted_graph_row(record: Record) -> tuple[str, str]:
+    return "graph", f"{_graph_size(record)}, total weight {rounded(record['total_weight'])}"
+
+
 def _maxcut_rows(record: Record) -> Rows:
-    vertices = counted(record["n"], "vertex", "vertices")
-    edges = counted(record["edges"], "edge")
-    rows = [("graph", f"{vertices}, {edges}, total weight {rounded(record['total_weight'])}")]
+    rows = [_weighted_graph_row(record)]
     cut, upper = record.get("cut"), record.get("upper_bound")
     if cut is not None:
         rows.append(("best cut", rounded_down(cut, 15)))
@@ -111,6 +121,30 @@ def _shortfall(cut: float, upper: float) -> str:
     return (
         f"at most {rounded_up(upper)}, so this cut is at worst {rounded_up(room, 4)}{share} short"
     )
+
+
+def _theta_rows(record: Record) -> Rows:
+    complement = field(record, "settings.complement")
+    kind, note = ("clique", "; its complement is solved") if complement else ("stable set", "")
+    most = f"at most {_vertices(int(record['upper_bound']))}"
+    return [
+        ("graph", _graph_size(record) + note),
+        (f"best {kind}", _vertices(record["stable_set_size"])),
+        (f"largest {kind}", "this one: it meets the bound" if record["optimal"] else most),
+        *_bound_rows(record),
+    ]
+
+
+def _bisection_rows(record: Record) -> Rows:
+    cut, lower, half = record["cut"], record["lower_bound"], record["n"] // 2
+    room = exact(cut) - exact(lower)
+    known = f"at least {rounded_down(lower)}, so this cut is at worst {rounded_up(room, 4)} over"
+    return [
+        _weighted_graph_row(record),
+        ("best cut", f"{rounded_up(cut, 15)}, with sides of {half:,} and {record['n'] - half:,}"),
+        ("minimum bisection", known if room > 0 else "this cut: it meets the lower bound"),
+        *_bound_rows(record),
+    ]
 
 
 def _qubo_rows(record: Record) -> Rows:
@@ -186,6 +220,8 @@ def _signal_rows(record: Record) -> Rows:
 _PROBLEM_ROWS: dict[str, Callable[[Record], Rows]] = {
     "maxcut": _maxcut_rows,
     "qubo": _qubo_rows,
+    "theta": _theta_rows,
+    "bisection": _bisection_rows,
     "sdp": _sdp_rows,
     "qap": _qap_rows,
     "phase-retrieval": _signal_rows,

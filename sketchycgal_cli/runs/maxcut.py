@@ -2,53 +2,29 @@
 
 from typing import TYPE_CHECKING
 
-from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
-from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.runs.options import (
-    GRAPH_OPTIONS,
-    Option,
-    Role,
-    Values,
-)
+from sketchycgal_cli.runs.graphs import graph_instance, read_graph_file
+from sketchycgal_cli.runs.options import CUT_OUT, GRAPH_OPTIONS, SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
-    from sketchycgal_cli.graph.adjacency import Graph
     from sketchycgal_cli.solver.control import Control
     from sketchycgal_cli.solver.result import Progress
 
 _HINT_AFTER = 200
 _SLOW_ITERATIONS = 4000
-# Known values are looked up by the graph's hash. A larger graph has none, and is spared the time.
-_MOST_HASHED = 10**6
-
-OPTIONS = (
-    *GRAPH_OPTIONS,
-    Option("cut_out", FILE, "Write the cut, one 'LABEL SIDE' line per vertex.", Role.OUTPUT),
-    Option("save_solution", FILE, "Write an .npz file that 'verify' can check.", Role.OUTPUT),
-)
-
-
-def graph_fields(graph: "Graph") -> Record:
-    return {"n": graph.size, "edges": graph.edge_count, "total_weight": graph.total_weight}
-
-
-def _digest(graph: "Graph") -> str | None:
-    return graph.digest if graph.size + graph.edge_count <= _MOST_HASHED else None
 
 
 def _read(path: str, values: Values) -> Instance:
-    from sketchycgal_cli.formats.graphs import read_graph
     from sketchycgal_cli.graph.ordering import order_graph
     from sketchycgal_cli.problems.maxcut.solve import solve_maxcut
 
-    file = read_graph(path, format=values["format"], symmetrize=values["symmetrize"])
+    file = read_graph_file(path, values)
     labels = file.labels
     if values["cut_out"]:
         from sketchycgal_cli.formats.cuts import write_cut
     if values["save_solution"]:
-        from sketchycgal_cli.formats.solution import write_solution
+        from sketchycgal_cli.formats.solutions.maxcut import write_solution
 
         digest = file.graph.digest
     # Popped by the solve, so that the graph as read is freed once it has been renumbered.
@@ -69,14 +45,7 @@ def _read(path: str, values: Values) -> Instance:
             round_seconds=result.round_seconds,
         )
 
-    return Instance(
-        format=file.format,
-        sha256=file.sha256,
-        fields=graph_fields(file.graph) | {"graph_sha256": _digest(file.graph)},
-        solve=solve,
-        warnings=file.warnings,
-        hint=lambda progress: _hybrid_hint(progress, values),
-    )
+    return graph_instance(file, solve=solve, hint=lambda progress: _hybrid_hint(progress, values))
 
 
 def _hybrid_hint(progress: "Progress", values: Values) -> str | None:
@@ -92,7 +61,7 @@ def _hybrid_hint(progress: "Progress", values: Values) -> str | None:
 PROBLEM = ProblemKind(
     name="maxcut",
     settings=MaxCutSettings,
-    own_options=OPTIONS,
+    own_options=(*GRAPH_OPTIONS, CUT_OUT, SAVE_SOLUTION),
     read=_read,
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.maxcut.solve"),
     kernels=("renumbering", "scores", "sparse", "vectors", "tridiagonal", "refinement"),

@@ -79,6 +79,11 @@ GRAPH_OPTIONS = (
     ),
 )
 
+CUT_OUT = Option("cut_out", FILE, "Write the cut, one 'LABEL SIDE' line per vertex.", Role.OUTPUT)
+SAVE_SOLUTION = Option(
+    "save_solution", FILE, "Write an .npz file that 'verify' can check.", Role.OUTPUT
+)
+
 COMMON_OPTIONS = (
     Option("history", FILE, "Write each iteration's progress to this .csv file.", Role.OUTPUT),
     Option(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from sketchycgal_cli.solver.result import Progress, Result
 
 # Problem NAME is the attribute PROBLEM of the module NAME here, with _ for -.
-PROBLEMS = ("maxcut", "qubo", "sdp", "qap", "phase-retrieval", "ptychography")
+PROBLEMS = ("maxcut", "qubo", "theta", "bisection", "sdp", "qap", "phase-retrieval", "ptychography")
 
 
 @dataclass(frozen=True, kw_only=True)

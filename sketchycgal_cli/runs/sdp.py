@@ -1,11 +1,9 @@
-"""An SDPA file as a run: its options and its record fields."""
+"""An SDPA file as a run: its options, its record fields and its files."""
 
 from typing import TYPE_CHECKING
 
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
-from sketchycgal_cli.runs.options import (
-    Values,
-)
+from sketchycgal_cli.runs.options import SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
@@ -18,9 +16,14 @@ def _read(path: str, values: Values) -> Instance:
     from sketchycgal_cli.problems.sdp.solve import solve_program
 
     file = read_sdpa(path)
+    program = file.program
+    if values["save_solution"]:
+        from sketchycgal_cli.formats.solutions.sdp import write_solution
+
+        digest = file.form.digest
 
     def solve(control: "Control") -> Outcome:
-        result, trace = solve_program(file.program, PROBLEM.settings_of(values), control)
+        result, trace = solve_program(program, PROBLEM.settings_of(values), control)
         described = {
             "value": trace.domain.trace,
             "fixed": isinstance(trace.domain, FixedTrace),
@@ -28,9 +31,16 @@ def _read(path: str, values: Values) -> Instance:
             "assumed": trace.assumed,
         }
         fields = {"conditional_upper_bound": result.certificate.conditional_bound}
-        return Outcome(result=result, fields=fields | {"trace": described})
+        return Outcome(
+            result=result,
+            fields=fields | {"trace": described},
+            writers={
+                "save_solution": lambda target: write_solution(
+                    target, result=result, trace=trace, program_sha256=digest
+                )
+            },
+        )
 
-    program = file.program
     return Instance(
         format="sdpa",
         sha256=file.sha256,
@@ -43,6 +53,7 @@ def _read(path: str, values: Values) -> Instance:
 PROBLEM = ProblemKind(
     name="sdp",
     settings=SdpSettings,
+    own_options=(SAVE_SOLUTION,),
     read=_read,
     modules=("sketchycgal_cli.formats.sdpa", "sketchycgal_cli.problems.sdp.solve"),
 )

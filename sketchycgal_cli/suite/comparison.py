@@ -134,7 +134,7 @@ def _different_input(before: Record, after: Record) -> Iterator[Regression]:
         old, new = before.get(name), after.get(name)
         if old and new and old != new:
             yield Regression(name, old[:8], new[:8], _OTHER_INPUT)
-    for name in ("vartype", "settings.maximize"):
+    for name in ("vartype", "settings.maximize", "settings.complement"):
         old, new = field(before, name), field(after, name)
         if old != new:
             yield Regression(name, shown(old), shown(new), "another problem under this name")
@@ -166,7 +166,9 @@ def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("upper_bound", 1, None if "cost" in before else bound, noise)
     yield _Measure("lower_bound", -1, bound, noise)
     yield _Measure("conditional_upper_bound", 1, bound, noise)
-    yield _Measure("cut", -1, limits.cut, _ROUNDING * _scale(before))
+    worse_cut = 1 if before["problem"] == "bisection" else -1
+    yield _Measure("cut", worse_cut, limits.cut, _ROUNDING * _scale(before))
+    yield _Measure("stable_set_size", -1, limits.cut)
     yield _Measure("energy", _worse_energy(before), limits.cut, _ROUNDING * _scale(before))
     yield _Measure("cost", 1, limits.cut)
     yield _Measure("relative_error", 1, limits.error, noise=1e-6)

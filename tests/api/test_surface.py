@@ -14,14 +14,19 @@ import pytest
 import sketchycgal_cli as sketchycgal
 
 ROOT = Path(__file__).parents[2]
-FUNCTIONS = "check_primitives maxcut phase_retrieval ptychography qap qubo solve"
+FUNCTIONS = "bisection check_primitives maxcut phase_retrieval ptychography qap qubo solve theta"
 PROBLEMS = "Ball BoundedTrace Box Equality Fantope FixedTrace MatrixProblem Problem Product"
-RESULTS = "Certificate MaxCutResult PhaseResult Progress QapResult QuboResult Result Status"
+RESULTS = (
+    "BisectionResult Certificate MaxCutResult PhaseResult Progress QapResult QuboResult Result "
+    "Status ThetaResult"
+)
 ERRORS = "InputError OperatorError SettingsError SketchyCGALError TooLargeError"
 COMMON = "sketch_rank tolerance method preset max_iterations time_limit seed test_matrix callback"
 KEYWORDS = {
     "maxcut": f"graph {COMMON} threads max_rank polish_sweeps dimacs_errors format symmetrize",
     "qubo": f"model {COMMON} threads max_rank polish_sweeps format maximize",
+    "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
+    "bisection": f"graph {COMMON} threads max_rank format symmetrize",
     "solve": f"problem {COMMON} threads trace_bound dual_bound dimacs_errors",
     "check_primitives": "problem seed",
     "Problem": "size cost adjoint measure constraint domain maximize dtype operator_norm",
@@ -37,6 +42,8 @@ FIELDS = {
     "certificate U eigenvalues rank_errors dual dimacs_errors warnings",
     "MaxCutResult": "cut sides labels cuts",
     "QuboResult": "energy energy_bound optimal sample labels",
+    "ThetaResult": "stable_set_size optimal members labels",
+    "BisectionResult": "cut sides labels",
     "Certificate": "method failure_probability assumed_trace conditional_bound",
     "Progress": "iteration matvecs seconds objective infeasibility gap certified",
 }

@@ -76,7 +76,7 @@ def test_what_the_solver_saves_is_proved(tmp_path, options, name):
         ({"sides": np.zeros(6)}, "the cut has 6 vertices, and the graph has 5"),
         ({"graph_sha256": "0"}, "wrong graph"),
         ({"version": 2}, "upgrade sketchycgal"),
-        ({"format": None}, "not a MaxCut solution"),
+        ({"format": None}, "not a solution from"),
     ],
 )
 def test_a_bad_solution_says_what_is_wrong(pentagon, tmp_path, changes, message):

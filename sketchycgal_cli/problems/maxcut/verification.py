@@ -1,6 +1,6 @@
 """Recompute a solution's claims from its graph, in plain NumPy and SciPy.
 
-Nothing here or in `least_eigenvalue` is shared with the solver, so that one fault cannot fool both.
+Nothing here or in `proofs` is shared with the solver, so that one fault cannot fool both.
 """
 
 import math
@@ -11,7 +11,7 @@ import scipy.sparse
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.claims import Claims
-from sketchycgal_cli.problems.maxcut.least_eigenvalue import enclose_least_eigenvalue
+from sketchycgal_cli.problems.proofs.least_eigenvalue import enclose_least_eigenvalue
 
 # What rounding may account for, as a share of the sum of the absolute weights.
 ALLOWANCE = 4e-12

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sketchycgal_cli.graph.adjacency import Graph, compact_weights
-from sketchycgal_cli.problems.maxcut import least_eigenvalue
 from sketchycgal_cli.problems.maxcut.claims import Claims
 from sketchycgal_cli.problems.maxcut.verification import verify_claims
+from sketchycgal_cli.problems.proofs import bands, least_eigenvalue
 
 
 def graph_of(dense):
@@ -60,7 +60,7 @@ def moved(claims, name, amount):
 
 @pytest.fixture
 def lanczos_only(monkeypatch):
-    monkeypatch.setattr(least_eigenvalue, "MAX_BAND_NUMBERS", 0)
+    monkeypatch.setattr(bands, "MAX_BAND_NUMBERS", 0)
     monkeypatch.setattr(least_eigenvalue, "MAX_LANCZOS_ENTRIES", 0)
 
 

@@ -1,21 +1,20 @@
-"""Enclose the least eigenvalue of a sparse symmetric matrix, for `verification`.
+"""Enclose the least eigenvalue of a sparse symmetric matrix, for the verifications.
 
 An iterative eigensolver alone would not do: if it stops early, or on the wrong eigenvalue, its
 answer is too high, which is just the side that makes a false bound.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 import scipy.sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from sketchycgal_cli.problems.proofs.bands import Ones, exceeds, lower_band
 
 FAILURE_PROBABILITY = 1e-9
-# A band of width b takes n b numbers, and n b^2 operations to factor.
-MAX_BAND_NUMBERS = 6e7
-MAX_FACTOR_OPERATIONS = 5e11
 # Lanczos may visit this many entries, within the least and the most steps.
 MAX_LANCZOS_ENTRIES = 4e10
 _STEP_LIMITS = (2_000, 50_000)
@@ -49,61 +48,64 @@ class Bracket:
 
 
 def enclose_least_eigenvalue(
-    coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray, *, radius: float, threshold: float
+    coupling: scipy.sparse.csr_matrix,
+    diagonal: np.ndarray,
+    *,
+    radius: float,
+    threshold: float,
+    ones: Ones = Ones.ABSENT,
 ) -> Bracket:
     """Narrow down on the matrix diag(diagonal) + coupling until `threshold` is outside.
 
     `coupling` has a zero diagonal, and its norm is at most `radius`.
     """
-    size = len(diagonal)
-    bracket = Bracket(float(diagonal.min()) - radius, math.inf, threshold)
-    bracket.lower_high(float(diagonal.min()))
-    band = _lower_band(coupling, diagonal)
+    size, least, top = len(diagonal), float(diagonal.min()), float(diagonal.max()) + radius
+    subtracted = ones is Ones.SUBTRACTED
+    bracket = Bracket(least - radius - size * subtracted, math.inf, threshold)
+    bracket.lower_high(top if ones is Ones.EXCLUDED else least - subtracted)
+    band = lower_band(coupling, diagonal)
     bisections = 0 if band is None else int(_BISECTION_OPERATIONS / size / len(band) ** 2)
     if bisections < _BISECTIONS // 2:
         affordable = int(np.clip(MAX_LANCZOS_ENTRIES / (coupling.nnz + 8 * size), *_STEP_LIMITS))
         steps = affordable if band is None else _STEPS_BEFORE_FACTORING
-        _run_lanczos(bracket, coupling, diagonal, float(diagonal.max()) + radius, steps)
+        _run_lanczos(bracket, _product(coupling, diagonal, ones, top), size, top, steps)
     if band is not None:
         if not bracket.decided:
-            _try_cholesky(bracket, band, threshold)
+            _try_cholesky(bracket, band, threshold, ones)
         for _ in range(min(bisections, _BISECTIONS)):
-            _try_cholesky(bracket, band, (bracket.low + bracket.high) / 2)
+            _try_cholesky(bracket, band, (bracket.low + bracket.high) / 2, ones)
     return bracket
 
 
-def _lower_band(coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray) -> np.ndarray | None:
-    """Return the reordered matrix as LAPACK stores a band, if it is cheap to factor."""
-    size = len(diagonal)
-    if 2 * size > MAX_BAND_NUMBERS:
-        return None
-    order = reverse_cuthill_mckee(coupling, symmetric_mode=True)
-    lower = scipy.sparse.tril(coupling[order][:, order])
-    width = int((lower.row - lower.col).max(initial=0)) + 1
-    if size * width > MAX_BAND_NUMBERS or size * width**2 > MAX_FACTOR_OPERATIONS:
-        return None
-    band = np.zeros((width, size), order="F")
-    band[lower.row - lower.col, lower.col] = lower.data
-    band[0] = diagonal[order]
-    return band
-
-
-def _try_cholesky(bracket: Bracket, band: np.ndarray, shift: float) -> None:
-    """The factorization exists exactly if every eigenvalue is above `shift`."""
-    shifted = band.copy(order="F")
-    shifted[0] -= shift
-    try:
-        scipy.linalg.cholesky_banded(shifted, lower=True, overwrite_ab=True)
-    except np.linalg.LinAlgError:
-        bracket.lower_high(shift)
+def _try_cholesky(bracket: Bracket, band: np.ndarray, shift: float, ones: Ones) -> None:
+    above, roundoff = exceeds(band, shift, ones)
+    if above:
+        bracket.raise_low(shift - roundoff, "cholesky")
     else:
-        bracket.raise_low(shift, "cholesky")
+        bracket.lower_high(shift + roundoff)
+
+
+def _product(
+    coupling: scipy.sparse.csr_matrix, diagonal: np.ndarray, ones: Ones, top: float
+) -> Callable[[np.ndarray], np.ndarray]:
+    """A vector of ones that is excluded becomes an eigenvector at the `top` of the spectrum."""
+
+    def multiply(vector: np.ndarray) -> np.ndarray:
+        if ones is not Ones.EXCLUDED:
+            image = coupling @ vector + diagonal * vector
+            return image - vector.sum() if ones is Ones.SUBTRACTED else image
+        mean = vector.mean()
+        centred = vector - mean
+        image = coupling @ centred + diagonal * centred
+        return image + (top * mean - image.mean())
+
+    return multiply
 
 
 def _run_lanczos(
     bracket: Bracket,
-    coupling: scipy.sparse.csr_matrix,
-    diagonal: np.ndarray,
+    multiply: Callable[[np.ndarray], np.ndarray],
+    size: int,
     top: float,
     steps: int,
 ) -> None:
@@ -113,15 +115,15 @@ def _run_lanczos(
     is off by a share e or more with probability at most 1.648 sqrt(n) exp(-sqrt(e) (2q - 1)).
     """
     checks = {min(steps, round(200 * 1.4**power)) for power in range(20)}
-    exponent = math.log(1.648 * math.sqrt(len(diagonal)) * len(checks) / FAILURE_PROBABILITY)
+    exponent = math.log(1.648 * math.sqrt(size) * len(checks) / FAILURE_PROBABILITY)
     # The system's entropy: a file's author could craft it against any start that can be foreseen.
-    vector = np.random.default_rng().standard_normal(len(diagonal))
+    vector = np.random.default_rng().standard_normal(size)
     vector /= np.linalg.norm(vector)
     previous, norm = np.zeros_like(vector), 0.0
     alphas: list[float] = []
     betas: list[float] = []
     for step in range(1, steps + 1):
-        residual = coupling @ vector + diagonal * vector - norm * previous
+        residual = multiply(vector) - norm * previous
         alphas.append(float(vector @ residual))
         residual -= alphas[-1] * vector
         norm = float(np.linalg.norm(residual))
@@ -131,7 +133,7 @@ def _run_lanczos(
             low = top - (top - ritz) / (1 - share)
             bracket.raise_low(low, "lanczos", FAILURE_PROBABILITY)
             # Rounding can carry a Ritz value this far outside the spectrum.
-            bracket.lower_high(ritz + step * math.ulp(top))
+            bracket.lower_high(ritz + step * math.ulp(max(abs(top), abs(ritz))))
             if bracket.decided or norm == 0:
                 return
         betas.append(norm)

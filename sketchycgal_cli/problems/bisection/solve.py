@@ -1,0 +1,43 @@
+"""Bound the minimum bisection, and round the relaxation's factor to a balanced cut."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.problems.bisection.relaxation import solve_relaxation
+from sketchycgal_cli.problems.bisection.result import BalancedCutResult
+from sketchycgal_cli.problems.bisection.search import find_bisection
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.settings import TightSettings
+
+
+def solve_bisection(
+    graph: Graph, settings: TightSettings, control: Control | None = None
+) -> BalancedCutResult:
+    control = control or Control()
+    control.start(settings.time_limit)
+    size = graph.size
+    if size % 2:
+        graph = replace(graph, offsets=np.append(graph.offsets, graph.offsets[-1]))
+    relaxed, max_rank = solve_relaxation(graph, settings, control)
+    solve_seconds = control.seconds
+
+    lower_bound = relaxed.lower_bound
+    whole = graph.weights is None or not np.any(graph.weights % 1)
+    least = float(np.ceil(lower_bound)) if whole else lower_bound
+    cut, sides = find_bisection(
+        graph, relaxed.U, relaxed.eigenvalues, enough=least, seed=settings.seed, control=control
+    )
+    if relaxed.certificate.method == "trivial":
+        # A cut of every negative edge sums the same weights in another order, so roundoff differs.
+        lower_bound = min(lower_bound, cut)
+    bounded = replace(relaxed, lower_bound=lower_bound, upper_bound=min(relaxed.upper_bound, cut))
+    return BalancedCutResult(
+        **vars(bounded),
+        cut=cut,
+        sides=sides[:size],
+        max_rank=max_rank,
+        solve_seconds=solve_seconds,
+        round_seconds=control.seconds - solve_seconds,
+    )

@@ -1,0 +1,44 @@
+"""Bound theta, and round the relaxation's factor to a stable set."""
+
+import math
+from dataclasses import replace
+
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.complement import complement, missing_edges
+from sketchycgal_cli.machine import require_memory
+from sketchycgal_cli.problems.theta.relaxation import solve_relaxation
+from sketchycgal_cli.problems.theta.result import StableSetResult
+from sketchycgal_cli.problems.theta.search import find_stable_set
+from sketchycgal_cli.problems.theta.settings import ThetaSettings
+from sketchycgal_cli.solver.control import Control
+
+_BYTES_PER_EDGE = 200
+
+
+def solve_theta(
+    graph: Graph, settings: ThetaSettings, control: Control | None = None
+) -> StableSetResult:
+    """`graph` has no weights."""
+    control = control or Control()
+    control.start(settings.time_limit)
+    if settings.complement:
+        edges = missing_edges(graph)
+        require_memory(_BYTES_PER_EDGE * edges, f"the complement, with {edges:,} edges,")
+        graph = complement(graph)
+    relaxed, max_rank = solve_relaxation(graph, settings, control)
+    solve_seconds = control.seconds
+
+    most = math.floor(min(relaxed.upper_bound, graph.size))
+    members = find_stable_set(
+        graph, relaxed.U, relaxed.eigenvalues, enough=most, seed=settings.seed, control=control
+    )
+    size = int(members.sum())
+    return StableSetResult(
+        **vars(replace(relaxed, lower_bound=max(relaxed.lower_bound, float(size)))),
+        stable_set_size=size,
+        optimal=size == most,
+        members=members,
+        max_rank=max_rank,
+        solve_seconds=solve_seconds,
+        round_seconds=control.seconds - solve_seconds,
+    )

@@ -1,0 +1,44 @@
+"""The verdict of `verify` as a few lines for a person."""
+
+from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
+from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.table import format_section
+
+# A row's label, its field, and how and to how many digits that is rounded.
+_ROWS = (
+    ("cut", "cut", rounded, 15),
+    ("{set}", "stable_set_size", rounded, 15),
+    ("lower bound", "lower_bound", rounded_down, 12),
+    ("trace at most", "trace.value", rounded, 12),
+    ("objective", "objective", rounded, 12),
+    ("infeasibility", "infeasibility", rounded_up, 3),
+    ("upper bound", "upper_bound", rounded_up, 12),
+    ("conditional bound", "conditional_upper_bound", rounded_up, 12),
+)
+
+
+def describe_verdict(verdict: Record) -> str:
+    if "claimed" not in verdict:
+        return f"{verdict['instance']}: the cut weighs {rounded(verdict['cut'], 15)}"
+    rows = [("", "claimed", "recomputed")]
+    for label, name, show, digits in _ROWS:
+        values = [field(side, name) for side in (verdict["claimed"], verdict)]
+        if values != [None, None]:
+            claimed, found = ("none" if each is None else show(each, digits) for each in values)
+            kind = "clique" if verdict.get("complement") else "stable set"
+            rows.append((label.format(set=kind), claimed, found))
+    table = format_section(f"{verdict['instance']}: {_outcome(verdict)}", rows, right=(1, 2))
+    return f"{table}  ({verdict['certificate']['method']})"
+
+
+def _outcome(verdict: Record) -> str:
+    if not verdict["valid"]:
+        return "FAILED"
+    if not verdict.get("upper_bound_proved", verdict.get("lower_bound_proved")):
+        return "not refuted"
+    if verdict.get("conditional_upper_bound") is not None:
+        return (
+            f"verified, but only for a trace of at most {rounded_down(verdict['trace']['value'])}"
+        )
+    bounds = (verdict.get(name) for name in ("lower_bound", "upper_bound"))
+    return "no bound to verify" if all(each is None for each in bounds) else "verified"
