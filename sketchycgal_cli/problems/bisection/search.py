@@ -1,0 +1,89 @@
+"""From the relaxation's factor to a light balanced cut: round, then evolve a few cuts."""
+
+import numpy as np
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.problems.bisection.cycles import Cycler
+from sketchycgal_cli.problems.bisection.rounding import median_cuts
+from sketchycgal_cli.problems.maxcut.rounding import Cut
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.randomness import Stream, generator
+
+# Work is in the units of `Cycler`. These were tried on the meshes of Walshaw's archive.
+_WORK = 5 * 10**7
+_MOST_WORK_PER_VERTEX = 8000
+_LEAST_WORK_PER_ENTRY = 6
+_ROUNDING_WORK = 10**7
+_ROUNDINGS = (4, 32)
+_POPULATION = 16
+_FOUNDING_SHARE = 0.35
+_MUTATION_CHANCE = 0.3
+_TWIN_SLOWDOWN = 30
+
+
+def find_bisection(
+    graph: Graph,
+    U: np.ndarray,
+    eigenvalues: np.ndarray,
+    *,
+    enough: float,
+    seed: int,
+    control: Control,
+) -> tuple[float, np.ndarray]:
+    """Return the weight and the uint8 sides of a cut with half of the vertices on each side.
+
+    Their number must be even. The search ends once the weight is at most `enough`.
+    """
+    entries = len(graph.neighbours) + graph.size
+    count = int(np.clip(_ROUNDING_WORK // entries, *_ROUNDINGS))
+    rng = generator(seed, Stream.ROUNDING)
+    starts = median_cuts(graph, U, eigenvalues, 1 if control.overdue() else count, rng)
+    best = starts[0]
+    if graph.edge_count:
+        work = max(min(_WORK, _MOST_WORK_PER_VERTEX * graph.size), _LEAST_WORK_PER_ENTRY * entries)
+        if kernels.backend() != "compiled":
+            work //= _TWIN_SLOWDOWN
+        best = _evolve(graph, starts, work, enough, generator(seed, Stream.POLISH), control)
+    return best.weight, best.sides
+
+
+def _evolve(
+    graph: Graph,
+    starts: list[Cut],
+    work: int,
+    enough: float,
+    rng: np.random.Generator,
+    control: Control,
+) -> Cut:
+    """Found a population on rounded and fresh cuts in turn, and then combine its members."""
+    cycler, best = Cycler(graph, rng, control), starts[0]
+    cuts: list[Cut] = []
+    while cycler.work < work and best.weight > enough and not control.overdue():
+        if len(cuts) < 2 or (len(cuts) < _POPULATION and cycler.work < _FOUNDING_SHARE * work):
+            turn, fresh = divmod(len(cuts), 2)
+            child = cycler.fresh() if fresh else cycler.improve(starts[turn % len(starts)])
+            cuts.append(child)
+        else:
+            # The choice narrows to the lightest cuts as the budget runs out.
+            cuts.sort(key=lambda cut: cut.weight)
+            choice = max(2, round(len(cuts) * (1 - cycler.work / work)))
+            first, second = sorted(rng.choice(choice, 2, replace=False))
+            mutate = rng.random() < _MUTATION_CHANCE
+            child = cycler.improve(cuts[first], None if mutate else cuts[second])
+            _admit(cuts, child)
+        if child.weight < best.weight:
+            best = child
+    return best
+
+
+def _admit(cuts: list[Cut], child: Cut) -> None:
+    """Replace the most similar cut that is no lighter, which keeps the population varied."""
+
+    def distance(index: int) -> int:
+        apart = int(np.count_nonzero(cuts[index].sides != child.sides))
+        return min(apart, len(child.sides) - apart)
+
+    rivals = [index for index, cut in enumerate(cuts) if cut.weight >= child.weight]
+    if rivals:
+        cuts[min(rivals, key=distance)] = child
