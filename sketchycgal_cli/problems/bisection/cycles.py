@@ -9,7 +9,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.rounding import Cut, score
 from sketchycgal_cli.solver.control import Control
 
-# These were tried on the meshes of Walshaw's archive and of DIMACS10.
+# These are untuned guesses, checked on the meshes of Walshaw's archive and of DIMACS10.
 _COARSEST = 40
 _LEAST_SHRINKING = 0.92
 _NOISE = 1.0

@@ -10,7 +10,7 @@ from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator
 
-# Work is in the units of `Cycler`. These were tried on the meshes of Walshaw's archive.
+# Work is in the units of `Cycler`. These are untuned guesses, checked on the same meshes.
 _WORK = 5 * 10**7
 _MOST_WORK_PER_VERTEX = 8000
 _LEAST_WORK_PER_ENTRY = 6

@@ -9,7 +9,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator
 
-# Work is counted in visits to a vertex or to an edge's end. These were tried on Gset.
+# Work is counted in visits to a vertex or to an edge's end. These are untuned guesses.
 _WORK = 10**8
 _ROUNDING_WORK = 4 * 10**7
 _MOVE_COST = 40
