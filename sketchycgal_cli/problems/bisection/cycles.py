@@ -122,7 +122,7 @@ class Cycler:
         grain = int(level.sizes[4:].max(initial=1))
         allowed = 0 if level.graph is self._graph else int(slack * self._graph.size) + 2 * grain - 2
         reach = allowed + 2 * grain * int(self._rng.choice((1, 4, 16)))
-        patience = int(min(_PATIENCE * (1 + self._rng.integers(4)), level.graph.size // 4 + 4))
+        patience = min(_PATIENCE * int(self._rng.integers(1, 5)), level.graph.size // 4 + 4)
         passes = 1 if self._control.overdue() else _PASSES
         self.work += _MOVE_COST * self._kernel.refine(
             *level.rows,
