@@ -59,7 +59,8 @@ def _evolve(
     """Found a population on rounded and fresh cuts in turn, and then combine its members."""
     cycler, best = Cycler(graph, rng, control), starts[0]
     cuts: list[Cut] = []
-    while cycler.work < work and best.weight > enough and not control.overdue():
+    # However large the graph, it gets a fresh cut, as a poor factor may round to nothing useful.
+    while (cycler.work < work or len(cuts) < 2) and best.weight > enough and not control.overdue():
         if len(cuts) < 2 or (len(cuts) < _POPULATION and cycler.work < _FOUNDING_SHARE * work):
             turn, fresh = divmod(len(cuts), 2)
             child = cycler.fresh() if fresh else cycler.improve(starts[turn % len(starts)])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.bisection import cycles
+from sketchycgal_cli.problems.bisection import cycles, search
 from sketchycgal_cli.problems.bisection.search import find_bisection
 from sketchycgal_cli.solver.control import Control
 from tests.graphs import cut_weight, cycle, dense_of, graph_of, random_weights, weight_matrices
@@ -91,3 +91,9 @@ def test_a_band_reaches_as_deep_as_asked(backend):
     graph, colours = graph_of(cycle(20)), np.repeat(np.uint8([0, 1]), 10)
     near = kernels.load("multilevel").band(graph.offsets, graph.neighbours, colours, 2)
     assert np.flatnonzero(~near).tolist() == [3, 4, 5, 6, 13, 14, 15, 16]
+
+
+def test_a_poor_factor_is_overcome_even_with_no_budget(backend, monkeypatch):
+    monkeypatch.setattr(search, "_WORK", 0)
+    monkeypatch.setattr(search, "_LEAST_WORK_PER_ENTRY", 0)
+    assert found(cycle(400))[0] <= 4
