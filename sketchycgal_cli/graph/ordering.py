@@ -51,6 +51,17 @@ class OrderedGraph:
         return float(weights[weights > 0].sum(dtype=float)) / 2
 
 
+def locality_position(graph: Graph) -> np.ndarray:
+    """Return a new number for each vertex, such that neighbours have nearby ones."""
+    return _inverse(kernels.load("renumbering").locality_order(graph.offsets, graph.neighbours))
+
+
+def _inverse(order: np.ndarray) -> np.ndarray:
+    position = np.empty_like(order)
+    position[order] = np.arange(len(order), dtype=np.int32)
+    return position
+
+
 def order_graph(graph: Graph) -> OrderedGraph:
     kernel = kernels.load("renumbering")
     order = kernel.locality_order(graph.offsets, graph.neighbours)
@@ -58,15 +69,14 @@ def order_graph(graph: Graph) -> OrderedGraph:
     _sort_windows(order, degrees)
     offsets = np.zeros(graph.size + 1, np.int64)
     np.cumsum(degrees, out=offsets[1:])
-    position = np.empty_like(order)
-    position[order] = np.arange(graph.size, dtype=np.int32)
+    position = _inverse(order)
     neighbours = kernel.take_rows(graph.offsets, order, graph.neighbours)
     kernel.relabel(neighbours, position)
     if graph.weights is None:
         return OrderedGraph(Graph(offsets, neighbours, None), position, 1.0, 1.0)
 
     weights = kernel.take_rows(graph.offsets, order, graph.weights)
-    largest = _checked_scale(weights)
+    largest = checked_scale(weights)
     exponent = math.frexp(largest)[1] - 1
     if weights.dtype == np.float32 and exponent > 0 and _underflows(weights, exponent):
         weights = weights.astype(np.float64)
@@ -74,7 +84,7 @@ def order_graph(graph: Graph) -> OrderedGraph:
     return OrderedGraph(Graph(offsets, neighbours, weights), position, 2.0**exponent, largest)
 
 
-def _checked_scale(weights: np.ndarray) -> float:
+def checked_scale(weights: np.ndarray) -> float:
     """Return the size of the largest weight."""
     highest = float(weights.max())
     largest = max(highest, -float(weights.min()))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sketchycgal_cli.solver.control import Snapshot, Stateful, Stopped
+from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.enclosure import ROUNDOFF, Enclosure
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp
@@ -51,13 +52,16 @@ class Risk(Stateful):
 class Proof(Stateful):
     """The best `bound` on the scaled minimum, with the `method` and `multipliers` that proved it.
 
-    The last check gave away `roundoff`. No psd matrix whose trace is under `excluded` times the
+    It was proved for the domain's `trace`, and would be `-support` for a trace of 0. The last check
+    gave away `roundoff`. No psd matrix whose trace is under `excluded` times the
     domain's meets the constraints, or for a fixed trace none in the domain if that is above 1.
     """
 
     multipliers: np.ndarray
     bound: float = -math.inf
     method: str = "trivial"
+    trace: float = 1.0
+    support: float = 0.0
     roundoff: float = 0.0
     excluded: float = 0.0
 
@@ -68,12 +72,24 @@ class Certifier:
     def __init__(self, problem: Sdp, seed: int, risk: Risk | None = None) -> None:
         self.problem = problem
         self.risk = risk or Risk()
-        self.proof = Proof(np.zeros(problem.constraint.size))
+        self.proof = Proof(np.zeros(problem.constraint.size), trace=problem.domain.alpha)
+        self.domain = problem.domain
         self._seed = seed
+
+    def assume(self, trace: float) -> None:
+        """Let all bounds, also those proved so far, be for the matrices of at most this trace."""
+        self.domain = Spectrahedron(trace, fixes_trace=False)
 
     @property
     def bound(self) -> float:
-        return max(self.proof.bound, self.problem.known_bound)
+        return max(self._proved, self.problem.known_bound)
+
+    @property
+    def _proved(self) -> float:
+        proof, share = self.proof, self.domain.alpha / self.proof.trace
+        if share == 1:
+            return proof.bound
+        return share * (proof.bound + proof.support) - proof.support
 
     @property
     def certificate(self) -> Certificate:
@@ -160,8 +176,8 @@ class Certifier:
     ) -> Finding:
         problem, proof = self.problem, self.proof
         support = problem.constraint.support(multipliers)
-        price = problem.constraint.support_above(multipliers, ROUNDOFF)
-        price += ROUNDOFF * problem.domain.alpha * problem.term_size(multipliers)
+        above = problem.constraint.support_above(multipliers, ROUNDOFF)
+        price = above + ROUNDOFF * self.domain.alpha * problem.term_size(multipliers)
         roundoff = price - support if math.isfinite(support) else 0.0
         gradient = problem.gradient(multipliers, problem.dtype)
         found = self._enclose(
@@ -171,9 +187,9 @@ class Certifier:
             keep_partial=keep_partial,
         )
         proof.roundoff = roundoff
-        if found.low - price > proof.bound:
+        if found.low - price > self._proved:
             proof.bound, proof.method = found.low - price, found.method
-            proof.multipliers = multipliers
+            proof.multipliers, proof.trace, proof.support = multipliers, self.domain.alpha, above
         return Finding(found.high - support, self.bound, gradient.products, routine)
 
     def _enclose(
@@ -190,7 +206,7 @@ class Certifier:
         risk = TOTAL_FAILURE_PROBABILITY / (index * (index + 1))
         found = Enclosure(-math.inf, math.inf, "trivial", 0.0)
         with contextlib.suppress(Stopped) if keep_partial else contextlib.nullcontext():
-            for found in self.problem.domain.enclose(operator, rng, risk, poll):
+            for found in self.domain.enclose(operator, rng, risk, poll):
                 if settled(found.low, found.high):
                     break
         self.risk.checks = index

@@ -183,7 +183,10 @@ class Monitor:
         """A bound above the cost of every matrix in the domain can mean nothing else."""
         estimate = judge.now.estimate
         bound = max(self.certifier.bound, -math.inf if estimate is None else estimate)
-        return bound > self.stepper.problem.largest_cost and not judge.infeasible()
+        return (
+            bound > self.stepper.problem.largest_cost * self.certifier.domain.alpha
+            and not judge.infeasible()
+        )
 
     def _tighten(
         self, judge: Judge, poll: Callable[[], None], *, keep_partial: bool = False
@@ -244,8 +247,11 @@ class Monitor:
         return self._judge().final(ending)
 
     def _judge(self) -> Judge:
+        now = self.stepper.standing()
+        if now.assumed_trace:
+            self.certifier.assume(now.assumed_trace)
         return Judge(
-            now=self.stepper.standing(),
+            now=now,
             iterations=self.stepper.iterations,
             stage=self._stage,
             certifier=self.certifier,

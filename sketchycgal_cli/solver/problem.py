@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,21 @@ class Units:
     def gap(self, objective: float, bound: float) -> float:
         """Return the relative gap between a scaled objective and a scaled lower bound."""
         return (objective - bound) / self.gap_scale(objective)
+
+
+class Structure(NamedTuple):
+    """What the low-rank method can exploit.
+
+    The `scalar_rows` of X are coupled to no other, so they are just nonnegative numbers. Equality
+    `constraints[g]` fixes `coefficients[g]` times the sum of X_ii over the rows whose `groups` entry
+    is g, and other rows have -1. A* `null_weights` is psd, of about norm 1, and must give zero.
+    """
+
+    scalar_rows: np.ndarray = np.zeros(0, int)
+    groups: np.ndarray = np.zeros(0, int)
+    constraints: np.ndarray = np.zeros(0, int)
+    coefficients: np.ndarray = np.zeros(0)
+    null_weights: np.ndarray | None = None
 
 
 class Sdp(ABC):
@@ -93,15 +109,27 @@ class Sdp(ABC):
         """Return <C, u u*> and A(u u*)."""
         return self.sums.inner(vector, self.cost(vector)), self.measure(vector)
 
-    def block_gradient(
-        self, multipliers: np.ndarray, factor: np.ndarray, weight: float = 1.0
-    ) -> np.ndarray:
-        """Return (weight C + A* w) V."""
-        gradient = self.gradient(multipliers, factor.dtype, weight)
-        return np.column_stack([gradient.apply(column) for column in factor.T.copy()])
+    def structure(self) -> Structure:
+        return Structure()
 
-    def block_evaluate(self, factor: np.ndarray) -> tuple[float, np.ndarray]:
-        """Return <C, V V*> and A(V V*)."""
+    def block_gradient(
+        self,
+        multipliers: np.ndarray,
+        factor: np.ndarray,
+        roots: np.ndarray,
+        out: tuple[np.ndarray, np.ndarray],
+        weight: float = 1.0,
+    ) -> None:
+        """Set `out` to (weight C + A* w) V, and to the same for the `roots`.
+
+        V has the rows that are not the structure's scalars, and `roots` the square roots of those.
+        """
+        gradient = self.gradient(multipliers, factor.dtype, weight)
+        for column, product in zip(factor.T.copy(), out[0].T, strict=True):
+            product[:] = gradient.apply(column)
+
+    def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
+        """Return <C, X> and A(X), for the X that holds V V* and the scalars."""
         objective, measured = 0.0, np.zeros(self.constraint.size)
         for cost, part in map(self.evaluate, factor.T.copy()):
             objective += cost

@@ -43,6 +43,8 @@ class Standing(NamedTuple):
     shown_bound: float
     feasible_objective: float = math.inf
     trace: TraceUse | None = None
+    # The stepper heeds no bound on the trace, and bounds are to assume this one.
+    assumed_trace: float | None = None
     # The iterate has moved since these were measured.
     stale: bool = False
     # The gap is falling fast, so a certificate will be cheaper a little later.
@@ -96,6 +98,7 @@ class TraceRule(Enum):
     KNOWN = auto()
     GIVEN = auto()
     GUESSED = auto()
+    FOLLOWS_ITERATE = auto()
 
 
 class Stage(NamedTuple):
@@ -106,12 +109,14 @@ class Stage(NamedTuple):
     the answer. A `notice` becomes a warning if the run ends in this stage.
 
     From iteration `first_check` on, the bound is proved each time the iterations have doubled. A
-    certificate that ends the run gives away at most `slack` times the tolerance.
+    certificate that ends the run gives away at most `slack` times the tolerance. The stage has not
+    stalled before `patience` iterations.
     """
 
     start: Callable[[Stepper | None], Stepper]
     warm_up: int = 0
     trace: TraceRule = TraceRule.KNOWN
     first_check: int = tuning.FIRST_CHECK
+    patience: int = tuning.PATIENCE
     slack: float = tuning.CERTIFICATE_SLACK
     notice: str | None = None

@@ -21,7 +21,6 @@ _FEASIBLE_MARGIN = 0.99
 # the tolerance has lost this share. At the rate 1 / sqrt(t) that CGAL promises they lose 65%.
 _STALL_DOUBLINGS = 3
 _STALL_GAIN = 0.25
-_STALL_ITERATIONS = 4096
 # An iterate that uses more than this share of a trace bound may be held back by it.
 _FULL_TRACE = 0.9
 _LOOSE_TRACE = 0.1
@@ -148,7 +147,7 @@ class Judge(NamedTuple):
         return np.array([now.infeasibility, now.primal_error, abs(now.objective - bound)])
 
     def _stall(self) -> Verdict | None:
-        if self.iterations < _STALL_ITERATIONS or len(self.history) <= _STALL_DOUBLINGS:
+        if self.iterations < self.stage.patience or len(self.history) <= _STALL_DOUBLINGS:
             return None
         tolerance, last = self.settings.tolerance, self.history[-1]
         scale = self.certifier.problem.units.gap_scale(self.now.objective)
@@ -186,7 +185,7 @@ class Judge(NamedTuple):
         return None
 
     def _trace_suffices(self) -> bool:
-        if self.stage.trace is TraceRule.KNOWN:
+        if self.stage.trace in (TraceRule.KNOWN, TraceRule.FOLLOWS_ITERATE):
             return True
         use, tolerance = self.now.trace, min(self.settings.tolerance, _MATURE_ERROR)
         if use is None or _binds(use) or self.now.primal_error > _MATURE_ERROR:

@@ -30,6 +30,8 @@ class CgalTuning(NamedTuple):
 CERTIFICATE_SLACK = 0.2
 # From here on, one at each doubling of the iterations costs under 2% of a run.
 FIRST_CHECK = 256
+# No run is called stalled before this many iterations.
+PATIENCE = 4096
 # After a certificate, the next waits for this many times its products, or this share of all.
 PAUSE_PER_PRODUCT = 3
 PAUSE_SHARE = 1 / 16

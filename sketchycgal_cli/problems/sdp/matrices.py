@@ -1,6 +1,7 @@
 """A program of sparse Hermitian matrices."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse
@@ -8,7 +9,10 @@ import scipy.sparse.linalg
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
-from sketchycgal_cli.solver.operators import Operator
+from sketchycgal_cli.problems.sdp.structure import find_structure, split_rank_ones
+from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
+from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
+from sketchycgal_cli.solver.problem import Structure
 from sketchycgal_cli.solver.sums import length_of
 
 _MOST_FIT_STEPS = 300
@@ -18,8 +22,8 @@ _NEGLIGIBLE_WEIGHT = 1e-13
 _LEAST_SCALE = 1e-140
 
 
-class MatrixProgram(Program):
-    """All the matrices share one pattern of places, so C + A* w is a single sparse matrix."""
+class MatrixProgram(TabulatedSdp, Program):
+    """The norms come from the matrices as given, and the products from their `Table`."""
 
     def __init__(
         self,
@@ -45,32 +49,21 @@ class MatrixProgram(Program):
         self._cost_entries = table[[0]].toarray()[0]
         self._constraints = table[1:]
         self._transposed = self._constraints.T
-        offsets = np.searchsorted(self._rows, np.arange(size + 1))
-        self._cost = scipy.sparse.csr_array(
-            (self._cost_entries, self._columns, offsets), shape=(size, size)
-        )
+        upper = table.tocoo()
+        rows, columns = self._rows[upper.col], self._columns[upper.col]
+        kept = (rows <= columns) & (upper.data != 0)
+        self.entries = Entries(upper.row[kept], rows[kept], columns[kept], upper.data[kept])
 
-    def cost(self, vector: np.ndarray) -> np.ndarray:
-        return self._cost @ vector
+    @cached_property
+    def _split(self) -> tuple[Entries, RankOnes]:
+        return split_rank_ones(self.size, self.entries)
 
-    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
-        return self._combination(multipliers, 0.0) @ vector
+    @cached_property
+    def table(self) -> Table:  # type: ignore[override]
+        return Table(self.size, self.count, *self._split)
 
-    def measure(self, vector: np.ndarray) -> np.ndarray:
-        return self.evaluate(vector)[1]
-
-    def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
-        forms = (self._table @ (vector.conj()[self._rows] * vector[self._columns])).real
-        return float(forms[0]), np.ascontiguousarray(forms[1:])
-
-    def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
-        return Operator(self._combination(multipliers, weight).dot, self.size, dtype)
-
-    def _combination(self, multipliers: np.ndarray, weight: float) -> scipy.sparse.csr_array:
-        entries = self._transposed @ multipliers
-        entries += weight * self._cost_entries
-        pattern = self._cost
-        return scipy.sparse.csr_array((entries, pattern.indices, pattern.indptr), pattern.shape)
+    def structure(self) -> Structure:
+        return find_structure(self.size, *self._split, self.constraint, self.table.scalar_rows)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         sizes = abs(self._table).T @ np.abs(np.append(weight, multipliers))

@@ -12,7 +12,7 @@ from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.trace import Trace
 from sketchycgal_cli.solver.constraints import Ball, Box, ConstraintSet, Equality, Product
 from sketchycgal_cli.solver.operators import Operator
-from sketchycgal_cli.solver.problem import Sdp, Units
+from sketchycgal_cli.solver.problem import Sdp, Structure, Units
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.sums import length_of
 from sketchycgal_cli.solver.tuning import CgalTuning, paper_steps
@@ -126,6 +126,28 @@ class ScaledProgram(Sdp):
 
     def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
         return self._program.gradient(self._rows * multipliers, dtype, weight * self._cost)
+
+    def structure(self) -> Structure:
+        given = self._program.structure()
+        null = None if given.null_weights is None else given.null_weights / self._rows
+        coefficients = given.coefficients * self._rows[given.constraints]
+        return given._replace(coefficients=coefficients, null_weights=null)
+
+    def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
+        cost, measured = self._program.block_evaluate(factor, roots)
+        measured *= self._rows
+        return self._cost * cost, measured
+
+    def block_gradient(
+        self,
+        multipliers: np.ndarray,
+        factor: np.ndarray,
+        roots: np.ndarray,
+        out: tuple[np.ndarray, np.ndarray],
+        weight: float = 1.0,
+    ) -> None:
+        scaled = self._rows * multipliers
+        self._program.block_gradient(scaled, factor, roots, out, weight * self._cost)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         known = self._program.term_size(self._rows * multipliers, weight * self._cost)

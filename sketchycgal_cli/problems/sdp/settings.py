@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from sketchycgal_cli.kinds import positive
-from sketchycgal_cli.solver.settings import Settings, dimacs_setting, setting
+from sketchycgal_cli.solver.settings import HybridSettings, dimacs_setting, setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class SdpSettings(Settings):
+class SdpSettings(HybridSettings):
     trace_bound: float | None = setting(
         None,
         positive("ALPHA"),

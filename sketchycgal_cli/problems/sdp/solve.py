@@ -16,6 +16,7 @@ from sketchycgal_cli.solver.balanced import BalancedCgal
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
+from sketchycgal_cli.solver.lowrank.stages import hybrid_stages, rank_cap
 from sketchycgal_cli.solver.monitor import Monitor
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
@@ -45,6 +46,11 @@ def solve_program(
 
     rule = _RULES.get(first.source, TraceRule.KNOWN)
     stages = [Stage(start=functools.partial(start, at), trace=rule) for at in range(len(traces))]
+    if settings.method == "hybrid":
+        problem = ScaledProgram(program, scaling, first, settings)
+        rule = TraceRule.FOLLOWS_ITERATE if rule is TraceRule.GUESSED else rule
+        stages = hybrid_stages(problem, settings, control, rank_cap(problem, settings), rule)
+        traces = [first, first]
     monitor = Monitor(stages, settings, control)
     result, trace = monitor.run(), traces[monitor.course.stage]
     result = replace(result, warnings=(*_warnings(trace, settings), *result.warnings))

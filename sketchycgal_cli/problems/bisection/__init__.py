@@ -1,0 +1,1 @@
+"""The minimum bisection of a graph."""

@@ -1,0 +1,53 @@
+"""What the relaxations of graph problems share, once their matrices are in a table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.ordering import locality_position
+from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
+from sketchycgal_cli.solver.balanced import BalancedCgal
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.domains import Spectrahedron
+from sketchycgal_cli.solver.lowrank.stages import hybrid_stages, rank_cap
+from sketchycgal_cli.solver.monitor import Monitor
+from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import HybridSettings
+from sketchycgal_cli.solver.stepper import Stage
+
+
+class GraphSdp(TabulatedSdp):
+    """A real problem of trace 1, in which vertex i has row `position[i]`."""
+
+    domain = Spectrahedron(1.0)
+
+    def __init__(self, graph: Graph) -> None:
+        self.size = graph.size
+        self.dtype = self.loop_dtype = np.dtype(float)
+        self.position = locality_position(graph)
+
+    def edges(self, graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return each edge's lower and higher row, and which entries of `graph` the edges are."""
+        rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+        upper = rows < graph.neighbours
+        ends = self.position[rows[upper]], self.position[graph.neighbours[upper]]
+        return np.minimum(*ends), np.maximum(*ends), upper
+
+    def solve(self, settings: HybridSettings, control: Control) -> tuple[Result, int | None]:
+        """Return the result, whose U is in the graph's own order, and the rank's cap."""
+        stages = [Stage(start=lambda _: BalancedCgal(self, settings, control))]
+        max_rank = settings.max_rank
+        if settings.method == "hybrid":
+            max_rank = rank_cap(self, settings)
+            stages = hybrid_stages(self, settings, control, max_rank)
+        result = Monitor(stages, settings, control).run()
+        value = self.feasible_value(result.U * np.sqrt(result.eigenvalues))
+        result = replace(result, U=result.U[self.position])
+        if self.units.objective > 0:
+            return replace(result, upper_bound=value), max_rank
+        return replace(result, lower_bound=value), max_rank
+
+    def feasible_value(self, factor: np.ndarray) -> float:
+        """Return the input's objective at a feasible point near factor factor^T, on its safe side."""
+        raise NotImplementedError

@@ -1,0 +1,48 @@
+"""The primitives of a problem whose matrices are in a `Table`."""
+
+import numpy as np
+
+from sketchycgal_cli.problems.sdp.table import Table
+from sketchycgal_cli.solver import scratch
+from sketchycgal_cli.solver.operators import Operator
+from sketchycgal_cli.solver.problem import Sdp
+
+
+class TabulatedSdp(Sdp):
+    table: Table
+
+    def cost(self, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(np.zeros(self.constraint.size), self.dtype).apply(vector)
+
+    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(multipliers, self.dtype, 0.0).apply(vector)
+
+    def measure(self, vector: np.ndarray) -> np.ndarray:
+        return self.evaluate(vector)[1]
+
+    def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
+        forms = self.table.vector_forms(vector)
+        return float(forms[0]), forms[1:]
+
+    def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
+        return self.table.operator(_weights(weight, multipliers))
+
+    def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
+        forms = self.table.forms(factor, roots)
+        return float(forms[0]), forms[1:]
+
+    def block_gradient(
+        self,
+        multipliers: np.ndarray,
+        factor: np.ndarray,
+        roots: np.ndarray,
+        out: tuple[np.ndarray, np.ndarray],
+        weight: float = 1.0,
+    ) -> None:
+        self.table.multiply(_weights(weight, multipliers), factor, roots, out)
+
+
+def _weights(first: float, rest: np.ndarray) -> np.ndarray:
+    weights = scratch.empty(1 + len(rest), float)
+    weights[0], weights[1:] = first, rest
+    return weights

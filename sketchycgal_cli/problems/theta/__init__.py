@@ -1,0 +1,1 @@
+"""The Lovász theta number of a graph, and a stable set."""

@@ -1,0 +1,51 @@
+"""Lovász's theta: maximize <J, X> over psd X of trace 1, with X_ij = 0 on the edges."""
+
+import math
+
+import numpy as np
+
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.problems.sdp.feasible import with_zero_entries
+from sketchycgal_cli.problems.sdp.graphs import GraphSdp
+from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
+from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.problem import Units
+from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import HybridSettings
+
+_HALF_ROOT = math.sqrt(0.5)
+
+
+def solve_relaxation(
+    graph: Graph, settings: HybridSettings, control: Control
+) -> tuple[Result, int | None]:
+    """The `dual` has a y for each edge i < j, row by row. It proves lambda_max(J - Y)."""
+    return ThetaRelaxation(graph).solve(settings, control)
+
+
+class ThetaRelaxation(GraphSdp):
+    """The cost is -J / n, and an edge's constraint is sqrt(2) X_ij = 0, so all have norm 1."""
+
+    def __init__(self, graph: Graph) -> None:
+        super().__init__(graph)
+        size, count = graph.size, graph.edge_count
+        rows, columns, _ = self.edges(graph)
+        matrices = np.arange(1, count + 1, dtype=np.int32)
+        entries = Entries(matrices, rows, columns, np.broadcast_to(_HALF_ROOT, count))
+        ones = RankOnes(np.array([0]), np.array([-1 / size]), np.ones((size, 1)))
+        self.table = Table(size, count, entries, ones)
+        self.constraint = Equality(np.zeros(count))
+        self.units = Units(objective=-size, residual=_HALF_ROOT, residual_floor=2.0)
+        self.known_bound = -1.0
+
+    def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
+        return abs(weight) + self.table.largest_row_sum(np.append(0.0, multipliers))
+
+    def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
+        return multipliers * (self.size * _HALF_ROOT * (bound > self.known_bound))
+
+    def feasible_value(self, factor: np.ndarray) -> float:
+        forms = self.table.forms(np.ascontiguousarray(factor), np.zeros(0))
+        objective, trace = -self.size * forms[0], float(np.vdot(factor, factor))
+        return with_zero_entries(objective, trace, forms[1:] * _HALF_ROOT, 2.0, 1.0)

@@ -1,0 +1,52 @@
+"""The hybrid method's stages for any SDP: a little SketchyCGAL, and then the low-rank method."""
+
+from dataclasses import replace
+
+from sketchycgal_cli.machine import usable_memory
+from sketchycgal_cli.solver.cgal import Cgal
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank.stepper import LowRank, sufficient_rank
+from sketchycgal_cli.solver.problem import Sdp
+from sketchycgal_cli.solver.settings import HybridSettings
+from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
+
+# The arrays of the factor's size that a round holds at once. They may fill half the memory.
+_FACTOR_COPIES = 12
+
+
+def rank_cap(problem: Sdp, settings: HybridSettings) -> int:
+    column_bytes = _FACTOR_COPIES * problem.size * problem.dtype.itemsize
+    fitting = min(usable_memory() // 2 // column_bytes, sufficient_rank(problem, problem.size))
+    return settings.max_rank or max(fitting, settings.sketch_rank)
+
+
+def hybrid_stages(
+    problem: Sdp,
+    settings: HybridSettings,
+    control: Control,
+    max_rank: int,
+    trace: TraceRule = TraceRule.KNOWN,
+) -> list[Stage]:
+    def warm_up(previous: Stepper | None) -> Stepper:
+        # Each iteration adds one direction, so a wider sketch would hold no more.
+        rank = min(settings.sketch_rank, tuning.WARM_UP)
+        return Cgal(problem, replace(settings, sketch_rank=rank), control)
+
+    def refine(previous: Stepper | None) -> Stepper:
+        free = trace is TraceRule.FOLLOWS_ITERATE
+        stepper = LowRank(problem, settings, control, max_rank, free_trace=free)
+        if previous:
+            stepper.start(previous.factorize().U)
+        return stepper
+
+    return [
+        Stage(start=warm_up, warm_up=tuning.WARM_UP, trace=trace),
+        Stage(
+            start=refine,
+            trace=trace,
+            first_check=tuning.FIRST_CHECK,
+            patience=tuning.PATIENCE,
+            slack=1.0,
+        ),
+    ]

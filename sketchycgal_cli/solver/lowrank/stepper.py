@@ -1,0 +1,345 @@
+"""Burer and Monteiro's method: minimize the augmented Lagrangian over V, then move the dual."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sketchycgal_cli.solver.certificate import Finding
+from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
+from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
+from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
+from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
+from sketchycgal_cli.solver.lowrank.lbfgs import minimize
+from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
+from sketchycgal_cli.solver.lowrank.spheres import Spheres
+from sketchycgal_cli.solver.problem import Sdp
+from sketchycgal_cli.solver.randomness import Stream, noise
+from sketchycgal_cli.solver.settings import Settings
+from sketchycgal_cli.solver.stepper import Standing, TraceUse
+from sketchycgal_cli.solver.storage import Factorization
+from sketchycgal_cli.solver.tall import orthonormalize
+
+# With no bound on the trace, bounds assume this multiple of the iterate's.
+_TRACE_ROOM = 2.0
+# The problem is scaled for a trace of about 1, so one beyond this has run away.
+_LARGEST_TRACE = 2.0**24
+
+
+def _nothing() -> np.ndarray:
+    return np.zeros(0)
+
+
+@dataclass(eq=False, repr=False)
+class Round(Stateful):
+    """The state after `count` rounds, in scaled units.
+
+    With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
+    relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
+    `lowest`, and with it the relative `dual_error`.
+    """
+
+    point: np.ndarray = field(default_factory=_nothing)
+    dual: np.ndarray = field(default_factory=_nothing)
+    null_dual: np.ndarray = field(default_factory=_nothing)
+    penalty: float = 0.0
+    stiffness: np.ndarray = field(default_factory=_nothing)
+    count: int = 0
+    matvecs: int = 0
+    objective: float = 0.0
+    measured: np.ndarray = field(default_factory=_nothing)
+    multipliers: np.ndarray = field(default_factory=_nothing)
+    level: float = 0.0
+    infeasibility: float = math.inf
+    primal_error: float = math.inf
+    stationarity: float = math.inf
+    probed_at: int = 0
+    probe_steps: int = tuning.PROBE_STEPS[0]
+    lowest: float = -math.inf
+    dual_error: float = 1.0
+
+
+class LowRank:
+    """A `Stepper`. A step is a round of L-BFGS and a dual update, or a probe of the dual error.
+
+    With a `free_trace` it heeds no domain, and its bounds assume a trace that follows its own.
+    """
+
+    def __init__(
+        self, problem: Sdp, settings: Settings, control: Control, max_rank: int, *, free_trace: bool
+    ) -> None:
+        self.problem = problem
+        self._settings, self._poll, self._free = settings, control.poll, free_trace
+        structure = problem.structure()
+        self._null = structure.null_weights
+        self._spheres = Spheres(problem, structure, keeps_trace=not free_trace)
+        self._max_rank = min(max_rank, self._spheres.tall)
+        self._penalized = np.ones(problem.constraint.size, bool)
+        self._penalized[structure.constraints] = False
+        if self._null is not None:
+            self._penalized[self._null != 0] = False
+        self._state = Round()
+
+    def start(self, directions: np.ndarray) -> None:
+        """Begin with random columns, of which up to half lean towards orthonormal `directions`."""
+        problem, spheres, state = self.problem, self._spheres, self._state
+        rank = min(padded(self._settings.sketch_rank), self._max_rank)
+        width = rank * problem.dtype.itemsize // 8
+        point = self._noise(0, spheres.tall * width + spheres.scalars + spheres.slack).copy()
+        given = directions[spheres.order[: spheres.tall], : rank // 2]
+        spheres.split(point)[0][:, : given.shape[1]] += given * math.sqrt(problem.size / 3)
+        spheres.even_out(point)
+        state.dual = problem.initial_dual() * self._penalized
+        state.null_dual = np.zeros(0 if self._null is None else len(point))
+        self._measure(Lagrangian(problem, spheres, state.dual, 1.0, None, state.null_dual), point)
+
+    def step(self, most: int) -> None:
+        # An unbounded problem may overflow in a trial step, which the line search then rejects.
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            if self._probe_due:
+                self._probe()
+            else:
+                self._round()
+
+    def _round(self) -> None:
+        state, problem, spheres = self._state, self.problem, self._spheres
+        curvature = self._curvature()
+        penalty = state.penalty or curvature.even_penalty
+        null = self._null
+        if null is not None:
+            null = tuning.NULL_PENALTY * curvature.typical_bending * null
+        function = Lagrangian(problem, spheres, state.dual, penalty, null, state.null_dual)
+        point, products = self._reshape(function) if self._just_probed else (state.point, 0)
+        scales = spheres.by_entry((1 / curvature.diagonal(penalty)).astype(np.float32), point)
+        point = minimize(function, point, scales, self._poll)
+
+        self._measure(function, point)
+        state.dual, state.null_dual = function.multipliers, function.null_dual
+        if null is not None:
+            residual = apply(problem, spheres, null, point, np.empty_like(point), 0.0)
+            state.null_dual = function.null_dual + 2 * residual
+        state.stiffness = curvature.stiffness
+        state.count += 1
+        state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
+        lead = state.primal_error / max(tuning.BALANCE * state.stationarity, 1e-300)
+        state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
+
+    def _curvature(self) -> Curvature:
+        state = self._state
+        own = (
+            state.multipliers if self._null is None else np.where(self._null, 0, state.multipliers)
+        )
+        found = sample_curvature(
+            self.problem,
+            self._spheres,
+            state.point,
+            (own, state.level),
+            self._penalized,
+            lambda index, size: np.sign(self._noise(2 + index, size)),
+        )
+        if len(state.stiffness):
+            return found._replace(stiffness=(found.stiffness + state.stiffness) / 2)
+        return found
+
+    def _reshape(self, function: Lagrangian) -> tuple[np.ndarray, int]:
+        """Return the point at the rank that the last probe calls for, and the products spent."""
+        state, problem, spheres = self._state, self.problem, self._spheres
+        columns = Columns.of(spheres.split(state.point)[0])
+        rank = min(columns.next_rank(escapes=self._at_saddle), self._max_rank)
+        if rank == self._rank and not self._at_saddle:
+            return state.point, 0
+        point = columns.turned(spheres, state.point, rank)
+        if self._null is not None:
+            function.null_dual = columns.turned(spheres, state.null_dual, rank)
+        if not self._at_saddle:
+            return point, 0
+        slack = problem.gradient(state.multipliers, problem.dtype)
+        lanczos = Lanczos(default_basis_bytes(problem.size))
+
+        def lowest_vector(index: int) -> np.ndarray:
+            start = self._vector(2 + index)
+            return lanczos.lowest_pair(slack, start, tuning.ESCAPE_STEPS, self._poll)[1]
+
+        return escape(function, point, columns.used, lowest_vector), slack.products
+
+    def _measure(self, function: Lagrangian, point: np.ndarray) -> None:
+        state, problem, gradient = self._state, self.problem, np.empty_like(point)
+        function(point, gradient)
+        state.point, state.objective, state.measured = point, function.objective, function.measured
+        state.multipliers, state.level = function.multipliers, float(function.shifts[-1])
+        if self._spheres.count:
+            state.multipliers = state.multipliers.copy()
+            own = self._spheres.multipliers(function.shifts)
+            state.multipliers[self._spheres.constraints] += own
+        scale = problem.units.gap_scale(state.objective)
+        state.stationarity = math.sqrt((gradient @ gradient) * (point @ point)) / 2 / scale
+        distance = problem.constraint.distance(state.measured, problem.units.residual)
+        state.infeasibility = distance / problem.units.residual_floor
+        error = problem.primal_error(state.measured, state.multipliers, state.objective)
+        state.primal_error = max(state.infeasibility, error)
+        if self._null is not None:
+            state.multipliers = state.multipliers + self._null_multiplier() * self._null
+
+    def _null_multiplier(self) -> float:
+        """Return a multiplier of N so large that the bound is nearly that on N's null space."""
+        state, problem = self._state, self.problem
+        assert self._null is not None
+        top = problem.gradient(self._null, problem.dtype, 0.0).apply(self._vector(1))
+        top /= np.linalg.norm(top)
+        image = problem.gradient(state.multipliers, problem.dtype).apply(top)
+        along = np.vdot(top, image).real
+        coupling = float(np.linalg.norm(image - along * top)) ** 2
+        allowed = 0.1 * self._settings.tolerance * problem.units.gap_scale(state.objective)
+        return coupling * self._trace / allowed + 2 * abs(along + state.level)
+
+    @property
+    def _probe_due(self) -> bool:
+        state, tolerance = self._state, self._settings.tolerance
+        near = state.primal_error <= tolerance and state.stationarity <= 3 * tolerance
+        return state.count > state.probed_at * (1.03 if near else tuning.PROBE_GROWTH)
+
+    @property
+    def _just_probed(self) -> bool:
+        return 0 < self._state.probed_at == self._state.count
+
+    def _probe(self) -> None:
+        state, problem = self._state, self.problem
+        slack = problem.gradient(state.multipliers, problem.dtype)
+        lanczos = Lanczos(default_basis_bytes(problem.size))
+        lowest, _ = lanczos.lowest_pair(slack, self._vector(0), state.probe_steps, self._poll)
+        state.probed_at = state.count
+        state.matvecs += slack.products
+        self._note(lowest)
+
+    def _note(self, lowest: float) -> None:
+        """Take `lowest` as the eigenvalue, unless the iterate itself shows a lower one."""
+        state = self._state
+        reached = state.objective + float(state.multipliers @ state.measured)
+        state.lowest = min(lowest, reached / (self._own_trace or 1.0))
+        excess = reached - self._minimum()
+        state.dual_error = excess / self.problem.units.gap_scale(state.objective)
+
+    def _minimum(self) -> float:
+        """Return the least <C + A* w, H> over the domain, if the last probe is right."""
+        lowest, fixed = self._state.lowest, self.problem.domain.fixes_trace
+        return self._trace * (lowest if fixed else min(lowest, 0.0))
+
+    @property
+    def _at_saddle(self) -> bool:
+        state = self._state
+        explained = max(0.3 * self._settings.tolerance, tuning.SADDLE * state.stationarity)
+        return self._just_probed and state.dual_error > explained
+
+    @property
+    def _rank(self) -> int:
+        return self._spheres.split(self._state.point)[0].shape[1]
+
+    @property
+    def _own_trace(self) -> float:
+        used = self._state.point[: len(self._state.point) - self._spheres.slack]
+        return float(used @ used)
+
+    @property
+    def _trace(self) -> float:
+        """The trace that bounds are for."""
+        if self._free:
+            return max(_TRACE_ROOM * self._own_trace, 1e-6)
+        return self.problem.domain.alpha
+
+    def _noise(self, index: int, size: int) -> np.ndarray:
+        counter = (self._state.count << 32) + index
+        return noise(self._settings.seed, Stream.REFINEMENT, counter, size, np.dtype(float))
+
+    def _vector(self, index: int) -> np.ndarray:
+        dtype = self.problem.dtype
+        return self._noise(-1 - index, self.problem.size * dtype.itemsize // 8).view(dtype)
+
+    @property
+    def iterations(self) -> int:
+        return self._state.count
+
+    @property
+    def matvecs(self) -> int:
+        return self._state.matvecs
+
+    def settle(self) -> None:
+        """Each round measures its iterate."""
+
+    def standing(self) -> Standing:
+        state, problem = self._state, self.problem
+        scale, estimate, use = problem.units.gap_scale(state.objective), -math.inf, None
+        if self._just_probed:
+            estimate = self._minimum() - problem.constraint.support(state.multipliers)
+        if state.probed_at and not self._free:
+            share, pressure = self._own_trace / self._trace, -self._minimum() / scale
+            use = TraceUse(share, pressure, state.dual_error, self._just_probed)
+        return Standing(
+            objective=state.objective,
+            infeasibility=state.infeasibility,
+            primal_error=state.primal_error,
+            estimate=estimate,
+            shown_bound=max(estimate, state.objective - state.dual_error * scale),
+            trace=use,
+            assumed_trace=self._trace if self._free else None,
+            stale=self._probe_due,
+            gaining=True,
+            stuck=self._obstacle(),
+        )
+
+    def _obstacle(self) -> str | None:
+        state = self._state
+        if self._free and self._own_trace > _LARGEST_TRACE:
+            return (
+                "the iterate grows without end, so the problem is probably unbounded; if its "
+                "solution is only huge, rescale it"
+            )
+        settled = max(state.primal_error, state.stationarity) <= self._settings.tolerance
+        capped = self._rank == self._max_rank < sufficient_rank(self.problem, self._spheres.tall)
+        if not (settled and capped and self._at_saddle):
+            return None
+        if state.dual_error < 2 * self._settings.tolerance:
+            return None
+        if not Columns.of(self._spheres.split(state.point)[0]).all_used:
+            return None
+        return f"the solution needs a higher rank than the cap of {self._max_rank}: raise max rank"
+
+    def multipliers(self) -> np.ndarray:
+        return self._state.multipliers
+
+    def measured(self) -> np.ndarray:
+        return self._state.measured
+
+    def learn(self, finding: Finding) -> None:
+        state = self._state
+        minimum = finding.attainable + self.problem.constraint.support(state.multipliers)
+        lowest = minimum / self._trace
+        self._note(min(lowest, state.lowest) if self._just_probed else lowest)
+        state.probed_at = state.count
+        if not finding.routine:
+            state.probe_steps = min(2 * state.probe_steps, tuning.PROBE_STEPS[1])
+
+    def release(self) -> None:
+        """It keeps no working memory between steps."""
+
+    def factorize(self) -> Factorization:
+        """The scalars share the first column, as nothing couples them to other rows."""
+        problem, spheres = self.problem, self._spheres
+        factor, roots = spheres.split(self._state.point)
+        whole = np.zeros((problem.size, max(factor.shape[1], 1)), problem.dtype)
+        whole[spheres.order[: spheres.tall], : factor.shape[1]] = factor
+        whole[spheres.order[spheres.tall :], 0] = roots
+        whole *= np.reshape(problem.units.factor, (-1, 1))
+        squares = orthonormalize(whole) ** 2
+        return Factorization(whole, squares, float(squares.sum()))
+
+    def snapshot(self) -> Snapshot:
+        return self._state.snapshot("lowrank_")
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._state.restore(snapshot, "lowrank_")
+
+
+def sufficient_rank(problem: Sdp, rows: int) -> int:
+    """Some optimum has a lower rank than this (Barvinok and Pataki)."""
+    return min(rows, math.isqrt(2 * problem.constraint.size + 2) + 1)

@@ -1,0 +1,41 @@
+"""The tuned constants of the low-rank method.
+
+Tuned on SDPLIB at 1e-4, and on theta and bisection of Gset and DIMACS10 graphs at 1e-3.
+"""
+
+WARM_UP = 4
+# Routine certificates begin after this many rounds, and a stall is believed after that many.
+FIRST_CHECK = 32
+PATIENCE = 256
+
+# A round takes at most so many L-BFGS steps, and ends sooner if the gradient has shrunk this much.
+STEPS = 60
+REDUCTION = 0.05
+STEPS_BETWEEN_LOOKS = 5
+# L-BFGS remembers this many pairs, or as many as fit these bytes, but two at least.
+MEMORY = 6
+MEMORY_BYTES = 2**28
+
+# The Hessian's diagonal is estimated from this many random products, and no entry counts as less
+# than this share of the median.
+SAMPLES = 4
+FLOOR = 0.05
+# The penalty on N V = 0, as a multiple of the dual slack matrix's typical size.
+NULL_PENALTY = 2.0
+# The penalty changes by this factor when the primal error is over BAND times the gradient's size,
+# or under that share of it.
+BAND = 3.0
+CHANGE = 1.3
+BALANCE = 1.0
+
+# The lowest eigenvalue is probed each time the rounds have grown so much, and when the end is near.
+PROBE_GROWTH = 1.15
+# A probe's Lanczos steps double whenever a certificate refutes it.
+PROBE_STEPS = (40, 1000)
+# The rank grows if the eigenvalue's error is this many times what the gradient explains.
+SADDLE = 3.0
+RANK_GROWTH = 1.5
+# A column is idle if its squared length is under this share of the mean.
+IDLE = 1e-3
+# The Lanczos steps for each new column. Longer runs would all find the same direction.
+ESCAPE_STEPS = 24
