@@ -60,19 +60,19 @@ class Table:
     def __init__(self, size: int, count: int, entries: Entries, rank_ones: RankOnes) -> None:
         self.size, self.dtype = size, np.result_type(entries.values, rank_ones.vectors, float)
         apart = entries.rows != entries.columns
-        coupled = rank_ones.vectors.any(axis=1)
+        coupled = np.count_nonzero(rank_ones.vectors, axis=1) > 0
         coupled[entries.rows[apart]] = coupled[entries.columns[apart]] = True
         self.scalar_rows, self._tall = np.flatnonzero(~coupled), int(coupled.sum())
         self._order = np.argsort(~coupled, kind="stable")
-        position = np.argsort(self._order)
+        self.position = position = np.argsort(self._order).astype(np.int32)
         rows, columns = position[entries.rows], position[entries.columns]
         self._rank_ones = rank_ones._replace(vectors=rank_ones.vectors[coupled].astype(self.dtype))
 
-        keys = rows * size + columns
+        keys = rows * np.int64(size) + columns
         self._upper, self._upper_count, place = self._places(keys)
         doubled = np.where(apart, 2 * entries.values, entries.values)
         self._forms = self._parts(doubled, entries.matrices, place, (count + 1, self._upper_count))
-        keys = np.concatenate([keys, (columns * size + rows)[apart]])
+        keys = np.concatenate([keys, (columns * np.int64(size) + rows)[apart]])
         del rows, columns, doubled
         self._whole, whole_count, place = self._places(keys)
         values = np.concatenate([entries.values, entries.values[apart].conj()])

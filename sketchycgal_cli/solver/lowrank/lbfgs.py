@@ -1,6 +1,7 @@
-"""L-BFGS with a diagonal preconditioner, on points that the function puts back on their spheres."""
+"""Preconditioned L-BFGS, on points that the function puts back on their spheres."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from sketchycgal_cli.solver.lowrank import tuning
 # It moves its first argument onto the spheres, fills the second with the gradient there, and
 # returns the value.
 Function = Callable[[np.ndarray, np.ndarray], float]
+Solve = Callable[[np.ndarray], np.ndarray]
 
 _ARMIJO = 1e-4
 _MOST_HALVINGS = 25
@@ -19,63 +21,138 @@ _MOST_HALVINGS = 25
 _NOISE = 1e-14
 
 
+class Memory(Protocol):
+    """The last steps and their changes of the gradient, which stand for the inverse Hessian."""
+
+    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
+        """Choose the direction."""
+
+    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
+        """Set `out` to the point so far along it, and return the rate of descent."""
+
+    def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None: ...
+
+    def forget(self) -> bool:
+        """Say whether there was anything to forget."""
+
+
 def minimize(
-    function: Function,
-    start: np.ndarray,
-    scales: np.ndarray,
-    poll: Callable[[], None],
+    function: Function, start: np.ndarray, memory: Memory, poll: Callable[[], None]
 ) -> np.ndarray:
-    """Descend until the gradient has shrunk enough or the round's steps are spent.
-
-    `scales` guess the inverse of the Hessian's diagonal, in single precision.
-    """
-    kernel, size, threads = kernels.load("lowrank"), len(start), threads_for(4 * len(start))
-    memory = max(2, min(tuning.MEMORY, tuning.MEMORY_BYTES // (8 * size)))
-    point, gradient, trial, trial_gradient = (scratch.empty(size, float) for _ in range(4))
-    pairs = scratch.empty(2 * memory * size, np.float32).reshape(memory, 2, size)
-    direction, curvatures = scratch.empty(size, np.float32), np.empty(memory)
-    order, scale = np.zeros(0, np.int64), 1.0
-
-    def squared_gradient() -> float:
-        return float(np.einsum("i,i,i", gradient, gradient, scales, dtype=float, casting="safe"))
-
+    """Descend until the gradient has shrunk enough or the round's steps are spent."""
+    point, gradient, trial, trial_gradient = (scratch.empty(len(start), float) for _ in range(4))
     point[:] = start
     value = function(point, gradient)
-    enough = tuning.REDUCTION**2 * squared_gradient()
+    enough = tuning.REDUCTION**2 * (gradient @ gradient)
     for count in range(1, tuning.STEPS + 1):
         poll()
-        kernel.two_loops(gradient, pairs, order, curvatures, scales, scale, direction, threads)
-        step = 1.0
+        memory.aim(point, gradient)
+        length, gain = 1.0, None
         for _ in range(_MOST_HALVINGS):
-            slope = kernel.step_from(point, step, direction, gradient, trial, threads)
+            slope = memory.step(point, length, gradient, trial)
             if not slope > 0:
                 break
-            gain = value - function(trial, trial_gradient)
-            if gain >= _ARMIJO * step * slope - _NOISE * abs(value):
+            found = value - function(trial, trial_gradient)
+            if found >= _ARMIJO * length * slope - _NOISE * abs(value):
+                gain = found
                 break
             # The lowest point of the parabola, but no less than a tenth of the step.
-            step *= max(0.1, step * slope / (2 * (step * slope - gain)))
-        else:
-            slope = 0.0
-        if not slope > 0:
-            if not len(order):
-                break
-            order, scale = order[:0], 1.0
-            continue
-
-        slot = order[-1] if len(order) == memory else min(set(range(memory)) - set(order.tolist()))
-        order = order[order != slot]
-        curvature, squared = kernel.differences(
-            trial, point, trial_gradient, gradient, scales, pairs[slot], threads
-        )
-        if curvature > 0 and squared > 0:
-            order, curvatures[slot] = np.concatenate([[slot], order]), curvature
-            scale = curvature / squared
-        else:
-            # The function curves downwards here, so the next step should be longer.
-            scale *= 2 * step
+            length *= max(0.1, length * slope / (2 * (length * slope - found)))
+        if gain is None:
+            if memory.forget():
+                continue
+            break
+        memory.remember(trial, point, trial_gradient, gradient)
         point, trial, gradient, trial_gradient = trial, point, trial_gradient, gradient
         value -= gain
-        if count % tuning.STEPS_BETWEEN_LOOKS == 0 and squared_gradient() <= enough:
+        if count % tuning.STEPS_BETWEEN_LOOKS == 0 and gradient @ gradient <= enough:
             break
     return point
+
+
+class DiagonalMemory:
+    """On the kernels and in single precision. `scales` guess the Hessian's inverse diagonal."""
+
+    def __init__(self, scales: np.ndarray) -> None:
+        size = len(scales)
+        count = max(2, min(tuning.MEMORY, tuning.MEMORY_BYTES // (8 * size)))
+        self._kernel, self._threads = kernels.load("lowrank"), threads_for(4 * size)
+        self._pairs = scratch.empty(2 * count * size, np.float32).reshape(count, 2, size)
+        self._scales, self._direction = scales, scratch.empty(size, np.float32)
+        self._curvatures = np.empty(count)
+        # The slots of the pairs, of which the first `_used` are in use, the newest first.
+        self._order, self._used, self._scale, self._length = np.arange(count), 0, 1.0, 1.0
+
+    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
+        self._kernel.two_loops(
+            gradient,
+            self._pairs,
+            self._order[: self._used],
+            self._curvatures,
+            self._scales,
+            self._scale,
+            self._direction,
+            self._threads,
+        )
+
+    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
+        self._length = length
+        return self._kernel.step_from(point, length, self._direction, gradient, out, self._threads)
+
+    def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None:
+        order, slot = self._order, self._order[-1]
+        curvature, squared = self._kernel.differences(
+            new, old, *gradients, self._scales, self._pairs[slot], self._threads
+        )
+        self._used = min(self._used, len(order) - 1)
+        if curvature > 0 and squared > 0:
+            order[1:] = order[:-1]
+            order[0], self._curvatures[slot], self._scale = slot, curvature, curvature / squared
+            self._used += 1
+        else:
+            # The function curves downwards here, so the next step should be longer.
+            self._scale *= 2 * self._length
+
+    def forget(self) -> bool:
+        used, self._used, self._scale = self._used, 0, 1.0
+        return used > 0
+
+
+class GeneralMemory:
+    """In double precision. `factorize` gives, at a point, a solver for a model of the Hessian."""
+
+    def __init__(self, factorize: Callable[[np.ndarray], Solve]) -> None:
+        self._factorize, self._steps, self._length = factorize, 0, 1.0
+        self._pairs: list[tuple[np.ndarray, np.ndarray, float]] = []
+        self._scale = 1.0
+
+    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
+        if self._steps % tuning.STEPS_PER_FACTORIZATION == 0:
+            self._solve = self._factorize(point)
+        self._steps += 1
+        direction, weights = gradient.copy(), []
+        for step, change, curvature in reversed(self._pairs):
+            weights.append(step @ direction / curvature)
+            direction -= weights[-1] * change
+        direction = self._scale * self._solve(direction)
+        for step, change, curvature in self._pairs:
+            direction += (weights.pop() - change @ direction / curvature) * step
+        self._direction = direction
+
+    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
+        self._length = length
+        np.subtract(point, length * self._direction, out=out)
+        return float(self._direction @ gradient)
+
+    def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None:
+        step, change = new - old, gradients[0] - gradients[1]
+        curvature, squared = float(step @ change), float(change @ self._solve(change))
+        if curvature > 0 and squared > 0:
+            self._pairs = [*self._pairs[1 - tuning.MEMORY :], (step, change, curvature)]
+            self._scale = curvature / squared
+        else:
+            self._scale *= 2 * self._length
+
+    def forget(self) -> bool:
+        pairs, self._pairs, self._scale = self._pairs, [], 1.0
+        return bool(pairs)

@@ -22,13 +22,14 @@ class Columns(NamedTuple):
     """V `rotation` has orthogonal columns, the longest first. Only the first `used` matter."""
 
     rotation: np.ndarray
+    squares: np.ndarray
     used: int
 
     @classmethod
     def of(cls, factor: np.ndarray) -> "Columns":
         squares, rotation = np.linalg.eigh(factor.conj().T @ factor)
         least = tuning.IDLE * squares.sum() / max(len(squares), 1)
-        return cls(rotation[:, ::-1], int(np.count_nonzero(squares > least)))
+        return cls(rotation[:, ::-1], squares[::-1], int(np.count_nonzero(squares > least)))
 
     @property
     def all_used(self) -> bool:
@@ -39,6 +40,21 @@ class Columns(NamedTuple):
             return padded(self.used * tuning.RANK_GROWTH) if escapes else self.used
         roomy = padded(1.1 * self.used + 1)
         return roomy if escapes else min(roomy, len(self.rotation))
+
+    @property
+    def _orthonormalizer(self) -> np.ndarray:
+        return self.rotation[:, : self.used] / np.sqrt(self.squares[: self.used])
+
+    def outside(self, spheres: Spheres, point: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        """Take the used columns' span out of `vector`, in place, but for a trace of it."""
+        factor, rows, turn = spheres.split(point)[0], spheres.order[: spheres.tall], self._orthonormalizer
+        vector[rows] -= 0.999 * (factor @ (turn @ (turn.conj().T @ (factor.conj().T @ vector[rows]))))
+        return vector
+
+    def lowest_ritz_value(self, spheres: Spheres, point: np.ndarray, image: np.ndarray) -> float:
+        """Return that of S on the used columns' span, given the `image` S V."""
+        core, turn = spheres.split(point)[0].conj().T @ spheres.split(image)[0], self._orthonormalizer
+        return float(np.linalg.eigvalsh(turn.conj().T @ core @ turn).min(initial=math.inf))
 
     def turned(self, spheres: Spheres, point: np.ndarray, rank: int) -> np.ndarray:
         """Return `point` with its columns rotated, and cut or padded with zeros to `rank`."""

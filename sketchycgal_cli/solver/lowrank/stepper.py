@@ -1,5 +1,6 @@
 """Burer and Monteiro's method: minimize the augmented Lagrangian over V, then move the dual."""
 
+import functools
 import math
 from dataclasses import dataclass, field
 
@@ -9,9 +10,9 @@ from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
-from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
+from sketchycgal_cli.solver.lowrank.curvature import Curvature, gauss_newton, sample_curvature
 from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
-from sketchycgal_cli.solver.lowrank.lbfgs import minimize
+from sketchycgal_cli.solver.lowrank.lbfgs import DiagonalMemory, GeneralMemory, Memory, minimize
 from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
@@ -111,8 +112,7 @@ class LowRank:
             null = tuning.NULL_PENALTY * curvature.typical_bending * null
         function = Lagrangian(problem, spheres, state.dual, penalty, null, state.null_dual)
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
-        scales = spheres.by_entry((1 / curvature.diagonal(penalty)).astype(np.float32), point)
-        point = minimize(function, point, scales, self._poll)
+        point = minimize(function, point, self._memory(curvature, function, point), self._poll)
 
         self._measure(function, point)
         state.dual, state.null_dual = function.multipliers, function.null_dual
@@ -122,19 +122,29 @@ class LowRank:
         state.stiffness = curvature.stiffness
         state.count += 1
         state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
-        lead = state.primal_error / max(tuning.BALANCE * state.stationarity, 1e-300)
-        state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
+        lead = state.primal_error / max(tuning.BALANCE * state.stationarity, tuning.DUAL_SHARE * state.dual_error * (state.count>1), 1e-300)
+        state.penalty = penalty * (tuning.FCHANGE if self._factorizes else tuning.CHANGE) ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
+
+    def _memory(self, curvature: Curvature, function: Lagrangian, point: np.ndarray) -> Memory:
+        spheres = self._spheres
+        if self._factorizes:
+            scales = spheres.by_entry(1 / curvature.diagonal(0.0), point)
+            return GeneralMemory(functools.partial(gauss_newton, function, scales))
+        scales = (1 / curvature.diagonal(function.penalty)).astype(np.float32)
+        return DiagonalMemory(spheres.by_entry(scales, point))
+
+    @property
+    def _factorizes(self) -> bool:
+        few = self.problem.constraint.size <= tuning.MOST_FACTORIZED and self._penalized.any()
+        return bool(few and self.problem.has_jacobian and self._state.count >= tuning.PLAIN_ROUNDS)
 
     def _curvature(self) -> Curvature:
         state = self._state
-        own = (
-            state.multipliers if self._null is None else np.where(self._null, 0, state.multipliers)
-        )
         found = sample_curvature(
             self.problem,
             self._spheres,
             state.point,
-            (own, state.level),
+            (self._finite_multipliers(), state.level),
             self._penalized,
             lambda index, size: np.sign(self._noise(2 + index, size)),
         )
@@ -158,7 +168,7 @@ class LowRank:
         lanczos = Lanczos(default_basis_bytes(problem.size))
 
         def lowest_vector(index: int) -> np.ndarray:
-            start = self._vector(2 + index)
+            start = columns.outside(spheres, state.point, self._vector(2 + index))
             return lanczos.lowest_pair(slack, start, tuning.ESCAPE_STEPS, self._poll)[1]
 
         return escape(function, point, columns.used, lowest_vector), slack.products
@@ -180,6 +190,11 @@ class LowRank:
         state.primal_error = max(state.infeasibility, error)
         if self._null is not None:
             state.multipliers = state.multipliers + self._null_multiplier() * self._null
+
+    def _finite_multipliers(self) -> np.ndarray:
+        """Return the multipliers without the huge one of N."""
+        multipliers = self._state.multipliers
+        return multipliers if self._null is None else np.where(self._null, 0, multipliers)
 
     def _null_multiplier(self) -> float:
         """Return a multiplier of N so large that the bound is nearly that on N's null space."""
@@ -204,18 +219,22 @@ class LowRank:
         return 0 < self._state.probed_at == self._state.count
 
     def _probe(self) -> None:
-        state, problem = self._state, self.problem
+        state, problem, spheres = self._state, self.problem, self._spheres
         slack = problem.gradient(state.multipliers, problem.dtype)
         lanczos = Lanczos(default_basis_bytes(problem.size))
-        lowest, _ = lanczos.lowest_pair(slack, self._vector(0), state.probe_steps, self._poll)
+        # V's columns are nearly eigenvectors, and would hide a lower one from a short run.
+        columns = Columns.of(spheres.split(state.point)[0])
+        start = columns.outside(spheres, state.point, self._vector(0))
+        lowest, _ = lanczos.lowest_pair(slack, start, state.probe_steps, self._poll)
+        image = apply(problem, spheres, self._finite_multipliers(), state.point, np.empty_like(state.point))
         state.probed_at = state.count
-        state.matvecs += slack.products
-        self._note(lowest)
+        state.matvecs += slack.products + self._rank
+        self._note(min(lowest, columns.lowest_ritz_value(spheres, state.point, image)))
 
     def _note(self, lowest: float) -> None:
         """Take `lowest` as the eigenvalue, unless the iterate itself shows a lower one."""
         state = self._state
-        reached = state.objective + float(state.multipliers @ state.measured)
+        reached = state.objective + float(self._finite_multipliers() @ state.measured)
         state.lowest = min(lowest, reached / (self._own_trace or 1.0))
         excess = reached - self._minimum()
         state.dual_error = excess / self.problem.units.gap_scale(state.objective)

@@ -39,3 +39,8 @@ RANK_GROWTH = 1.5
 IDLE = 1e-3
 # The Lanczos steps for each new column. Longer runs would all find the same direction.
 ESCAPE_STEPS = 24
+MOST_FACTORIZED = 1000
+STEPS_PER_FACTORIZATION = 10
+PLAIN_ROUNDS = 0
+DUAL_SHARE = 0.3
+FCHANGE = 1.3
