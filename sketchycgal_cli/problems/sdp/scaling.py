@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.domains import unit_domain
@@ -12,7 +13,7 @@ from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.trace import Trace
 from sketchycgal_cli.solver.constraints import Ball, Box, ConstraintSet, Equality, Product
 from sketchycgal_cli.solver.operators import Operator
-from sketchycgal_cli.solver.problem import Sdp, Units
+from sketchycgal_cli.solver.problem import Sdp, Structure, Units
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.sums import length_of
 from sketchycgal_cli.solver.tuning import CgalTuning, paper_steps
@@ -98,6 +99,7 @@ class ScaledProgram(Sdp):
         self.dtype = self.loop_dtype = program.dtype
         self.domain = unit_domain(trace.domain, self.size, self.dtype)
         self.constraint = _scaled_set(program.constraint, scaling.rows / alpha)
+        self.has_jacobian = program.has_jacobian
         self.dual_bound = settings.dual_bound
         # No matrix of trace 1 costs more than |C|_F, which may be known only roughly.
         self.largest_cost = 2 * self._cost_norm
@@ -126,6 +128,33 @@ class ScaledProgram(Sdp):
 
     def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
         return self._program.gradient(self._rows * multipliers, dtype, weight * self._cost)
+
+    def structure(self) -> Structure:
+        given = self._program.structure()
+        null = None if given.null_weights is None else given.null_weights / self._rows
+        coefficients = given.coefficients * self._rows[given.constraints]
+        return given._replace(coefficients=coefficients, null_weights=null)
+
+    def jacobian(self, factor: np.ndarray, roots: np.ndarray) -> csr_array:
+        jacobian = self._program.jacobian(factor, roots)
+        jacobian.data *= np.repeat(self._rows, np.diff(jacobian.indptr))
+        return jacobian
+
+    def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
+        cost, measured = self._program.block_evaluate(factor, roots)
+        measured *= self._rows
+        return self._cost * cost, measured
+
+    def block_gradient(
+        self,
+        multipliers: np.ndarray,
+        factor: np.ndarray,
+        roots: np.ndarray,
+        out: tuple[np.ndarray, np.ndarray],
+        weight: float = 1.0,
+    ) -> None:
+        scaled = self._rows * multipliers
+        self._program.block_gradient(scaled, factor, roots, out, weight * self._cost)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         known = self._program.term_size(self._rows * multipliers, weight * self._cost)
