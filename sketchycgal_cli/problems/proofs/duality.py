@@ -1,7 +1,7 @@
 """Judge a claimed upper bound on a maximum by weak duality."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse
@@ -13,6 +13,8 @@ from sketchycgal_cli.problems.proofs.least_eigenvalue import Bracket, enclose_le
 ROUNDOFF = 1e-13
 # A dual vector that leaves more of the claim than this to rounding is no evidence for it.
 _MOST_BLUR = 1e-3
+# Sums of squares of larger terms would overflow.
+_LARGEST_TERMS = 1e150
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,12 +33,12 @@ class Dual:
     traces: tuple[float, float]
 
     def bound(self, eigenvalue: float) -> float:
-        return self.offset - eigenvalue * self.traces[eigenvalue < 0]
+        return self.offset - min(eigenvalue * trace for trace in self.traces)
 
     def eigenvalue_for(self, bound: float) -> float:
         """Return the least eigenvalue that gives this `bound`."""
         excess = self.offset - bound
-        trace = self.traces[excess <= 0]
+        trace = min(self.traces) if excess > 0 else max(self.traces)
         return excess / trace if trace else math.inf
 
 
@@ -71,6 +73,8 @@ class Proof:
 
 def prove_upper_bound(dual: Dual, claim: float, allowance: float) -> Proof:
     """A claim holds if it is within `allowance` of a bound that allows for all of our rounding."""
+    if not dual.slack_terms < _LARGEST_TERMS:
+        return replace(Proof.plain(math.inf), holds=False, refuted=True)
     drift, blur = ROUNDOFF * dual.offset_terms, ROUNDOFF * dual.slack_terms
 
     def enclose(threshold: float) -> Bracket:
