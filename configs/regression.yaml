@@ -27,9 +27,17 @@ instances:
     path: ../datasets/random60.sparse
     settings: {maximize: [false, true]}
 
+  - problem: theta
+    path: ../datasets/torus400.txt
+  - problem: bisection
+    path: [../datasets/torus400.txt, ../datasets/delaunay1024.graph]
+
   - problem: sdp
     path: [../datasets/pentagon.dat-s, ../datasets/blocks.dat-s, ../datasets/random200.dat-s]
     settings: {tol: 2e-2}
+  - problem: sdp
+    path: [../datasets/pentagon.dat-s, ../datasets/blocks.dat-s, ../datasets/random200.dat-s]
+    settings: {method: hybrid, tol: 1e-4}
   - problem: sdp
     path: ../datasets/random200.dat-s
     settings: {preset: paper}
