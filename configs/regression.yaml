@@ -30,7 +30,7 @@ instances:
   - problem: theta
     path: ../datasets/torus400.txt
   - problem: bisection
-    path: [../datasets/torus400.txt, ../datasets/delaunay1024.graph]
+    path: [../datasets/torus400.txt, ../datasets/geometric800.mtx]
 
   - problem: sdp
     path: [../datasets/pentagon.dat-s, ../datasets/blocks.dat-s, ../datasets/random200.dat-s]

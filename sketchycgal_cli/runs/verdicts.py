@@ -23,6 +23,9 @@ from sketchycgal_cli.report.record import SCHEMA_VERSION, Record, plain
 from sketchycgal_cli.runs.graphs import graph_fields, read_graph_file
 from sketchycgal_cli.runs.options import Values
 
+# An iterate that fills its trace bound may pass it by a little rounding.
+_TRACE_ROOM = 1.001
+
 
 def weigh_cut(path: str, cut: str, reading: Values) -> Record:
     """`reading` holds the options that say how to read the graph."""
@@ -147,6 +150,11 @@ def _check_sdp(path: str, solution: str) -> Record:
         found["doubts"].append(
             f"the solution says that the constraints keep the trace within {rounded(claims.trace)}"
             ", which this check could not establish, so the bound is conditional on that"
+        )
+    if verdict.conditional and verdict.factor_trace > _TRACE_ROOM * verdict.trace:
+        found["doubts"].append(
+            f"the factor's own trace, {verdict.factor_trace:.6g}, is above the assumed one, so the "
+            "conditional bound may say nothing about the optimum"
         )
     return _verdict(path, "sdpa", file.sha256, file.warnings, found)
 

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse
 
 import sketchycgal_cli as sketchycgal
-from sketchycgal_cli.api import cuts
+from sketchycgal_cli.api import graphs
 from sketchycgal_cli.machine import thread_count
 from tests.api.programs import matrix_of
 from tests.cli.processes import DATASETS
@@ -90,13 +90,13 @@ def test_bad_arguments_raise_named_errors(graph, keywords, error):
 
 
 def test_threads_reach_the_reader(monkeypatch):
-    seen, read = [], cuts.read_graph
+    seen, read = [], graphs.read_graph
 
     def watched(*arguments, **keywords):
         seen.append(thread_count())
         return read(*arguments, **keywords)
 
-    monkeypatch.setattr(cuts, "read_graph", watched)
+    monkeypatch.setattr(graphs, "read_graph", watched)
     monkeypatch.setenv("OMP_NUM_THREADS", "7")
     sketchycgal.maxcut(DATASETS / "torus400.txt", threads=1, max_iterations=1, polish_sweeps=0)
     assert seen == [1]

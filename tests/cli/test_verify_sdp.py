@@ -79,6 +79,12 @@ def test_an_understated_trace_proves_no_unconditional_bound():
     assert (verdict["upper_bound"], verdict["upper_bound_proved"]) == (None, False)
 
 
+def test_a_factor_beyond_the_assumed_trace_gets_a_warning():
+    save(FREE)
+    assert verdict_of(FREE)["warnings"] == []
+    assert "the factor's own trace" in verdict_of(FREE, trace=0.01)["warnings"][0]
+
+
 def test_a_file_may_claim_no_bound():
     save(FIXED)
     result = verify(FIXED, upper_bound=np.inf)

@@ -91,7 +91,7 @@ def prove_upper_bound(dual: Dual, claim: float, allowance: float) -> Proof:
     proved = dual.bound(least.low - blur) + drift
     limit = dual.bound(least.high + blur) - drift
     holds = proved <= claim + allowance
-    if not holds and limit <= claim and (least.refutes or least.method == "cholesky"):
+    if not holds and limit <= claim and least.refutes:
         # Our own rounding might be all that stands against the claim, so look beyond it.
         beyond = enclose(dual.eigenvalue_for(claim + allowance + drift) - 2 * blur)
         limit = max(limit, dual.bound(beyond.high + blur) - drift)

@@ -71,18 +71,22 @@ def enclose_least_eigenvalue(
         _run_lanczos(bracket, _product(coupling, diagonal, ones, top), size, top, steps)
     if band is not None:
         if not bracket.decided:
-            _try_cholesky(bracket, band, threshold, ones)
+            margin = _try_cholesky(bracket, band, threshold, ones)
+            if not bracket.decided:
+                _try_cholesky(bracket, band, threshold + 2 * margin, ones)
         for _ in range(min(bisections, _BISECTIONS)):
             _try_cholesky(bracket, band, (bracket.low + bracket.high) / 2, ones)
     return bracket
 
 
-def _try_cholesky(bracket: Bracket, band: np.ndarray, shift: float, ones: Ones) -> None:
+def _try_cholesky(bracket: Bracket, band: np.ndarray, shift: float, ones: Ones) -> float:
+    """Return how far to move `shift` so that the same outcome would hold in spite of rounding."""
     above, roundoff = exceeds(band, shift, ones)
     if above:
         bracket.raise_low(shift - roundoff, "cholesky")
     else:
         bracket.lower_high(shift + roundoff)
+    return roundoff if above else -roundoff
 
 
 def _product(

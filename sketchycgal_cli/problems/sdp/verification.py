@@ -34,8 +34,8 @@ class Claims:
 class Verdict:
     """The `proof` covers traces up to `trace`, and so all that are feasible unless `conditional`.
 
-    `objective` and `infeasibility` are the factor's. A sketch only approximates the iterate whose
-    values are claimed, so these fail nothing.
+    `objective`, `infeasibility` and `factor_trace` are the factor's. A sketch only approximates the
+    iterate whose values are claimed, so these fail nothing.
     """
 
     proof: Proof
@@ -43,6 +43,7 @@ class Verdict:
     conditional: bool
     objective: float
     infeasibility: float
+    factor_trace: float
     failures: list[str]
 
 
@@ -65,7 +66,8 @@ def verify_claims(form: StandardForm, claims: Claims) -> Verdict:
             f"the trace is claimed to be at most {trace!r}, but the constraints force {least!r}"
         )
     with np.errstate(over="ignore", invalid="ignore"):
-        measured = table.measure(claims.factor, claims.eigenvalues)
+        matrix = table.product(claims.factor, claims.eigenvalues)
+        measured, factor_trace = table.entries @ matrix, matrix[table.rows == table.columns].sum()
         residual = np.linalg.norm(measured[1:] - form.target)
     return Verdict(
         proof=proof,
@@ -73,6 +75,7 @@ def verify_claims(form: StandardForm, claims: Claims) -> Verdict:
         conditional=conditional,
         objective=float(measured[0]),
         infeasibility=float(residual / (1 + np.linalg.norm(form.target))),
+        factor_trace=float(factor_trace),
         failures=failures,
     )
 
@@ -100,12 +103,12 @@ class _Table:
         """Return the length of the longest sum in `combine`."""
         return int(np.bincount(self.entries[weights != 0].indices).max(initial=0))
 
-    def measure(self, factor: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
-        """Return each <F_i, Y> for the psd matrix Y of this factor."""
+    def product(self, factor: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
+        """Return the entries of this factor's psd matrix at our places."""
         matrix = np.zeros(len(self.rows))
         for column, eigenvalue in zip(factor.T, eigenvalues.tolist(), strict=True):
             matrix += max(eigenvalue, 0) * column[self.rows].astype(float) * column[self.columns]
-        return self.entries @ matrix
+        return matrix
 
 
 def _feasible_traces(table: _Table, target: np.ndarray) -> tuple[float, float]:

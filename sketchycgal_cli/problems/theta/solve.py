@@ -12,7 +12,8 @@ from sketchycgal_cli.problems.theta.search import find_stable_set
 from sketchycgal_cli.problems.theta.settings import ThetaSettings
 from sketchycgal_cli.solver.control import Control
 
-_BYTES_PER_EDGE = 200
+# The hybrid method's peak, as measured on a complement of two million edges.
+_BYTES_PER_EDGE = 250
 
 
 def solve_theta(

@@ -46,6 +46,14 @@ def test_a_negative_eigenvalue_along_the_ones_is_no_obstacle(weights):
     assert_decided(dual_of(matrix, Ones.EXCLUDED), truth, 1e-9)
 
 
+def test_the_rounding_of_a_small_negative_pivot_leaves_no_claim_open(monkeypatch):
+    monkeypatch.setattr(bands, "_LIFT_ROUNDOFF", 1e-9)
+    monkeypatch.setattr(least_eigenvalue, "_BISECTION_OPERATIONS", 0)
+    monkeypatch.setattr(least_eigenvalue, "_STEPS_BEFORE_FACTORING", 0)
+    matrix = laplacian(cycle(50))
+    assert_decided(dual_of(matrix, Ones.EXCLUDED), -lowest(matrix, Ones.EXCLUDED), 1e-5)
+
+
 @pytest.mark.parametrize("ones", Ones)
 def test_lanczos_decides_where_no_band_fits(ones, monkeypatch):
     monkeypatch.setattr(bands, "MAX_BAND_NUMBERS", 0)
