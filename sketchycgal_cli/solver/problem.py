@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from sketchycgal_cli.solver.domains import Domain, Spectrahedron
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 from sketchycgal_cli.solver.tuning import CgalTuning
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +83,6 @@ class Sdp(ABC):
     certify_dual: bool = False
     # Whether the nearest fit to constraints that cannot be met is still worth finding.
     fits_anyway: bool = False
-    has_jacobian: bool = False
 
     @abstractmethod
     def cost(self, vector: np.ndarray) -> np.ndarray:
@@ -115,10 +111,6 @@ class Sdp(ABC):
 
     def structure(self) -> Structure:
         return Structure()
-
-    def jacobian(self, factor: np.ndarray, roots: np.ndarray) -> "csr_array":
-        """If it `has_jacobian`, return the matrix whose row i is A_i V, flat, and A_i `roots`."""
-        raise NotImplementedError
 
     def block_gradient(
         self,
@@ -151,6 +143,10 @@ class Sdp(ABC):
         """
         own = max(multipliers.max(initial=0.0), -multipliers.min(initial=0.0))
         return self.sums.largest(float(own))
+
+    def infeasibility(self, z: np.ndarray) -> float:
+        """Return the relative distance of z = A(X) from K, in the input's units."""
+        return self.constraint.distance(z, self.units.residual) / self.units.residual_floor
 
     def primal_error(self, z: np.ndarray, dual: np.ndarray, objective: float) -> float:
         """Return the worst relative sign that z = A(X) is not yet where it belongs in K.

@@ -27,6 +27,11 @@ class TraceUse(NamedTuple):
     just_now: bool
 
 
+def assumed_trace(own: float) -> float:
+    """Return the trace that bounds assume, if nothing limits it and the iterate has its `own`."""
+    return max(2 * own, 1e-6)
+
+
 class Standing(NamedTuple):
     """What a stepper knows of its iterate. Objectives and bounds are scaled, and errors relative.
 
@@ -110,7 +115,8 @@ class Stage(NamedTuple):
 
     From iteration `first_check` on, the bound is proved each time the iterations have doubled. A
     certificate that ends the run gives away at most `slack` times the tolerance. The stage has not
-    stalled before `patience` iterations.
+    stalled before `patience` iterations. It hands over once its iterations have `outstayed` their
+    use.
     """
 
     start: Callable[[Stepper | None], Stepper]
@@ -120,3 +126,4 @@ class Stage(NamedTuple):
     patience: int = tuning.PATIENCE
     slack: float = tuning.CERTIFICATE_SLACK
     notice: str | None = None
+    outstayed: Callable[[int], bool] = lambda iterations: False

@@ -24,6 +24,8 @@ _STALL_GAIN = 0.25
 # An iterate that uses more than this share of a trace bound may be held back by it.
 _FULL_TRACE = 0.9
 _LOOSE_TRACE = 0.1
+# A problem is scaled for a trace of about 1, so an iterate beyond this has run away.
+_LARGEST_TRACE = 2.0**30
 # A young run presses on any bound, so its word counts only once it is this old or this feasible.
 _MATURE_ITERATIONS = 300
 _MATURE_ERROR = 0.1
@@ -87,8 +89,12 @@ class Judge(NamedTuple):
             return Verdict(Status.INFEASIBLE, _INFEASIBLE)
         if self.stage.trace is not TraceRule.KNOWN and (verdict := self._on_the_trace()):
             return verdict
+        if (self.now.assumed_trace or 0.0) > _LARGEST_TRACE:
+            return Verdict(Status.STALLED, _RUNS_AWAY)
         if self.now.stuck:
             return Verdict(Status.STALLED, f"stalled: {self.now.stuck}", hands_over=True)
+        if self.stage.outstayed(self.iterations):
+            return Verdict(Status.ITERATION_LIMIT, hands_over=True)
         return self._stall()
 
     def final(self, ending: Verdict) -> Verdict:
@@ -212,6 +218,10 @@ _ROUNDOFF = (
 _OUT_OF_DOUBLINGS = (
     "stalled: after all its doublings the trace bound still holds the iterate back, so the problem "
     "is probably unbounded or infeasible; if its solution is only huge, rescale it"
+)
+_RUNS_AWAY = (
+    "stalled: the iterate grows without end, so the problem is probably unbounded; if its solution "
+    "is only huge, rescale it"
 )
 _TRACE_TOO_SMALL = "stalled: the constraints cannot be met under the trace bound: try a larger one"
 _NO_USE_FOR_TRACE = (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.tall import orthonormalize
 
 
 class Factorization(NamedTuple):
@@ -23,6 +24,13 @@ class Factorization(NamedTuple):
     def trace_corrected(self) -> np.ndarray:
         """Return the eigenvalues with the missing trace shared out equally."""
         return self.eigenvalues + self.rank_errors()[-1] / len(self.eigenvalues)
+
+
+def factorization_of(factor: np.ndarray, scales: float | np.ndarray) -> Factorization:
+    """Return that of W W* for W = diag(`scales`) `factor`, which it overwrites."""
+    factor *= np.reshape(scales, (-1, 1))
+    squares = orthonormalize(factor) ** 2
+    return Factorization(factor, squares, float(squares.sum()))
 
 
 class Storage(ABC):

@@ -8,7 +8,6 @@ import scipy.sparse
 import scipy.sparse.linalg
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.problems.sdp.jacobian import Jacobian
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
 from sketchycgal_cli.problems.sdp.structure import find_structure, split_rank_ones
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
@@ -25,8 +24,6 @@ _LEAST_SCALE = 1e-140
 
 class MatrixProgram(TabulatedSdp, Program):
     """The norms come from the matrices as given, and the products from their `Table`."""
-
-    has_jacobian = True
 
     def __init__(
         self,
@@ -67,13 +64,6 @@ class MatrixProgram(TabulatedSdp, Program):
 
     def structure(self) -> Structure:
         return find_structure(self.size, *self._split, self.constraint, self.table.scalar_rows)
-
-    def jacobian(self, factor: np.ndarray, roots: np.ndarray) -> scipy.sparse.csr_array:
-        return self._jacobian.at(factor, roots)
-
-    @cached_property
-    def _jacobian(self) -> Jacobian:
-        return Jacobian(self.count, self._split[0], self.table.position)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         sizes = abs(self._table).T @ np.abs(np.append(weight, multipliers))

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.domains import unit_domain
@@ -99,7 +98,6 @@ class ScaledProgram(Sdp):
         self.dtype = self.loop_dtype = program.dtype
         self.domain = unit_domain(trace.domain, self.size, self.dtype)
         self.constraint = _scaled_set(program.constraint, scaling.rows / alpha)
-        self.has_jacobian = program.has_jacobian
         self.dual_bound = settings.dual_bound
         # No matrix of trace 1 costs more than |C|_F, which may be known only roughly.
         self.largest_cost = 2 * self._cost_norm
@@ -134,11 +132,6 @@ class ScaledProgram(Sdp):
         null = None if given.null_weights is None else given.null_weights / self._rows
         coefficients = given.coefficients * self._rows[given.constraints]
         return given._replace(coefficients=coefficients, null_weights=null)
-
-    def jacobian(self, factor: np.ndarray, roots: np.ndarray) -> csr_array:
-        jacobian = self._program.jacobian(factor, roots)
-        jacobian.data *= np.repeat(self._rows, np.diff(jacobian.indptr))
-        return jacobian
 
     def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
         cost, measured = self._program.block_evaluate(factor, roots)

@@ -50,7 +50,7 @@ def solve_program(
         problem = ScaledProgram(program, scaling, first, settings)
         rule = TraceRule.FOLLOWS_ITERATE if rule is TraceRule.GUESSED else rule
         stages = hybrid_stages(problem, settings, control, rank_cap(problem, settings), rule)
-        traces = [first, first]
+        traces = [first] * 3
     monitor = Monitor(stages, settings, control)
     result, trace = monitor.run(), traces[monitor.course.stage]
     result = replace(result, warnings=(*_warnings(trace, settings), *result.warnings))

@@ -64,7 +64,7 @@ class Table:
         coupled[entries.rows[apart]] = coupled[entries.columns[apart]] = True
         self.scalar_rows, self._tall = np.flatnonzero(~coupled), int(coupled.sum())
         self._order = np.argsort(~coupled, kind="stable")
-        self.position = position = np.argsort(self._order).astype(np.int32)
+        position = np.argsort(self._order).astype(np.int32)
         rows, columns = position[entries.rows], position[entries.columns]
         self._rank_ones = rank_ones._replace(vectors=rank_ones.vectors[coupled].astype(self.dtype))
 

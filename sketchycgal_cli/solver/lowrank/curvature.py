@@ -7,10 +7,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from sketchycgal_cli.solver.lowrank import tuning
-from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
+from sketchycgal_cli.solver.lowrank.lagrangian import apply
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
 
@@ -58,30 +57,3 @@ def sample_curvature(
         apply(problem, spheres, penalized * signs(1 + index, len(penalized)), point, out, 0.0)
         stiffness += spheres.row_dots(out, out) / widths / tuning.SAMPLES
     return Curvature(bending, stiffness)
-
-
-def gauss_newton(function: Lagrangian, scales: np.ndarray, point: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """Return a solver for diag(1 / scales) + 4 penalty J^T J at `point`, by Woodbury's identity.
-
-    That takes all the penalty's ill-conditioning out, for one Cholesky factor with a row for each
-    constraint. An inequality counts while its multiplier is not zero.
-    """
-    jacobian = function.problem.jacobian(*function.spheres.split(point))
-    jacobian.resize((jacobian.shape[0], len(point)))
-    active = (function.multipliers != 0)
-    active[function.spheres.constraints] = True
-    jacobian = jacobian[active]
-    scaled = jacobian.copy()
-    scaled.data *= scales[scaled.indices]
-    back = scaled.T.tocsr()
-    core = (jacobian @ back).toarray()
-    # The floor keeps redundant constraints from making the factorization fail.
-    core[np.diag_indices(len(core))] += 1 / (4 * function.penalty) + 1e-12 * core.diagonal()
-    factor, failed = scipy.linalg.lapack.dpotrf(core)
-
-    def solve(vector: np.ndarray) -> np.ndarray:
-        if failed or not len(core):
-            return scales * vector
-        return scales * vector - back @ scipy.linalg.lapack.dpotrs(factor, scaled @ vector)[0]
-
-    return solve

@@ -1,7 +1,6 @@
 """Preconditioned L-BFGS, on points that the function puts back on their spheres."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from sketchycgal_cli.solver.lowrank import tuning
 # It moves its first argument onto the spheres, fills the second with the gradient there, and
 # returns the value.
 Function = Callable[[np.ndarray, np.ndarray], float]
-Solve = Callable[[np.ndarray], np.ndarray]
 
 _ARMIJO = 1e-4
 _MOST_HALVINGS = 25
@@ -21,32 +19,21 @@ _MOST_HALVINGS = 25
 _NOISE = 1e-14
 
 
-class Memory(Protocol):
-    """The last steps and their changes of the gradient, which stand for the inverse Hessian."""
-
-    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
-        """Choose the direction."""
-
-    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
-        """Set `out` to the point so far along it, and return the rate of descent."""
-
-    def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None: ...
-
-    def forget(self) -> bool:
-        """Say whether there was anything to forget."""
-
-
 def minimize(
-    function: Function, start: np.ndarray, memory: Memory, poll: Callable[[], None]
+    function: Function, start: np.ndarray, scales: np.ndarray, poll: Callable[[], None]
 ) -> np.ndarray:
-    """Descend until the gradient has shrunk enough or the round's steps are spent."""
+    """Descend until the gradient has shrunk enough or the round's steps are spent.
+
+    `scales` guess the inverse of the Hessian's diagonal, in single precision.
+    """
+    memory = _Memory(scales)
     point, gradient, trial, trial_gradient = (scratch.empty(len(start), float) for _ in range(4))
     point[:] = start
     value = function(point, gradient)
     enough = tuning.REDUCTION**2 * (gradient @ gradient)
     for count in range(1, tuning.STEPS + 1):
         poll()
-        memory.aim(point, gradient)
+        memory.aim(gradient)
         length, gain = 1.0, None
         for _ in range(_MOST_HALVINGS):
             slope = memory.step(point, length, gradient, trial)
@@ -70,8 +57,8 @@ def minimize(
     return point
 
 
-class DiagonalMemory:
-    """On the kernels and in single precision. `scales` guess the Hessian's inverse diagonal."""
+class _Memory:
+    """The last steps and their changes of the gradient, which stand for the inverse Hessian."""
 
     def __init__(self, scales: np.ndarray) -> None:
         size = len(scales)
@@ -83,7 +70,7 @@ class DiagonalMemory:
         # The slots of the pairs, of which the first `_used` are in use, the newest first.
         self._order, self._used, self._scale, self._length = np.arange(count), 0, 1.0, 1.0
 
-    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
+    def aim(self, gradient: np.ndarray) -> None:
         self._kernel.two_loops(
             gradient,
             self._pairs,
@@ -96,6 +83,7 @@ class DiagonalMemory:
         )
 
     def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
+        """Set `out` to the point so far along the direction, and return the rate of descent."""
         self._length = length
         return self._kernel.step_from(point, length, self._direction, gradient, out, self._threads)
 
@@ -114,45 +102,6 @@ class DiagonalMemory:
             self._scale *= 2 * self._length
 
     def forget(self) -> bool:
+        """Say whether there was anything to forget."""
         used, self._used, self._scale = self._used, 0, 1.0
         return used > 0
-
-
-class GeneralMemory:
-    """In double precision. `factorize` gives, at a point, a solver for a model of the Hessian."""
-
-    def __init__(self, factorize: Callable[[np.ndarray], Solve]) -> None:
-        self._factorize, self._steps, self._length = factorize, 0, 1.0
-        self._pairs: list[tuple[np.ndarray, np.ndarray, float]] = []
-        self._scale = 1.0
-
-    def aim(self, point: np.ndarray, gradient: np.ndarray) -> None:
-        if self._steps % tuning.STEPS_PER_FACTORIZATION == 0:
-            self._solve = self._factorize(point)
-        self._steps += 1
-        direction, weights = gradient.copy(), []
-        for step, change, curvature in reversed(self._pairs):
-            weights.append(step @ direction / curvature)
-            direction -= weights[-1] * change
-        direction = self._scale * self._solve(direction)
-        for step, change, curvature in self._pairs:
-            direction += (weights.pop() - change @ direction / curvature) * step
-        self._direction = direction
-
-    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
-        self._length = length
-        np.subtract(point, length * self._direction, out=out)
-        return float(self._direction @ gradient)
-
-    def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None:
-        step, change = new - old, gradients[0] - gradients[1]
-        curvature, squared = float(step @ change), float(change @ self._solve(change))
-        if curvature > 0 and squared > 0:
-            self._pairs = [*self._pairs[1 - tuning.MEMORY :], (step, change, curvature)]
-            self._scale = curvature / squared
-        else:
-            self._scale *= 2 * self._length
-
-    def forget(self) -> bool:
-        pairs, self._pairs, self._scale = self._pairs, [], 1.0
-        return bool(pairs)

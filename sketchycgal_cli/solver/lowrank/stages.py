@@ -1,10 +1,12 @@
 """The hybrid method's stages for any SDP: a little SketchyCGAL, and then the low-rank method."""
 
+import functools
 from dataclasses import replace
 
 from sketchycgal_cli.machine import usable_memory
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.interior.blocks import Layout
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.stepper import LowRank, sufficient_rank
 from sketchycgal_cli.solver.problem import Sdp
@@ -34,12 +36,27 @@ def hybrid_stages(
         return Cgal(problem, replace(settings, sketch_rank=rank), control)
 
     def refine(previous: Stepper | None) -> Stepper:
-        free = trace is TraceRule.FOLLOWS_ITERATE
         stepper = LowRank(problem, settings, control, max_rank, free_trace=free)
         if previous:
             stepper.start(previous.factorize().U)
         return stepper
 
+    @functools.cache
+    def layout() -> Layout | None:
+        return None if settings.max_rank else Layout.if_small(problem)
+
+    def outstayed(rounds: int) -> bool:
+        small = layout() if rounds >= tuning.LEAST_ROUNDS else None
+        return bool(small and rounds >= tuning.LEAST_ROUNDS + small.step_work / tuning.WORK_PER_ROUND)
+
+    def finish(previous: Stepper | None) -> Stepper:
+        from sketchycgal_cli.solver.interior.stepper import InteriorPoint
+
+        small = layout()
+        assert small
+        return InteriorPoint(problem, small, control, free_trace=free)
+
+    free = trace is TraceRule.FOLLOWS_ITERATE
     return [
         Stage(start=warm_up, warm_up=tuning.WARM_UP, trace=trace),
         Stage(
@@ -48,5 +65,7 @@ def hybrid_stages(
             first_check=tuning.FIRST_CHECK,
             patience=tuning.PATIENCE,
             slack=1.0,
+            outstayed=outstayed,
         ),
+        Stage(start=finish, trace=trace),
     ]

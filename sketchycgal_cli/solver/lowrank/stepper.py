@@ -1,6 +1,5 @@
 """Burer and Monteiro's method: minimize the augmented Lagrangian over V, then move the dual."""
 
-import functools
 import math
 from dataclasses import dataclass, field
 
@@ -10,22 +9,17 @@ from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
-from sketchycgal_cli.solver.lowrank.curvature import Curvature, gauss_newton, sample_curvature
+from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
 from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
-from sketchycgal_cli.solver.lowrank.lbfgs import DiagonalMemory, GeneralMemory, Memory, minimize
+from sketchycgal_cli.solver.lowrank.lbfgs import minimize
 from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Standing, TraceUse
-from sketchycgal_cli.solver.storage import Factorization
-from sketchycgal_cli.solver.tall import orthonormalize
+from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
+from sketchycgal_cli.solver.storage import Factorization, factorization_of
 
-# With no bound on the trace, bounds assume this multiple of the iterate's.
-_TRACE_ROOM = 2.0
-# The problem is scaled for a trace of about 1, so one beyond this has run away.
-_LARGEST_TRACE = 2.0**24
 
 
 def _nothing() -> np.ndarray:
@@ -112,7 +106,8 @@ class LowRank:
             null = tuning.NULL_PENALTY * curvature.typical_bending * null
         function = Lagrangian(problem, spheres, state.dual, penalty, null, state.null_dual)
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
-        point = minimize(function, point, self._memory(curvature, function, point), self._poll)
+        scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
+        point = minimize(function, point, spheres.by_entry(scales, point), self._poll)
 
         self._measure(function, point)
         state.dual, state.null_dual = function.multipliers, function.null_dual
@@ -123,20 +118,7 @@ class LowRank:
         state.count += 1
         state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
         lead = state.primal_error / max(tuning.BALANCE * state.stationarity, tuning.DUAL_SHARE * state.dual_error * (state.count>1), 1e-300)
-        state.penalty = penalty * (tuning.FCHANGE if self._factorizes else tuning.CHANGE) ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
-
-    def _memory(self, curvature: Curvature, function: Lagrangian, point: np.ndarray) -> Memory:
-        spheres = self._spheres
-        if self._factorizes:
-            scales = spheres.by_entry(1 / curvature.diagonal(0.0), point)
-            return GeneralMemory(functools.partial(gauss_newton, function, scales))
-        scales = (1 / curvature.diagonal(function.penalty)).astype(np.float32)
-        return DiagonalMemory(spheres.by_entry(scales, point))
-
-    @property
-    def _factorizes(self) -> bool:
-        few = self.problem.constraint.size <= tuning.MOST_FACTORIZED and self._penalized.any()
-        return bool(few and self.problem.has_jacobian and self._state.count >= tuning.PLAIN_ROUNDS)
+        state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
 
     def _curvature(self) -> Curvature:
         state = self._state
@@ -184,8 +166,7 @@ class LowRank:
             state.multipliers[self._spheres.constraints] += own
         scale = problem.units.gap_scale(state.objective)
         state.stationarity = math.sqrt((gradient @ gradient) * (point @ point)) / 2 / scale
-        distance = problem.constraint.distance(state.measured, problem.units.residual)
-        state.infeasibility = distance / problem.units.residual_floor
+        state.infeasibility = problem.infeasibility(state.measured)
         error = problem.primal_error(state.measured, state.multipliers, state.objective)
         state.primal_error = max(state.infeasibility, error)
         if self._null is not None:
@@ -262,9 +243,7 @@ class LowRank:
     @property
     def _trace(self) -> float:
         """The trace that bounds are for."""
-        if self._free:
-            return max(_TRACE_ROOM * self._own_trace, 1e-6)
-        return self.problem.domain.alpha
+        return assumed_trace(self._own_trace) if self._free else self.problem.domain.alpha
 
     def _noise(self, index: int, size: int) -> np.ndarray:
         counter = (self._state.count << 32) + index
@@ -308,11 +287,6 @@ class LowRank:
 
     def _obstacle(self) -> str | None:
         state = self._state
-        if self._free and self._own_trace > _LARGEST_TRACE:
-            return (
-                "the iterate grows without end, so the problem is probably unbounded; if its "
-                "solution is only huge, rescale it"
-            )
         settled = max(state.primal_error, state.stationarity) <= self._settings.tolerance
         capped = self._rank == self._max_rank < sufficient_rank(self.problem, self._spheres.tall)
         if not (settled and capped and self._at_saddle):
@@ -348,9 +322,7 @@ class LowRank:
         whole = np.zeros((problem.size, max(factor.shape[1], 1)), problem.dtype)
         whole[spheres.order[: spheres.tall], : factor.shape[1]] = factor
         whole[spheres.order[spheres.tall :], 0] = roots
-        whole *= np.reshape(problem.units.factor, (-1, 1))
-        squares = orthonormalize(whole) ** 2
-        return Factorization(whole, squares, float(squares.sum()))
+        return factorization_of(whole, problem.units.factor)
 
     def snapshot(self) -> Snapshot:
         return self._state.snapshot("lowrank_")

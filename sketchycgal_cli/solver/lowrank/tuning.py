@@ -39,8 +39,9 @@ RANK_GROWTH = 1.5
 IDLE = 1e-3
 # The Lanczos steps for each new column. Longer runs would all find the same direction.
 ESCAPE_STEPS = 24
-MOST_FACTORIZED = 1000
-STEPS_PER_FACTORIZATION = 10
-PLAIN_ROUNDS = 0
 DUAL_SHARE = 0.3
-FCHANGE = 1.3
+
+# A small problem goes on to interior-point steps once its rounds have cost about as much as those
+# will: after this many, and one more for so many operations in an interior-point step.
+LEAST_ROUNDS = 12
+WORK_PER_ROUND = 3e7

@@ -1,0 +1,109 @@
+"""`sdp --method hybrid` on SDPLIB at 1e-4, against LoRADS and SDPLR if their executables are named.
+
+Every program gets one thread, and is timed as a whole process. A peer runs at 1e-4, and again at
+1e-5 if its objective is then more than 3e-4 from the optimum. One that gets no such answer within
+the limit counts as having taken the limit. The means are geometric, with a shift of 1 s.
+"""
+
+import argparse
+import math
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measure import medians, seconds_of, show, solve
+from benchmarks.sdplib import bound_of, optima
+
+_FAMILIES = ("mcp", "maxG", "qpG", "theta", "gpp", "truss")
+_ACCURACY = 3e-4
+# A peer's command for a file and a tolerance, and the pattern of its objective, which it negates.
+Peer = tuple[Callable[[Path, float, Path], list[object]], str]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for peer in ("lorads", "sdplr"):
+        parser.add_argument(
+            f"--{peer}", type=lambda text: Path(text).resolve(), metavar="EXECUTABLE"
+        )
+    parser.add_argument("--peer-limit", type=float, default=20, help="seconds that a peer gets")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    peers: dict[str, Peer] = {}
+    if arguments.lorads:
+        peers["LoRADS"] = partial(_lorads, arguments.lorads), r"Primal Objective:\s+: (\S+)"
+    if arguments.sdplr:
+        peers["SDPLR"] = partial(_sdplr, arguments.sdplr), r"(?m)^ +\d+ +\d+ +(\S+e\S+) "
+    limit, rows, times = arguments.peer_limit, [], []
+    for path, optimum in sorted(optima(arguments.data).items()):
+        if not path.name.startswith(_FAMILIES):
+            continue
+        record, ours = _ours(path, float(optimum), arguments.repeats)
+        theirs = [_theirs(peer, path, float(optimum), arguments) for peer in peers.values()]
+        times.append([ours, *theirs, min(theirs, default=math.nan)])
+        shown = [f"over {limit:g}" if each >= limit else each for each in theirs]
+        solving = record["time_seconds"]["solve"]
+        rows.append([record["instance"], solving, ours, *shown, times[-1][-1] / ours])
+    means = [
+        math.exp(statistics.fmean(math.log1p(each) for each in column)) - 1
+        for column in zip(*times, strict=True)
+    ]
+    rows.append(["Mean", "", *means[:-1], means[-1] / means[0]])
+    show(["File", "Solve, s", "Process, s", *peers, "Times faster than the faster"], rows)
+
+
+def _ours(path: Path, optimum: float, repeats: int) -> tuple[dict, float]:
+    records: list[dict] = []
+    words = ("sdp", path, "--method", "hybrid", "--tol", 1e-4, "--threads", 1)
+    [seconds] = medians(repeats, partial(seconds_of, lambda: records.extend(solve(*words))))
+    record = records[-1]
+    if record["status"] != "converged" or abs(record["objective"] / optimum - 1) > _ACCURACY:
+        raise SystemExit(f"{path.name} ended as {record['status']} at {record['objective']}")
+    # The table has five digits at least.
+    if bound_of(record) < optimum - 1e-5 * abs(optimum):
+        raise SystemExit(f"the bound {bound_of(record)} of {path.name} is under {optimum}")
+    return record, seconds
+
+
+def _theirs(peer: Peer, path: Path, optimum: float, arguments: argparse.Namespace) -> float:
+    """A peer that takes seconds runs once, since a wide ratio needs no median."""
+    for tolerance in (1e-4, 1e-5):
+        once = partial(_attempt, peer, path, tolerance, arguments.peer_limit)
+        seconds, objective = once()
+        if seconds >= arguments.peer_limit:
+            break
+        if abs(objective / optimum - 1) <= _ACCURACY:
+            if seconds < 2:
+                [seconds] = medians(arguments.repeats, lambda once=once: once()[0])
+            return seconds
+    return arguments.peer_limit
+
+
+def _attempt(peer: Peer, path: Path, tolerance: float, limit: float) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        command = list(map(str, peer[0](path.resolve(), tolerance, Path(folder))))
+        start = time.perf_counter()
+        try:
+            ended = subprocess.run(command, cwd=folder, capture_output=True, timeout=limit)
+        except subprocess.TimeoutExpired:
+            return limit, math.nan
+        seconds = time.perf_counter() - start
+    values = re.findall(peer[1], ended.stdout.decode(errors="replace"))
+    return seconds, -float(values[-1]) if values else math.nan
+
+
+def _lorads(executable: Path, path: Path, tolerance: float, folder: Path) -> list[object]:
+    return [executable, path, "--phase2Tol", tolerance]
+
+
+def _sdplr(executable: Path, path: Path, tolerance: float, folder: Path) -> list[object]:
+    """It takes its settings from a file, and ships one with its defaults."""
+    defaults = executable.with_name("sdplr.params").read_text()
+    settings = folder / "sdplr.params"
+    settings.write_text(re.sub(r"(Feasibility tolerance *: *)\S+", rf"\g<1>{tolerance}", defaults))
+    return [executable, path, settings]

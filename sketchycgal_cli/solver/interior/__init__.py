@@ -1,0 +1,1 @@
+"""An interior-point method, which finishes small problems that are too ill-conditioned."""

@@ -1,0 +1,92 @@
+"""A small problem written out as dense diagonal blocks, from its primitives alone."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.problem import Sdp
+
+# The limits on the rows, and on the entries of all matrices' blocks and of the Schur complement.
+# A step holds three arrays of that many entries, so it stays within about 200 MiB.
+MOST_ROWS = 1024
+MOST_ENTRIES = 2**23
+
+
+class Group(NamedTuple):
+    """Blocks of one size. Block b has the `rows[b]` of X, and C and A_i have these parts there."""
+
+    rows: np.ndarray
+    cost: np.ndarray
+    constraints: np.ndarray
+
+
+class Layout:
+    """Which rows some matrix couples. `rows` has an array for each size, with a row per block."""
+
+    def __init__(self, problem: Sdp) -> None:
+        from scipy.sparse.csgraph import connected_components
+
+        self._problem, size = problem, problem.size
+        self._scalar = np.zeros(size, bool)
+        self._scalar[problem.structure().scalar_rows] = True
+        # No entry cancels in a combination with these weights, unless by a fluke.
+        weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
+        self._columns = np.arange(size)
+        labels = connected_components(self._entries(weights, 1.0) != 0, directed=False)[1]
+        order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
+        self.rows = [order[sizes[order] == side].reshape(-1, side) for side in np.unique(sizes)]
+        for each in self.rows:
+            self._columns[each] = np.arange(each.shape[1])
+
+    @classmethod
+    def if_small(cls, problem: Sdp) -> "Layout | None":
+        count = problem.constraint.size + 1
+        least = count * max(count, problem.size)
+        if not isinstance(problem.constraint, Equality):
+            return None
+        if problem.size > MOST_ROWS or least > MOST_ENTRIES:
+            return None
+        # With a semidefinite A_i that must give zero, there is no interior.
+        if problem.structure().null_weights is not None:
+            return None
+        layout = cls(problem)
+        return layout if count * layout._area * problem.dtype.itemsize <= 8 * MOST_ENTRIES else None
+
+    @property
+    def _area(self) -> int:
+        return sum(each.size * each.shape[1] for each in self.rows)
+
+    @property
+    def step_work(self) -> float:
+        """About the floating-point operations of one interior-point step."""
+        count = self._problem.constraint.size
+        cubes = sum(each.size * each.shape[1] ** 2 for each in self.rows)
+        return (4 * count + 100) * cubes + count**2 * (self._area + count / 3)
+
+    def groups(self, poll: Callable[[], None]) -> list[Group]:
+        """The last A_i is the identity, which is no constraint of the problem."""
+        count, dtype = self._problem.constraint.size, self._problem.dtype
+        stacks = [np.zeros((count + 2, *each.shape, each.shape[1]), dtype) for each in self.rows]
+        for index in range(count + 1):
+            poll()
+            entries = self._entries(np.eye(1, count, index - 1)[0], float(index == 0))
+            for stack, rows in zip(stacks, self.rows, strict=True):
+                stack[index], stack[-1] = entries[rows, : rows.shape[1]], np.eye(rows.shape[1])
+        return [
+            Group(rows, stack[0], stack[1:]) for rows, stack in zip(self.rows, stacks, strict=True)
+        ]
+
+    def _entries(self, multipliers: np.ndarray, weight: float) -> np.ndarray:
+        """Return weight C + A* w with each column j moved to `_columns[j]`.
+
+        As blocks share no row, one product with their identities, stacked, gives them all.
+        """
+        problem, scalar = self._problem, self._scalar
+        units = np.eye(self._columns.max() + 1, dtype=problem.dtype)[self._columns]
+        out = np.empty_like(units[~scalar]), np.empty(np.count_nonzero(scalar))
+        problem.block_gradient(multipliers, units[~scalar], np.ones(len(out[1])), out, weight)
+        units[~scalar] = out[0]
+        units[scalar] *= out[1][:, None]
+        return units

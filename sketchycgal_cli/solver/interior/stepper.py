@@ -1,0 +1,168 @@
+"""The interior-point method as a stepper, so that the one monitor judges and certifies it."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sketchycgal_cli.solver.certificate import Finding
+from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
+from sketchycgal_cli.solver.interior import newton
+from sketchycgal_cli.solver.interior.blocks import Group, Layout
+from sketchycgal_cli.solver.interior.newton import Matrix, Point
+from sketchycgal_cli.solver.problem import Sdp
+from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
+from sketchycgal_cli.solver.storage import Factorization, factorization_of
+
+# Chosen on SDPLIB. X and Z start at this multiple of the identity, far beyond the scaled data.
+_START = 100.0
+# The run is stuck once so many steps have not lowered its worst error by this share.
+_PATIENCE = 15
+_GAIN = 0.1
+# An eigenvalue of X under this share of the trace is what the barrier has left of a zero.
+_NEGLIGIBLE = 1e-12
+
+
+@dataclass(eq=False, repr=False)
+class Path(Stateful):
+    """The point after `count` steps, its blocks laid end to end. The `least_error` came `at` one."""
+
+    primal: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    dual: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    slack: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    count: int = 0
+    least_error: float = math.inf
+    at: int = 0
+    broke_down: bool = False
+
+
+class InteriorPoint:
+    """A `Stepper`. Unless it has a `free_trace`, the domain's trace is one more constraint."""
+
+    def __init__(self, problem: Sdp, layout: Layout, control: Control, *, free_trace: bool) -> None:
+        self.problem, self._poll, self._free = problem, control.poll, free_trace
+        count = problem.constraint.size
+        self._blocks = layout.groups(control.poll)
+        self._target = problem.constraint.project(np.zeros(count))
+        if free_trace:
+            self._groups = [g._replace(constraints=g.constraints[:-1]) for g in self._blocks]
+        else:
+            self._target = np.append(self._target, problem.domain.alpha)
+            self._groups = self._blocks.copy()
+            if not problem.domain.fixes_trace:
+                unused = np.eye(1, count + 1, count, problem.dtype).reshape(-1, 1, 1, 1)
+                self._groups.append(Group(np.zeros((1, 0), int), 0 * unused[0], unused))
+        start = [_START * np.eye(g.cost.shape[1]) + 0 * g.cost for g in self._groups]
+        self._state = Path()
+        self._keep(Point(start, np.zeros(len(self._target)), start))
+
+    def _keep(self, point: Point) -> None:
+        state = self._state
+        state.primal, state.slack = (np.concatenate(each, axis=None) for each in point[::2])
+        state.dual = point.dual
+
+    @property
+    def _point(self) -> Point:
+        state = self._state
+        return Point(self._unpacked(state.primal), state.dual, self._unpacked(state.slack))
+
+    def _unpacked(self, flat: np.ndarray) -> Matrix:
+        parts = np.split(flat, np.cumsum([group.cost.size for group in self._groups[:-1]], dtype=int))
+        return [part.reshape(g.cost.shape) for part, g in zip(parts, self._groups, strict=True)]
+
+    def step(self, most: int) -> None:
+        state = self._state
+        self._poll()
+        state.count += 1
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                self._keep(newton.advance(self._groups, self._target, self._point))
+        except (np.linalg.LinAlgError, FloatingPointError):
+            state.broke_down = True
+        point = self._point
+        stacks = [group.constraints for group in self._groups]
+        excess = newton.slack_residual(self._groups, point)
+        error = max(
+            float(np.linalg.norm(self._target - newton.measure(stacks, point.primal))),
+            math.sqrt(newton.inner(excess, excess)),
+            newton.inner(point.primal, point.slack),
+        )
+        if error < (1 - _GAIN) * state.least_error:
+            state.least_error, state.at = error, state.count
+
+    @property
+    def iterations(self) -> int:
+        return self._state.count
+
+    @property
+    def matvecs(self) -> int:
+        """A step counts as a product with each column of each constraint's widest block."""
+        return self._state.count * len(self._target) * self._blocks[-1].rows.shape[1]
+
+    def settle(self) -> None:
+        """The standing is never stale."""
+
+    def standing(self) -> Standing:
+        problem, state, blocks = self.problem, self._state, self._blocks
+        measured, multipliers = self._with_trace(), self.multipliers()
+        measured, own_trace = measured[:-1], float(measured[-1])
+        objective = newton.inner([g.cost for g in blocks], self._point.primal[: len(blocks)])
+        sums = newton.combine([g.constraints[:-1] for g in blocks], multipliers)
+        lowest = min(np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True))
+        trace = assumed_trace(own_trace) if self._free else problem.domain.alpha
+        minimum = trace * float(lowest if problem.domain.fixes_trace else min(lowest, 0.0))
+        estimate = minimum - problem.constraint.support(multipliers)
+        scale = problem.units.gap_scale(objective)
+        dual_error = (objective + float(multipliers @ measured) - minimum) / scale
+        infeasibility = problem.infeasibility(measured)
+        stuck = state.broke_down or state.count >= state.at + _PATIENCE
+        return Standing(
+            objective=objective,
+            infeasibility=infeasibility,
+            primal_error=max(infeasibility, problem.primal_error(measured, multipliers, objective)),
+            estimate=estimate,
+            shown_bound=estimate,
+            trace=None if self._free else TraceUse(own_trace / trace, -minimum / scale, dual_error, True),
+            assumed_trace=trace if self._free else None,
+            gaining=not stuck,
+            stuck=_STUCK if stuck else None,
+        )
+
+    def _with_trace(self) -> np.ndarray:
+        stacks = [group.constraints for group in self._blocks]
+        return newton.measure(stacks, self._point.primal[: len(stacks)])
+
+    def multipliers(self) -> np.ndarray:
+        return self._state.dual[: self.problem.constraint.size]
+
+    def measured(self) -> np.ndarray:
+        return self._with_trace()[:-1]
+
+    def learn(self, finding: Finding) -> None:
+        """Its own eigenvalues are exact."""
+
+    def release(self) -> None:
+        """It keeps no working memory between steps."""
+
+    def factorize(self) -> Factorization:
+        """The blocks share the columns, as X means nothing outside them."""
+        width, least = self._blocks[-1].rows.shape[1], _NEGLIGIBLE * self._with_trace()[-1]
+        factor = np.zeros((self.problem.size, width), self.problem.dtype)
+        for group, block in zip(self._blocks, self._point.primal, strict=False):
+            values, vectors = np.linalg.eigh(block)
+            roots = np.sqrt(np.where(values > least, values, 0.0))
+            factor[group.rows, : values.shape[1]] = (vectors * roots[:, None, :])[:, :, ::-1]
+        used = max(np.count_nonzero(factor.any(axis=0)), 1)
+        return factorization_of(factor[:, :used].copy(), self.problem.units.factor)
+
+    def snapshot(self) -> Snapshot:
+        return self._state.snapshot("interior_")
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._state.restore(snapshot, "interior_")
+
+
+_STUCK = (
+    "even interior-point steps make no more progress, so the problem is infeasible, unbounded or "
+    "too ill-conditioned for this tolerance: loosen that, or try a dedicated interior-point solver"
+)
