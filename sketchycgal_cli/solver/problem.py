@@ -47,7 +47,8 @@ class Structure(NamedTuple):
 
     The `scalar_rows` of X are coupled to no other, so they are just nonnegative numbers. Equality
     `constraints[g]` fixes `coefficients[g]` times the sum of X_ii over the rows whose `groups` entry
-    is g, and other rows have -1. A* `null_weights` is psd, of about norm 1, and must give zero.
+    is g, and other rows have -1. N = A* `null_weights` is psd and must give zero. The orthonormal
+    `null_basis` spans its range, on which N is at least 1, and is zero in the scalar rows.
     """
 
     scalar_rows: np.ndarray = np.zeros(0, int)
@@ -55,6 +56,7 @@ class Structure(NamedTuple):
     constraints: np.ndarray = np.zeros(0, int)
     coefficients: np.ndarray = np.zeros(0)
     null_weights: np.ndarray | None = None
+    null_basis: np.ndarray | None = None
 
 
 class Sdp(ABC):

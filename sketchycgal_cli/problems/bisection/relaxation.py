@@ -63,7 +63,9 @@ class BisectionRelaxation(GraphSdp):
     def structure(self) -> Structure:
         vertices = np.arange(self.size)
         null_weights = np.append(np.zeros(self.size), 1.0)
-        return Structure(np.zeros(0, int), vertices, vertices, np.ones(self.size), null_weights)
+        ones = np.ones(self.size)
+        basis = ones[:, None] / math.sqrt(self.size)
+        return Structure(np.zeros(0, int), vertices, vertices, ones, null_weights, basis)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         cost = 2 * abs(weight) * float(self._sizes.max()) / self._unit

@@ -1,5 +1,7 @@
 """Find what the low-rank method can exploit in a program's matrices. No bound rests on a guess."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes
@@ -12,7 +14,12 @@ _LEAST_PER_ROW = 4
 # What is left of an entry after a term of rank one has been taken out counts as roundoff up to
 # this share. The certificate allows for a hundred times more.
 _ROUNDOFF = 1e-15
+# So many sparse constraints, of up to so many rows, are tested for being semidefinite. Their ranges
+# are held as dense columns, of which there are at most so many. The rest are treated like any other.
+_MOST_TESTED = 256
 _LARGEST_TESTED = 300
+_WIDEST_NULL = 64
+_NEGLIGIBLE = 1e-12
 
 
 def split_rank_ones(size: int, entries: Entries) -> tuple[Entries, RankOnes]:
@@ -93,8 +100,8 @@ def find_structure(
     whole = np.bincount(owners, minlength=count + 1) == np.maximum(sparse_counts, 1)
     chosen, groups = np.flatnonzero(whole), np.full(size, -1)
     groups[claimed[whole[owners]]] = np.searchsorted(chosen, owners[whole[owners]])
-    null = _null_weights(entries, rank_ones, targets, sparse_counts)
-    return Structure(scalars, groups, chosen - 1, most[chosen], null)
+    null = _null_space(count, _semidefinite_zeros(size, entries, rank_ones, targets, scalars))
+    return Structure(scalars, groups, chosen - 1, most[chosen], *null)
 
 
 def _equalities(constraint: ConstraintSet) -> np.ndarray:
@@ -106,30 +113,47 @@ def _equalities(constraint: ConstraintSet) -> np.ndarray:
     )
 
 
-def _null_weights(
-    entries: Entries, rank_ones: RankOnes, targets: np.ndarray, sparse_counts: np.ndarray
-) -> np.ndarray | None:
-    """Return 1 / (its norm, with its sign) for each semidefinite A_i that must give zero."""
-    weights, is_zero = np.zeros(len(sparse_counts)), np.append(False, targets == 0)
+def _semidefinite_zeros(
+    size: int, entries: Entries, rank_ones: RankOnes, targets: np.ndarray, scalars: np.ndarray
+) -> Iterator[tuple[int, float, np.ndarray]]:
+    """Yield each i for which A_i must give zero and is +-F F* for a narrow F, with that sign, and F."""
+    length = len(targets) + 1
+    counts, is_zero = np.bincount(entries.matrices, minlength=length), np.append(False, targets == 0)
     for matrix, weight, vector in zip(*rank_ones[:2], rank_ones.vectors.T, strict=True):
-        if is_zero[matrix] and not sparse_counts[matrix]:
-            weights[matrix] = 1 / (weight * np.vdot(vector, vector).real)
+        if is_zero[matrix] and not counts[matrix]:
+            yield matrix - 1, np.sign(weight), np.sqrt(abs(weight)) * vector[:, None]
         is_zero[matrix] = False
-    # A semidefinite matrix has a diagonal of one sign, and none of its rows lacks that entry.
+    # A scalar that must be zero has a finite multiplier.
+    is_zero[entries.matrices[np.isin(entries.rows, scalars)]] = False
+    # A semidefinite matrix has a diagonal of one sign.
     diagonal = np.where(entries.rows == entries.columns, entries.values.real, 0)
-    traces, sizes = (
-        np.bincount(entries.matrices, each, len(weights)) for each in (diagonal, abs(diagonal))
-    )
-    candidates = is_zero & (sizes > 0) & (np.abs(traces) == sizes)
-    members = np.flatnonzero(candidates[entries.matrices])
-    members = members[np.argsort(entries.matrices[members], kind="stable")]
-    ends = np.cumsum(sparse_counts[candidates])
-    for matrix, own in zip(np.flatnonzero(candidates), np.split(members, ends), strict=False):
-        spectrum = diagonal[own]
-        if not spectrum.all():
-            dense = _dense(entries, own, _LARGEST_TESTED**2)[1]
-            spectrum = np.array([-1.0, 1.0]) if dense is None else np.linalg.eigvalsh(dense)
-        spectrum = spectrum * np.sign(traces[matrix])
-        if spectrum.min() >= -1e-12 * spectrum.max():
-            weights[matrix] = np.sign(traces[matrix]) / spectrum.max()
-    return weights[1:] if weights.any() else None
+    traces, sizes = (np.bincount(entries.matrices, each, length) for each in (diagonal, abs(diagonal)))
+    candidates = np.flatnonzero(is_zero & (sizes > 0) & (np.abs(traces) == sizes))
+    for matrix in candidates[:_MOST_TESTED]:
+        support, dense = _dense(entries, np.flatnonzero(entries.matrices == matrix), _LARGEST_TESTED**2)
+        if dense is None:
+            continue
+        values, vectors = np.linalg.eigh(np.sign(traces[matrix]) * dense)
+        kept = values > _NEGLIGIBLE * values[-1]
+        if values[0] >= -_NEGLIGIBLE * values[-1] and kept.sum() <= _WIDEST_NULL:
+            factor = np.zeros((size, kept.sum()), dense.dtype)
+            factor[support] = vectors[:, kept] * np.sqrt(values[kept])
+            yield matrix - 1, np.sign(traces[matrix]), factor
+
+
+def _null_space(
+    count: int, found: Iterator[tuple[int, float, np.ndarray]]
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """Return the structure's `null_weights` and `null_basis`."""
+    weights, factors = np.zeros(count), []
+    for index, sign, factor in found:
+        if sum(each.shape[1] for each in factors) + factor.shape[1] > _WIDEST_NULL:
+            break
+        length = np.linalg.norm(factor)
+        weights[index] = sign / length**2
+        factors.append(factor / length)
+    if not factors:
+        return None, None
+    basis, values, _ = np.linalg.svd(np.hstack(factors), full_matrices=False)
+    kept = values**2 > _NEGLIGIBLE
+    return weights / values[kept][-1] ** 2, basis[:, kept]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sketchycgal_cli.solver.lowrank.face import Face
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
 
@@ -12,18 +13,15 @@ from sketchycgal_cli.solver.problem import Sdp
 class Lagrangian:
     """L(V) = <C, X> + penalty / 2 dist(A(X) + y / penalty, K)^2, for X = V V* and y = `dual`.
 
-    A constraint <N, X> = 0 with N psd has no finite multiplier, so N V = 0 is imposed in its place.
-    That adds <`null_dual`, V> + <N, X>, where N = A* `null_weights` holds the penalty.
-
-    After a call, `objective`, `measured`, `multipliers` and `shifts` belong to its point.
+    After a call, `objective`, `measured`, `multipliers` and `shifts` belong to its point, and so
+    does `off_face`, the term that a `face` adds.
     """
 
     problem: Sdp
     spheres: Spheres
     dual: np.ndarray
     penalty: float
-    null_weights: np.ndarray | None
-    null_dual: np.ndarray
+    face: Face | None = None
     calls: int = 0
 
     def __call__(self, point: np.ndarray, gradient: np.ndarray) -> float:
@@ -33,17 +31,17 @@ class Lagrangian:
         spheres.normalize(point)
         self.objective, self.measured = problem.block_evaluate(*spheres.split(point))
         self.multipliers = w = problem.constraint.multipliers(self.measured, dual, self.penalty)
+        if self.face:
+            w[self.face.constraints] = 0
         change = w - dual
         value = self.objective + float(change @ w + change @ dual) / (2 * self.penalty)
         del change
-        if self.null_weights is not None:
-            value += float(self.null_weights @ self.measured + self.null_dual @ point)
-            w = w + self.null_weights
         apply(problem, spheres, w, point, gradient)
-        if self.null_weights is not None:
-            gradient += self.null_dual / 2
+        self.off_face = 0.0
+        if self.face:
+            self.off_face = self.face.add(spheres.split(point)[0], spheres.split(gradient)[0])
         self.shifts = spheres.project(gradient, point)
-        return value
+        return value + self.off_face
 
 
 def apply(

@@ -10,6 +10,7 @@ from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
+from sketchycgal_cli.solver.lowrank.face import Face
 from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
 from sketchycgal_cli.solver.lowrank.lbfgs import minimize
 from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
@@ -37,7 +38,6 @@ class Round(Stateful):
 
     point: np.ndarray = field(default_factory=_nothing)
     dual: np.ndarray = field(default_factory=_nothing)
-    null_dual: np.ndarray = field(default_factory=_nothing)
     penalty: float = 0.0
     stiffness: np.ndarray = field(default_factory=_nothing)
     count: int = 0
@@ -46,6 +46,8 @@ class Round(Stateful):
     measured: np.ndarray = field(default_factory=_nothing)
     multipliers: np.ndarray = field(default_factory=_nothing)
     level: float = 0.0
+    off_face: float = 0.0
+    null_penalty: float = 0.0
     infeasibility: float = math.inf
     primal_error: float = math.inf
     stationarity: float = math.inf
@@ -69,6 +71,9 @@ class LowRank:
         structure = problem.structure()
         self._null = structure.null_weights
         self._spheres = Spheres(problem, structure, keeps_trace=not free_trace)
+        self._null_basis = structure.null_basis
+        if self._null_basis is not None:
+            self._null_basis = self._null_basis[self._spheres.order[: self._spheres.tall]].astype(problem.dtype)
         self._max_rank = min(max_rank, self._spheres.tall)
         self._penalized = np.ones(problem.constraint.size, bool)
         self._penalized[structure.constraints] = False
@@ -86,8 +91,7 @@ class LowRank:
         spheres.split(point)[0][:, : given.shape[1]] += given * math.sqrt(problem.size / 3)
         spheres.even_out(point)
         state.dual = problem.initial_dual() * self._penalized
-        state.null_dual = np.zeros(0 if self._null is None else len(point))
-        self._measure(Lagrangian(problem, spheres, state.dual, 1.0, None, state.null_dual), point)
+        self._measure(Lagrangian(problem, spheres, state.dual, 1.0), point)
 
     def step(self, most: int) -> None:
         # An unbounded problem may overflow in a trial step, which the line search then rejects.
@@ -101,19 +105,14 @@ class LowRank:
         state, problem, spheres = self._state, self.problem, self._spheres
         curvature = self._curvature()
         penalty = state.penalty or curvature.even_penalty
-        null = self._null
-        if null is not None:
-            null = tuning.NULL_PENALTY * curvature.typical_bending * null
-        function = Lagrangian(problem, spheres, state.dual, penalty, null, state.null_dual)
+        null_penalty = tuning.NULL_PENALTY * curvature.typical_bending
+        function = Lagrangian(problem, spheres, state.dual, penalty, self._face(null_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
         scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
         point = minimize(function, point, spheres.by_entry(scales, point), self._poll)
 
         self._measure(function, point)
-        state.dual, state.null_dual = function.multipliers, function.null_dual
-        if null is not None:
-            residual = apply(problem, spheres, null, point, np.empty_like(point), 0.0)
-            state.null_dual = function.null_dual + 2 * residual
+        state.dual, state.null_penalty = function.multipliers, null_penalty
         state.stiffness = curvature.stiffness
         state.count += 1
         state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
@@ -142,8 +141,6 @@ class LowRank:
         if rank == self._rank and not self._at_saddle:
             return state.point, 0
         point = columns.turned(spheres, state.point, rank)
-        if self._null is not None:
-            function.null_dual = columns.turned(spheres, state.null_dual, rank)
         if not self._at_saddle:
             return point, 0
         slack = problem.gradient(state.multipliers, problem.dtype)
@@ -160,6 +157,7 @@ class LowRank:
         function(point, gradient)
         state.point, state.objective, state.measured = point, function.objective, function.measured
         state.multipliers, state.level = function.multipliers, float(function.shifts[-1])
+        state.off_face = function.off_face
         if self._spheres.count:
             state.multipliers = state.multipliers.copy()
             own = self._spheres.multipliers(function.shifts)
@@ -168,26 +166,23 @@ class LowRank:
         state.stationarity = math.sqrt((gradient @ gradient) * (point @ point)) / 2 / scale
         state.infeasibility = problem.infeasibility(state.measured)
         error = problem.primal_error(state.measured, state.multipliers, state.objective)
-        state.primal_error = max(state.infeasibility, error)
+        state.primal_error = max(state.infeasibility, error, abs(function.off_face) / scale)
         if self._null is not None:
-            state.multipliers = state.multipliers + self._null_multiplier() * self._null
+            state.multipliers = self._finite_multipliers()
+            face = self._face(0.0)
+            loss = 0.1 * self._settings.tolerance * scale / self._trace
+            state.multipliers += face.multiplier(loss) * self._null
 
     def _finite_multipliers(self) -> np.ndarray:
         """Return the multipliers without the huge one of N."""
         multipliers = self._state.multipliers
         return multipliers if self._null is None else np.where(self._null, 0, multipliers)
 
-    def _null_multiplier(self) -> float:
-        """Return a multiplier of N so large that the bound is nearly that on N's null space."""
-        state, problem = self._state, self.problem
-        assert self._null is not None
-        top = problem.gradient(self._null, problem.dtype, 0.0).apply(self._vector(1))
-        top /= np.linalg.norm(top)
-        image = problem.gradient(state.multipliers, problem.dtype).apply(top)
-        along = np.vdot(top, image).real
-        coupling = float(np.linalg.norm(image - along * top)) ** 2
-        allowed = 0.1 * self._settings.tolerance * problem.units.gap_scale(state.objective)
-        return coupling * self._trace / allowed + 2 * abs(along + state.level)
+    def _face(self, penalty: float) -> Face | None:
+        if self._null_basis is None:
+            return None
+        slack = self._finite_multipliers(), self._state.level
+        return Face(self.problem, np.flatnonzero(self._null), self._null_basis, slack, penalty)
 
     @property
     def _probe_due(self) -> bool:
@@ -208,6 +203,8 @@ class LowRank:
         start = columns.outside(spheres, state.point, self._vector(0))
         lowest, _ = lanczos.lowest_pair(slack, start, state.probe_steps, self._poll)
         image = apply(problem, spheres, self._finite_multipliers(), state.point, np.empty_like(state.point))
+        if face := self._face(state.null_penalty):
+            face.add(spheres.split(state.point)[0], spheres.split(image)[0])
         state.probed_at = state.count
         state.matvecs += slack.products + self._rank
         self._note(min(lowest, columns.lowest_ritz_value(spheres, state.point, image)))
@@ -215,7 +212,7 @@ class LowRank:
     def _note(self, lowest: float) -> None:
         """Take `lowest` as the eigenvalue, unless the iterate itself shows a lower one."""
         state = self._state
-        reached = state.objective + float(self._finite_multipliers() @ state.measured)
+        reached = state.objective + float(self._finite_multipliers() @ state.measured) + state.off_face
         state.lowest = min(lowest, reached / (self._own_trace or 1.0))
         excess = reached - self._minimum()
         state.dual_error = excess / self.problem.units.gap_scale(state.objective)

@@ -21,7 +21,7 @@ MEMORY_BYTES = 2**28
 SAMPLES = 4
 FLOOR = 0.05
 # The penalty on N V = 0, as a multiple of the dual slack matrix's typical size.
-NULL_PENALTY = 2.0
+NULL_PENALTY = 1.0
 # The penalty changes by this factor when the primal error is over BAND times the gradient's size,
 # or under that share of it.
 BAND = 3.0
