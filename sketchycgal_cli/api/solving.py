@@ -33,5 +33,5 @@ def solve(
         del file
     else:
         program, warnings = program_of(problem, settings.seed), ()
-    result, _ = solve_program(program, settings, control)
+    result = solve_program(program, settings, control).result
     return replace(result, warnings=warnings + result.warnings)

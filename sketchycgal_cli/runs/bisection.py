@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sketchycgal_cli.runs.graphs import graph_instance, read_graph_file
+from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import CUT_OUT, GRAPH_OPTIONS, SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 from sketchycgal_cli.solver.settings import TightSettings
@@ -32,7 +33,7 @@ def _read(path: str, values: Values) -> Instance:
             round_seconds=result.round_seconds,
         )
 
-    return graph_instance(file, solve=solve)
+    return graph_instance(file, solve=solve, hint=lambda progress: hybrid_hint(progress, values))
 
 
 PROBLEM = ProblemKind(
@@ -41,4 +42,5 @@ PROBLEM = ProblemKind(
     own_options=(*GRAPH_OPTIONS, CUT_OUT, SAVE_SOLUTION),
     read=_read,
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.bisection.solve"),
+    kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
 )

@@ -4,15 +4,12 @@ from typing import TYPE_CHECKING
 
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
 from sketchycgal_cli.runs.graphs import graph_instance, read_graph_file
+from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import CUT_OUT, GRAPH_OPTIONS, SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control
-    from sketchycgal_cli.solver.result import Progress
-
-_HINT_AFTER = 200
-_SLOW_ITERATIONS = 4000
 
 
 def _read(path: str, values: Values) -> Instance:
@@ -45,17 +42,7 @@ def _read(path: str, values: Values) -> Instance:
             round_seconds=result.round_seconds,
         )
 
-    return graph_instance(file, solve=solve, hint=lambda progress: _hybrid_hint(progress, values))
-
-
-def _hybrid_hint(progress: "Progress", values: Values) -> str | None:
-    """The errors fall like 1/t, which foretells how many iterations the tolerance will take."""
-    if values["method"] == "hybrid" or values["preset"] or progress.iteration < _HINT_AFTER:
-        return None
-    shortfall = max(progress.gap, progress.infeasibility) / values["tol"]
-    if progress.iteration * shortfall < _SLOW_ITERATIONS:
-        return None
-    return "this tolerance will take many iterations: --method hybrid is usually far faster"
+    return graph_instance(file, solve=solve, hint=lambda progress: hybrid_hint(progress, values))
 
 
 PROBLEM = ProblemKind(

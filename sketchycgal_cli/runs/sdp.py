@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
+from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 
@@ -23,7 +24,7 @@ def _read(path: str, values: Values) -> Instance:
         digest = file.form.digest
 
     def solve(control: "Control") -> Outcome:
-        result, trace = solve_program(program, PROBLEM.settings_of(values), control)
+        result, trace, max_rank = solve_program(program, PROBLEM.settings_of(values), control)
         described = {
             "value": trace.domain.trace,
             "fixed": isinstance(trace.domain, FixedTrace),
@@ -34,6 +35,7 @@ def _read(path: str, values: Values) -> Instance:
         return Outcome(
             result=result,
             fields=fields | {"trace": described},
+            chosen={"max_rank": max_rank},
             writers={
                 "save_solution": lambda target: write_solution(
                     target, result=result, trace=trace, program_sha256=digest
@@ -47,6 +49,7 @@ def _read(path: str, values: Values) -> Instance:
         fields={"n": program.size, "constraints": program.count, "blocks": len(file.blocks)},
         solve=solve,
         warnings=file.warnings,
+        hint=lambda progress: hybrid_hint(progress, values),
     )
 
 
@@ -56,4 +59,5 @@ PROBLEM = ProblemKind(
     own_options=(SAVE_SOLUTION,),
     read=_read,
     modules=("sketchycgal_cli.formats.sdpa", "sketchycgal_cli.problems.sdp.solve"),
+    kernels=("lowrank", "vectors", "tridiagonal", "renumbering", "scores", "sparse", "refinement"),
 )

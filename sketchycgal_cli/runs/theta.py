@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.theta.settings import ThetaSettings
 from sketchycgal_cli.runs.graphs import graph_instance, read_graph_file
+from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import GRAPH_OPTIONS, SAVE_SOLUTION, Option, Role, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
 
@@ -38,7 +39,7 @@ def _read(path: str, values: Values) -> Instance:
             round_seconds=result.round_seconds,
         )
 
-    return graph_instance(file, solve=solve)
+    return graph_instance(file, solve=solve, hint=lambda progress: hybrid_hint(progress, values))
 
 
 PROBLEM = ProblemKind(
@@ -47,4 +48,5 @@ PROBLEM = ProblemKind(
     own_options=(*GRAPH_OPTIONS, SET_OUT, SAVE_SOLUTION),
     read=_read,
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.theta.solve"),
+    kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
 )

@@ -52,18 +52,23 @@ class Risk(Stateful):
 class Proof(Stateful):
     """The best `bound` on the scaled minimum, with the `method` and `multipliers` that proved it.
 
-    It was proved for the domain's `trace`, and would be `-support` for a trace of 0. The last check
-    gave away `roundoff`. No psd matrix whose trace is under `excluded` times the
+    The last check gave away `roundoff`. No psd matrix whose trace is under `excluded` times the
     domain's meets the constraints, or for a fixed trace none in the domain if that is above 1.
     """
 
     multipliers: np.ndarray
     bound: float = -math.inf
     method: str = "trivial"
-    trace: float = 1.0
-    support: float = 0.0
     roundoff: float = 0.0
     excluded: float = 0.0
+
+
+@dataclass(eq=False, repr=False)
+class Assumption(Stateful):
+    """The proof's bound is for this `trace`, and would be `-support` for a trace of 0."""
+
+    trace: float
+    support: float = 0.0
 
 
 class Certifier:
@@ -72,7 +77,8 @@ class Certifier:
     def __init__(self, problem: Sdp, seed: int, risk: Risk | None = None) -> None:
         self.problem = problem
         self.risk = risk or Risk()
-        self.proof = Proof(np.zeros(problem.constraint.size), trace=problem.domain.alpha)
+        self.proof = Proof(np.zeros(problem.constraint.size))
+        self._assumption = Assumption(problem.domain.alpha)
         self.domain = problem.domain
         self._seed = seed
 
@@ -86,10 +92,10 @@ class Certifier:
 
     @property
     def _proved(self) -> float:
-        proof, share = self.proof, self.domain.alpha / self.proof.trace
-        if share == 1:
-            return proof.bound
-        return share * (proof.bound + proof.support) - proof.support
+        bound, given = self.proof.bound, self._assumption
+        if self.domain.alpha == given.trace:
+            return bound
+        return self.domain.alpha / given.trace * (bound + given.support) - given.support
 
     @property
     def certificate(self) -> Certificate:
@@ -189,7 +195,7 @@ class Certifier:
         proof.roundoff = roundoff
         if found.low - price > self._proved:
             proof.bound, proof.method = found.low - price, found.method
-            proof.multipliers, proof.trace, proof.support = multipliers, self.domain.alpha, above
+            proof.multipliers, self._assumption = multipliers, Assumption(self.domain.alpha, above)
         return Finding(found.high - support, self.bound, gradient.products, routine)
 
     def _enclose(
@@ -214,8 +220,14 @@ class Certifier:
         return found
 
     def snapshot(self) -> Snapshot:
-        return self.risk.snapshot() | self.proof.snapshot("proof_")
+        """Only a run whose trace follows its iterate has an assumption to keep."""
+        snapshot = self.risk.snapshot() | self.proof.snapshot("proof_")
+        if self.domain is not self.problem.domain:
+            snapshot |= self._assumption.snapshot("assumed_")
+        return snapshot
 
     def restore(self, snapshot: Snapshot) -> None:
         self.risk.restore(snapshot)
         self.proof.restore(snapshot, "proof_")
+        if "assumed_trace" in snapshot:
+            self._assumption.restore(snapshot, "assumed_")

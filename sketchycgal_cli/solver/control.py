@@ -1,8 +1,10 @@
 """How a caller watches a solve, stops it and keeps its state."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -66,6 +68,16 @@ class Control:
     def start(self, time_limit: float | None) -> None:
         """Set the limit. It counts from the making of this object, so set-up is included."""
         self._deadline = self._started + (math.inf if time_limit is None else time_limit)
+
+    @contextlib.contextmanager
+    def restating(self, convert: Callable[[float], float]) -> Iterator[None]:
+        """Report the objectives of a reduced problem in the terms of the one that was asked."""
+        report = self.report
+        self.report = lambda step: report(replace(step, objective=convert(step.objective)))
+        try:
+            yield
+        finally:
+            self.report = report
 
     def interrupt(self) -> None:
         """Ask for the result so far. This is safe in a signal handler or another thread."""

@@ -46,9 +46,9 @@ class Structure(NamedTuple):
     """What the low-rank method can exploit.
 
     The `scalar_rows` of X are coupled to no other, so they are just nonnegative numbers. Equality
-    `constraints[g]` fixes `coefficients[g]` times the sum of X_ii over the rows whose `groups` entry
-    is g, and other rows have -1. N = A* `null_weights` is psd and must give zero. The orthonormal
-    `null_basis` spans its range, on which N is at least 1, and is zero in the scalar rows.
+    `constraints[g]` fixes `coefficients[g]` times the sum of X_ii over the rows whose `groups`
+    entry is g, and other rows have -1. N = A* `null_weights` is psd and must give zero. The
+    orthonormal `null_basis` spans its range, on which N is at least 1, and is zero in scalar rows.
     """
 
     scalar_rows: np.ndarray = np.zeros(0, int)

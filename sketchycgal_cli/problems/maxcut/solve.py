@@ -31,7 +31,7 @@ def solve_maxcut(
     control = control or Control()
     control.start(settings.time_limit)
     graph, unit = ordered.graph, ordered.unit
-    relaxed, max_rank = _solve_relaxation(ordered, settings, control)
+    relaxed, max_rank = solve_relaxation(ordered, settings, control)
     solve_seconds = control.seconds
 
     sweeps = settings.polish_sweeps
@@ -75,7 +75,7 @@ def solve_maxcut(
     )
 
 
-def _solve_relaxation(
+def solve_relaxation(
     ordered: OrderedGraph, settings: CutSettings, control: Control
 ) -> tuple[Result, int | None]:
     """Return the solution and the rank's cap. The solver's memory is free when this returns."""

@@ -10,7 +10,7 @@ pair that is cut, and r for the reference,
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.qubo.graphs import summed_graph
+from sketchycgal_cli.graph.summing import summed_graph
 from sketchycgal_cli.problems.qubo.model import Model
 
 _EPSILON = 2.0**-52

@@ -33,12 +33,8 @@ def solve_qubo(
     idle = np.diff(graph.offsets) == 0
     ordered = replace(order_graph(graph), origin=origin)
     del graph
-    report = control.report
-    control.report = lambda step: report(replace(step, objective=signed(origin - step.objective)))
-    try:
+    with control.restating(lambda weight: signed(origin - weight)):
         found = solve_maxcut(ordered, settings, control, search)
-    finally:
-        control.report = report
 
     sample = sample_of(model, np.where(idle, found.sides[-1], found.sides))
     energy, allowance = model.energy(sample), roundoff(model)

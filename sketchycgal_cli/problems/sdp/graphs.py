@@ -49,5 +49,5 @@ class GraphSdp(TabulatedSdp):
         return replace(result, lower_bound=value), max_rank
 
     def feasible_value(self, factor: np.ndarray) -> float:
-        """Return the input's objective at a feasible point near factor factor^T, on its safe side."""
+        """Return the input's objective at a feasible point nearby, rounded to its safe side."""
         raise NotImplementedError

@@ -4,11 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse
-import scipy.sparse.linalg
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
+from sketchycgal_cli.problems.sdp.sparse import Sparse
 from sketchycgal_cli.problems.sdp.structure import find_structure, split_rank_ones
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
@@ -23,7 +22,10 @@ _LEAST_SCALE = 1e-140
 
 
 class MatrixProgram(TabulatedSdp, Program):
-    """The norms come from the matrices as given, and the products from their `Table`."""
+    """The norms come from the `entries` as given, and the products from their `Table`.
+
+    Inside, a matrix is the vector of its entries at the places of the upper triangle that any has.
+    """
 
     def __init__(
         self,
@@ -38,21 +40,18 @@ class MatrixProgram(TabulatedSdp, Program):
         Matrix 0 is C, and the A_i follow. Both triangles are given.
         """
         super().__init__(size, np.result_type(values, float), statement)
-        count = self.count
-        _require_scale(count, matrices, values)
-        pattern, position = np.unique(places, return_inverse=True)
+        _require_scale(self.count, matrices, values)
+        upper = places // size <= places % size
+        pattern, position = np.unique(places[upper], return_inverse=True)
         self._rows, self._columns = np.divmod(pattern, size)
-        table = scipy.sparse.csr_array(
-            (values.astype(self.dtype), (matrices, position)), shape=(count + 1, len(pattern))
+        self._copies = np.where(self._rows == self._columns, 1.0, 2.0)
+        width = np.int64(max(len(pattern), 1))
+        keys, index = np.unique(matrices[upper] * width + position, return_inverse=True)
+        sums = _sums(index, values[upper].astype(self.dtype), len(keys))
+        matrices, self._position = np.divmod(keys[sums != 0], width)
+        self.entries = Entries(
+            matrices, self._rows[self._position], self._columns[self._position], sums[sums != 0]
         )
-        self._table = table
-        self._cost_entries = table[[0]].toarray()[0]
-        self._constraints = table[1:]
-        self._transposed = self._constraints.T
-        upper = table.tocoo()
-        rows, columns = self._rows[upper.col], self._columns[upper.col]
-        kept = (rows <= columns) & (upper.data != 0)
-        self.entries = Entries(upper.row[kept], rows[kept], columns[kept], upper.data[kept])
 
     @cached_property
     def _split(self) -> tuple[Entries, RankOnes]:
@@ -62,26 +61,73 @@ class MatrixProgram(TabulatedSdp, Program):
     def table(self) -> Table:  # type: ignore[override]
         return Table(self.size, self.count, *self._split)
 
-    def structure(self) -> Structure:
+    @cached_property
+    def _structure(self) -> Structure:
         return find_structure(self.size, *self._split, self.constraint, self.table.scalar_rows)
 
+    def structure(self) -> Structure:
+        return self._structure
+
+    @cached_property
+    def _cost_entries(self) -> np.ndarray:
+        own = self.entries.matrices == 0
+        return _sums(self._position[own], self.entries.values[own], len(self._rows))
+
+    @cached_property
+    def _operators(self) -> tuple[Sparse, Sparse]:
+        """A and A*, for which a complex number is two real ones."""
+        own, parts = self.entries.matrices > 0, self.dtype.itemsize // 8
+        values, rows = (
+            self.entries.values[own].view(float),
+            np.repeat(self.entries.matrices[own] - 1, parts),
+        )
+        columns = (parts * self._position[own, None] + np.arange(parts)).ravel()
+        shape = self.count, parts * len(self._rows)
+        return Sparse(values, rows, columns, shape), Sparse(values, columns, rows, shape[::-1])
+
+    def _measured(self, matrix: np.ndarray) -> np.ndarray:
+        return self._operators[0] @ (self._copies * matrix).view(float)
+
+    def _combined(self, weights: np.ndarray) -> np.ndarray:
+        return (self._operators[1] @ weights).view(self.dtype)
+
+    def _norm(self, matrix: np.ndarray) -> float:
+        return length_of(np.sqrt(self._copies) * matrix)
+
+    def _magnitudes(self, weights: np.ndarray) -> np.ndarray:
+        """Return the sum of |weight M|, entry by entry, over C and the A_i."""
+        sizes = np.abs(weights[self.entries.matrices] * self.entries.values)
+        return np.bincount(self._position, sizes, len(self._rows))
+
+    def _row_sums(self, matrix: np.ndarray) -> np.ndarray:
+        mirrored = np.bincount(self._columns, (self._copies - 1) * matrix, self.size)
+        return np.bincount(self._rows, matrix, self.size) + mirrored
+
+    def cost_at(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """Return C's entries at these places of the upper triangle."""
+        places, wanted = (
+            np.append(self._rows * self.size + self._columns, -1),
+            rows * self.size + columns,
+        )
+        index = np.searchsorted(places[:-1], wanted)
+        return np.where(places[index] == wanted, np.append(self._cost_entries, 0)[index], 0)
+
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
-        sizes = abs(self._table).T @ np.abs(np.append(weight, multipliers))
-        return float(np.bincount(self._rows, sizes).max(initial=0.0))
+        return float(self._row_sums(self._magnitudes(np.append(weight, multipliers))).max())
 
     def input_cost_norm(self) -> float:
-        return length_of(self._cost_entries)
+        return self._norm(self._cost_entries)
 
     def row_norms(self, rng: np.random.Generator | None = None) -> np.ndarray:
-        return np.sqrt(abs(self._constraints).power(2).sum(axis=1))
+        squares = self._copies[self._position] * np.abs(self.entries.values) ** 2
+        return np.sqrt(np.bincount(self.entries.matrices, squares, self.count + 1)[1:])
 
     def operator_norm(self, factors: np.ndarray, rng: np.random.Generator) -> float:
         vector, squared = rng.standard_normal(self.count), 0.0
         for _ in range(POWER_STEPS):
             if not (length := length_of(vector)):
                 break
-            entries = self._transposed @ (factors * vector / length)
-            vector = factors * (self._constraints @ entries.conj()).real
+            vector = factors * self._measured(self._combined(factors * vector / length))
             squared = length_of(vector)
         return math.sqrt(squared)
 
@@ -89,40 +135,51 @@ class MatrixProgram(TabulatedSdp, Program):
         self, factors: np.ndarray, rng: np.random.Generator, *, fit: bool
     ) -> tuple[np.ndarray, float]:
         weights = self._fit(self._cost_entries, factors, 1e-4) if fit else np.zeros(self.count)
-        return weights, length_of(self._cost_entries - self._transposed @ weights)
+        return weights, self._norm(self._cost_entries - self._combined(weights))
 
     def identity_weights(self) -> tuple[np.ndarray, float, float] | None:
-        diagonal = self._rows == self._columns
-        if np.count_nonzero(diagonal & (abs(self._constraints).sum(axis=0) > 0)) < self.size:
+        diagonal, matrices = self._rows == self._columns, self.entries.matrices
+        terms = np.bincount(self._position, matrices > 0, len(diagonal))
+        if np.count_nonzero(terms[diagonal]) < self.size:
             return None
         norms = self.row_norms()
         factors = 1 / np.where(norms > 0, norms, 1.0)
         weights = np.zeros(self.count)
         for _ in range(2):
             # The second pass removes the first one's roundoff.
-            weights += self._fit(diagonal - self._transposed @ weights, factors, 1e-12)
+            weights += self._fit(diagonal - self._combined(weights), factors, 1e-12)
         weights[np.abs(weights) * norms < _NEGLIGIBLE_WEIGHT] = 0
 
         # Gershgorin's discs, widened by the roundoff in forming A* u.
-        entries = self._transposed @ weights
-        terms = (self._constraints != 0).T @ (weights != 0).astype(float)
-        roundoff = np.finfo(float).eps * (terms + 1) * (abs(self._transposed) @ np.abs(weights))
-        radii = np.bincount(self._rows, np.abs(entries) * ~diagonal + roundoff)
+        entries, padded = self._combined(weights), np.append(0.0, weights)
+        terms = np.bincount(self._position, padded[matrices] != 0, len(diagonal))
+        roundoff = np.finfo(float).eps * (terms + 1) * self._magnitudes(padded)
+        radii = self._row_sums(np.abs(entries) * ~diagonal + roundoff)
         centres = entries[diagonal].real
         return weights, float((centres - radii).min()), float((centres + radii).max())
 
-    def _fit(self, entries: np.ndarray, factors: np.ndarray, accuracy: float) -> np.ndarray:
-        """Return the real y that brings A* y nearest to the matrix with these `entries`."""
-        if not self.count:
-            return np.zeros(0)
-        system, target = self._transposed.multiply(factors).tocsr(), entries.astype(self.dtype)
-        if self.dtype.kind == "c":
-            system = scipy.sparse.vstack([system.real, system.imag], format="csr")
-            target = np.concatenate([target.real, target.imag])
-        found = scipy.sparse.linalg.lsqr(
-            system, target, atol=accuracy, btol=accuracy, iter_lim=_MOST_FIT_STEPS
-        )
-        return factors * found[0]
+    def _fit(self, matrix: np.ndarray, factors: np.ndarray, accuracy: float) -> np.ndarray:
+        """Return the y that brings A* y nearest to `matrix`, by conjugate gradients."""
+        size = self._norm(matrix) or 1.0
+        residual, fit, direction, last = matrix / size, 0 * factors, 0 * factors, 1.0
+        for _ in range(_MOST_FIT_STEPS):
+            gradient, left = (
+                factors * self._measured(residual.astype(self.dtype)),
+                self._norm(residual),
+            )
+            steepness = length_of(gradient)
+            if not (left > accuracy and steepness > accuracy * left):
+                break
+            direction, last = gradient + (steepness / last) ** 2 * direction, steepness
+            image = self._combined(factors * direction)
+            step = (steepness / self._norm(image)) ** 2
+            fit, residual = fit + step * direction, residual - step * image
+        return size * factors * fit
+
+
+def _sums(index: np.ndarray, values: np.ndarray, length: int) -> np.ndarray:
+    sums = np.bincount(index, values.real, length).astype(values.dtype)
+    return sums + 1j * np.bincount(index, values.imag, length) if values.dtype.kind == "c" else sums
 
 
 def _require_scale(count: int, matrices: np.ndarray, values: np.ndarray) -> None:

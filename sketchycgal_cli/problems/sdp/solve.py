@@ -3,11 +3,15 @@
 import functools
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.problems.sdp.as_cut import fixed_diagonal, solve_as_cut
 from sketchycgal_cli.problems.sdp.domains import BoundedTrace, Fantope, FixedTrace
+from sketchycgal_cli.problems.sdp.feasible import feasible_objective
+from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.problems.sdp.scaling import RowScaling, ScaledProgram, choose_scaling
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
@@ -26,15 +30,62 @@ MOST_DOUBLINGS = 24
 _RULES = {Source.GIVEN: TraceRule.GIVEN, Source.DOUBLING: TraceRule.GUESSED}
 
 
+class Solved(NamedTuple):
+    """A result, the trace under which it was reached, and the cap on the rank that was in force."""
+
+    result: Result
+    trace: Trace
+    max_rank: int | None
+
+
 def solve_program(
     program: Program, settings: SdpSettings, control: Control | None = None
-) -> tuple[Result, Trace]:
-    """Return the result, and the trace under which it was reached."""
+) -> Solved:
     _check_settings(program, settings)
     control = control or Control()
     control.start(settings.time_limit)
+    solved = _solve_as_cut(program, settings, control) or _solve_scaled(program, settings, control)
+    warnings = (*_warnings(solved.trace, settings), *solved.result.warnings)
+    return solved._replace(result=replace(solved.result, warnings=warnings))
+
+
+def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> Solved | None:
+    """MaxCut's sweeps have no DIMACS errors."""
+    if settings.method != "hybrid" or settings.dimacs_errors:
+        return None
+    if not (isinstance(program, MatrixProgram) and (fixed := fixed_diagonal(program))):
+        return None
+    result, max_rank = solve_as_cut(program, fixed, settings, control)
+    trace = FixedTrace(float(f"{fixed.diagonal.sum():.15g}"))
+    return Solved(result, Trace(trace, Source.CONSTRAINTS), max_rank)
+
+
+def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> Solved:
     scaling = choose_scaling(program, settings)
-    traces = [first := _first_trace(program, scaling, settings)]
+    first = _first_trace(program, scaling, settings)
+    method = _by_hybrid if settings.method == "hybrid" else _by_cgal
+    monitor, (result, trace, max_rank) = method(program, scaling, first, settings, control)
+    if settings.dimacs_errors:
+        result = replace(result, dimacs_errors=monitor.dimacs_errors())
+    maximize = program.statement.maximize
+    if trace.assumed:
+        result = _conditional(result, trace, maximize)
+    if isinstance(program, MatrixProgram):
+        value = feasible_objective(program, result.U * np.sqrt(result.eigenvalues))
+        if value is not None:
+            result = (
+                replace(result, lower_bound=value)
+                if maximize
+                else replace(result, upper_bound=value)
+            )
+    return Solved(result, trace, max_rank)
+
+
+def _by_cgal(
+    program: Program, scaling: RowScaling, first: Trace, settings: SdpSettings, control: Control
+) -> tuple[Monitor, Solved]:
+    """A guessed trace is doubled, and the solve begun again, for as long as it is too small."""
+    traces = [first]
     if first.source is Source.DOUBLING:
         doubled = (first.domain.trace * 2**count for count in range(1, MOST_DOUBLINGS + 1))
         traces += [replace(first, domain=BoundedTrace(each)) for each in doubled]
@@ -46,24 +97,35 @@ def solve_program(
 
     rule = _RULES.get(first.source, TraceRule.KNOWN)
     stages = [Stage(start=functools.partial(start, at), trace=rule) for at in range(len(traces))]
-    if settings.method == "hybrid":
-        problem = ScaledProgram(program, scaling, first, settings)
-        rule = TraceRule.FOLLOWS_ITERATE if rule is TraceRule.GUESSED else rule
-        stages = hybrid_stages(problem, settings, control, rank_cap(problem, settings), rule)
-        traces = [first] * 3
     monitor = Monitor(stages, settings, control)
-    result, trace = monitor.run(), traces[monitor.course.stage]
-    result = replace(result, warnings=(*_warnings(trace, settings), *result.warnings))
-    if settings.dimacs_errors:
-        result = replace(result, dimacs_errors=monitor.dimacs_errors())
-    if trace.assumed:
-        result = _conditional(result, trace, program.statement.maximize)
-    return result, trace
+    return monitor, Solved(monitor.run(), traces[monitor.course.stage], settings.max_rank)
+
+
+def _by_hybrid(
+    program: Program, scaling: RowScaling, trace: Trace, settings: SdpSettings, control: Control
+) -> tuple[Monitor, Solved]:
+    """A guessed trace only sets the scale, and the bound assumes one that follows the iterate's."""
+    problem = ScaledProgram(program, scaling, trace, settings)
+    guessed, max_rank = trace.source is Source.DOUBLING, rank_cap(problem, settings)
+    rule = TraceRule.FOLLOWS_ITERATE if guessed else _RULES.get(trace.source, TraceRule.KNOWN)
+    monitor = Monitor(hybrid_stages(problem, settings, control, max_rank, rule), settings, control)
+    result = monitor.run()
+    if guessed:
+        # The guess is a power of two, so the product is exact.
+        assumed = trace.domain.trace * monitor.certifier.domain.alpha
+        trace = Trace(BoundedTrace(assumed), Source.ITERATE)
+    return monitor, Solved(result, trace, max_rank)
 
 
 def _check_settings(program: Program, settings: SdpSettings) -> None:
     if program.statement.domain is not None and settings.trace_bound is not None:
         raise SettingsError("trace_bound is for a problem with no domain, and this has one")
+    if settings.method == "hybrid" and isinstance(program.statement.domain, Fantope):
+        raise SettingsError(
+            "the hybrid method cannot keep a Fantope's eigenvalues under 1: use another method"
+        )
+    if settings.method == "hybrid" and settings.dual_bound is not None:
+        raise SettingsError("the dual bound is for CGAL's steps: drop it, or the hybrid method")
     standard = isinstance(program.constraint, Equality) and not isinstance(
         program.statement.domain, FixedTrace | Fantope
     )

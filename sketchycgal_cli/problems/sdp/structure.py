@@ -15,7 +15,7 @@ _LEAST_PER_ROW = 4
 # this share. The certificate allows for a hundred times more.
 _ROUNDOFF = 1e-15
 # So many sparse constraints, of up to so many rows, are tested for being semidefinite. Their ranges
-# are held as dense columns, of which there are at most so many. The rest are treated like any other.
+# are held as at most so many dense columns. The rest are treated like any other constraint.
 _MOST_TESTED = 256
 _LARGEST_TESTED = 300
 _WIDEST_NULL = 64
@@ -60,7 +60,7 @@ def no_rank_ones(size: int) -> RankOnes:
 
 
 def _dense(entries: Entries, own: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray | None]:
-    """Return the rows that the entries `own` touch, and their matrix if it has at `most` entries."""
+    """Return the rows that the entries `own` touch, and their matrix if of at `most` entries."""
     support = np.flatnonzero(np.bincount(np.append(entries.rows[own], entries.columns[own])))
     if len(support) ** 2 > most:
         return support, None
@@ -116,9 +116,12 @@ def _equalities(constraint: ConstraintSet) -> np.ndarray:
 def _semidefinite_zeros(
     size: int, entries: Entries, rank_ones: RankOnes, targets: np.ndarray, scalars: np.ndarray
 ) -> Iterator[tuple[int, float, np.ndarray]]:
-    """Yield each i for which A_i must give zero and is +-F F* for a narrow F, with that sign, and F."""
+    """Yield i, the sign and F for each A_i that must give zero and is +-F F* for a narrow F."""
     length = len(targets) + 1
-    counts, is_zero = np.bincount(entries.matrices, minlength=length), np.append(False, targets == 0)
+    counts, is_zero = (
+        np.bincount(entries.matrices, minlength=length),
+        np.append(False, targets == 0),
+    )
     for matrix, weight, vector in zip(*rank_ones[:2], rank_ones.vectors.T, strict=True):
         if is_zero[matrix] and not counts[matrix]:
             yield matrix - 1, np.sign(weight), np.sqrt(abs(weight)) * vector[:, None]
@@ -127,10 +130,14 @@ def _semidefinite_zeros(
     is_zero[entries.matrices[np.isin(entries.rows, scalars)]] = False
     # A semidefinite matrix has a diagonal of one sign.
     diagonal = np.where(entries.rows == entries.columns, entries.values.real, 0)
-    traces, sizes = (np.bincount(entries.matrices, each, length) for each in (diagonal, abs(diagonal)))
+    traces, sizes = (
+        np.bincount(entries.matrices, each, length) for each in (diagonal, abs(diagonal))
+    )
     candidates = np.flatnonzero(is_zero & (sizes > 0) & (np.abs(traces) == sizes))
     for matrix in candidates[:_MOST_TESTED]:
-        support, dense = _dense(entries, np.flatnonzero(entries.matrices == matrix), _LARGEST_TESTED**2)
+        support, dense = _dense(
+            entries, np.flatnonzero(entries.matrices == matrix), _LARGEST_TESTED**2
+        )
         if dense is None:
             continue
         values, vectors = np.linalg.eigh(np.sign(traces[matrix]) * dense)
@@ -145,7 +152,8 @@ def _null_space(
     count: int, found: Iterator[tuple[int, float, np.ndarray]]
 ) -> tuple[np.ndarray | None, np.ndarray | None]:
     """Return the structure's `null_weights` and `null_basis`."""
-    weights, factors = np.zeros(count), []
+    weights = np.zeros(count)
+    factors: list[np.ndarray] = []
     for index, sign, factor in found:
         if sum(each.shape[1] for each in factors) + factor.shape[1] > _WIDEST_NULL:
             break

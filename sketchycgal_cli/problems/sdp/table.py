@@ -3,10 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
-from sketchycgal_cli import kernels
 from sketchycgal_cli.machine import threads_for
+from sketchycgal_cli.problems.sdp.sparse import Sparse, pattern_of
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.operators import Operator
 
@@ -29,25 +28,6 @@ class RankOnes(NamedTuple):
     matrices: np.ndarray
     weights: np.ndarray
     vectors: np.ndarray
-
-
-class _Sparse:
-    """A real sparse matrix on the kernel."""
-
-    def __init__(self, matrix: scipy.sparse.csr_array) -> None:
-        self.values, self._height = np.ascontiguousarray(matrix.data, float), matrix.shape[0]
-        self._pattern = _pattern(matrix.indptr, matrix.indices, matrix.shape[1])
-
-    def __matmul__(self, vector: np.ndarray) -> np.ndarray:
-        out, threads = scratch.empty(self._height, float), threads_for(len(self.values))
-        self._pattern.multiply(self.values, vector[:, None], out[:, None], False, threads)
-        return out
-
-
-def _pattern(offsets: np.ndarray, columns: np.ndarray, width: int) -> Any:
-    return kernels.load("lowrank").Pattern(
-        offsets.astype(np.int64, copy=False), columns.astype(np.int32, copy=False), width
-    )
 
 
 class Table:
@@ -84,14 +64,14 @@ class Table:
         scalars = np.arange(self._tall, self.size) * (self.size + 1)
         places, index = np.unique(np.concatenate([keys, scalars]), return_inverse=True)
         offsets = np.searchsorted(places, np.arange(self._tall + 1) * self.size)
-        pattern = _pattern(offsets, places[: offsets[-1]] % self.size, self._tall)
+        pattern = pattern_of(offsets, places[: offsets[-1]] % self.size, self._tall)
         return pattern, len(places), index[: len(keys)]
 
     def _parts(
         self, values: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]
-    ) -> list[_Sparse]:
+    ) -> list[Sparse]:
         parts = [values.real, values.imag] if self.dtype.kind == "c" else [values]
-        return [_Sparse(scipy.sparse.csr_array((each, (rows, columns)), shape)) for each in parts]
+        return [Sparse(each, rows, columns, shape) for each in parts]
 
     def forms(self, factor: np.ndarray, roots: np.ndarray) -> np.ndarray:
         """Return <M, X> for each matrix M, where X holds V V* and the squares of `roots`."""
@@ -128,10 +108,11 @@ class Table:
     ) -> None:
         matrices, own_weights, vectors = self._rank_ones
         threads, product = self._threads(factor), out[0].view(float)
-        if len(matrices):
+        accumulate = bool(weights[matrices].any())
+        if accumulate:
             along = (weights[matrices] * own_weights)[:, None] * (vectors.conj().T @ factor)
             np.dot(vectors, along, out=out[0])
-        self._whole.multiply(entries[0], factor.view(float), product, len(matrices) > 0, threads)
+        self._whole.multiply(entries[0], factor.view(float), product, accumulate, threads)
         if len(entries) > 1:
             self._whole.multiply(entries[1], (1j * factor).view(float), product, True, threads)
         if len(roots):

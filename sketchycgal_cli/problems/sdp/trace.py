@@ -22,6 +22,7 @@ class Source(str, Enum):
     CONSTRAINTS = "constraints"
     GIVEN = "given"
     DOUBLING = "doubling"
+    ITERATE = "iterate"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Trace:
 
     @property
     def assumed(self) -> bool:
-        return self.source in (Source.GIVEN, Source.DOUBLING)
+        return self.source in (Source.GIVEN, Source.DOUBLING, Source.ITERATE)
 
 
 def implied_trace(program: Program) -> Trace | None:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.sdp.feasible import with_zero_entries
 from sketchycgal_cli.problems.sdp.graphs import GraphSdp
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.problem import Units
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import HybridSettings
@@ -46,6 +46,9 @@ class ThetaRelaxation(GraphSdp):
         return multipliers * (self.size * _HALF_ROOT * (bound > self.known_bound))
 
     def feasible_value(self, factor: np.ndarray) -> float:
+        """Cancel each edge's x by adding |x| at both ends of the diagonal, and -x off it."""
         forms = self.table.forms(np.ascontiguousarray(factor), np.zeros(0))
-        objective, trace = -self.size * forms[0], float(np.vdot(factor, factor))
-        return with_zero_entries(objective, trace, forms[1:] * _HALF_ROOT, 2.0, 1.0)
+        entries = forms[1:] * _HALF_ROOT
+        added = 2 * float(np.abs(entries).sum())
+        total = -self.size * forms[0] + added - 2 * entries.sum()
+        return float(total / (np.vdot(factor, factor) + added)) * (1 - 1e3 * ROUNDOFF)

@@ -1,6 +1,5 @@
 """A small problem written out as dense diagonal blocks, from its primitives alone."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,15 +25,13 @@ class Layout:
     """Which rows some matrix couples. `rows` has an array for each size, with a row per block."""
 
     def __init__(self, problem: Sdp) -> None:
-        from scipy.sparse.csgraph import connected_components
-
         self._problem, size = problem, problem.size
         self._scalar = np.zeros(size, bool)
         self._scalar[problem.structure().scalar_rows] = True
         # No entry cancels in a combination with these weights, unless by a fluke.
         weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
         self._columns = np.arange(size)
-        labels = connected_components(self._entries(weights, 1.0) != 0, directed=False)[1]
+        labels = _components(self._entries(weights, 1.0) != 0)
         order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
         self.rows = [order[sizes[order] == side].reshape(-1, side) for side in np.unique(sizes)]
         for each in self.rows:
@@ -65,12 +62,11 @@ class Layout:
         cubes = sum(each.size * each.shape[1] ** 2 for each in self.rows)
         return (4 * count + 100) * cubes + count**2 * (self._area + count / 3)
 
-    def groups(self, poll: Callable[[], None]) -> list[Group]:
+    def groups(self) -> list[Group]:
         """The last A_i is the identity, which is no constraint of the problem."""
         count, dtype = self._problem.constraint.size, self._problem.dtype
         stacks = [np.zeros((count + 2, *each.shape, each.shape[1]), dtype) for each in self.rows]
         for index in range(count + 1):
-            poll()
             entries = self._entries(np.eye(1, count, index - 1)[0], float(index == 0))
             for stack, rows in zip(stacks, self.rows, strict=True):
                 stack[index], stack[-1] = entries[rows, : rows.shape[1]], np.eye(rows.shape[1])
@@ -90,3 +86,14 @@ class Layout:
         units[~scalar] = out[0]
         units[scalar] *= out[1][:, None]
         return units
+
+
+def _components(linked: np.ndarray) -> np.ndarray:
+    """Label each row with the first one that it is connected to."""
+    labels = np.full(len(linked), -1)
+    for root in range(len(linked)):
+        reached = np.arange(root, root + (labels[root] < 0))
+        while len(reached):
+            labels[reached] = root
+            reached = np.flatnonzero(linked[reached].any(axis=0) & (labels < 0))
+    return labels

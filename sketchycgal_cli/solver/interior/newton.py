@@ -7,15 +7,13 @@ a list with an array of blocks for each `Group`. In the scaled space X and Z are
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from sketchycgal_cli.solver.interior.blocks import Group
 
 Matrix = list[np.ndarray]
 
-# Redundant constraints make the Schur complement singular, so its diagonal gains the first of these
-# shares that lets it factorize.
-_RIDGES = (1e-15, 1e-12, 1e-9, 1e-6)
+# Redundant constraints make the Schur complement singular, so its diagonal gains this share.
+_RIDGE = 1e-15
 
 
 class Point(NamedTuple):
@@ -49,7 +47,8 @@ def advance(groups: list[Group], target: np.ndarray, point: Point) -> Point:
     scalings, diagonals = zip(*map(_scaling, point.primal, point.slack), strict=True)
     originals = [group.constraints for group in groups]
     stacks = list(map(_congruent, originals, scalings))
-    schur = _factorize(np.sum([_flat(stack) @ _flat(stack).T for stack in stacks], axis=0))
+    schur = np.sum([_flat(stack) @ _flat(stack).T for stack in stacks], axis=0)
+    np.fill_diagonal(schur, np.where(schur.diagonal() > 0, schur.diagonal() * (1 + _RIDGE), 1.0))
     shortfall, excess = target - measure(originals, point.primal), slack_residual(groups, point)
     scaled_excess = [_adjoint(g) @ r @ g for g, r in zip(scalings, excess, strict=True)]
     centre = [d[:, :, None] * np.eye(d.shape[1]) for d in diagonals]
@@ -57,13 +56,16 @@ def advance(groups: list[Group], target: np.ndarray, point: Point) -> Point:
     def direction(total: Matrix) -> tuple[Point, float, float]:
         """Return the scaled one with dX + dZ = `total`, and how far X and Z can go along it."""
         free = _moved(total, -1.0, scaled_excess)
-        dual = scipy.linalg.cho_solve(schur, measure(stacks, free) - shortfall, check_finite=False)
+        dual = np.linalg.solve(schur, measure(stacks, free) - shortfall)
         slack = _moved(scaled_excess, 1.0, combine(stacks, dual))
         primal = _moved(total, -1.0, slack)
         return Point(primal, dual, slack), _room(diagonals, primal), _room(diagonals, slack)
 
     guess, forward, backward = direction([-d for d in centre])
-    reached = _moved(centre, min(forward, 1), guess.primal), _moved(centre, min(backward, 1), guess.slack)
+    reached = (
+        _moved(centre, min(forward, 1), guess.primal),
+        _moved(centre, min(backward, 1), guess.slack),
+    )
     gap, shortest = inner(centre, centre), min(forward, backward, 1)
     centring = min(max(inner(*reached) / gap, 0.0) ** max(1, 3 * shortest**2), 1.0)
     level = centring * gap / sum(d.size for d in diagonals)
@@ -106,16 +108,6 @@ def _scaling(primal: np.ndarray, slack: np.ndarray) -> tuple[np.ndarray, np.ndar
 def _congruent(stack: np.ndarray, scaling: np.ndarray) -> np.ndarray:
     """Return each G* A_i G."""
     return _adjoint(scaling) @ stack @ scaling
-
-
-def _factorize(schur: np.ndarray) -> tuple[np.ndarray, bool]:
-    diagonal = np.where(schur.diagonal() > 0, schur.diagonal(), 1.0)
-    for ridge in _RIDGES:
-        np.fill_diagonal(schur, diagonal * (1 + ridge))
-        factor, failed = scipy.linalg.lapack.dpotrf(schur)
-        if not failed and np.isfinite(factor).all():
-            return factor, False
-    raise np.linalg.LinAlgError("the Schur complement is singular")
 
 
 def _room(diagonals: tuple[np.ndarray, ...], direction: Matrix) -> float:

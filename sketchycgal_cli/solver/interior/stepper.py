@@ -25,7 +25,8 @@ _NEGLIGIBLE = 1e-12
 
 @dataclass(eq=False, repr=False)
 class Path(Stateful):
-    """The point after `count` steps, its blocks laid end to end. The `least_error` came `at` one."""
+    """The point after `count` steps, with its blocks end to end, and the step `at` which
+    the error was least."""
 
     primal: np.ndarray = field(default_factory=lambda: np.zeros(0))
     dual: np.ndarray = field(default_factory=lambda: np.zeros(0))
@@ -42,7 +43,7 @@ class InteriorPoint:
     def __init__(self, problem: Sdp, layout: Layout, control: Control, *, free_trace: bool) -> None:
         self.problem, self._poll, self._free = problem, control.poll, free_trace
         count = problem.constraint.size
-        self._blocks = layout.groups(control.poll)
+        self._blocks = layout.groups()
         self._target = problem.constraint.project(np.zeros(count))
         if free_trace:
             self._groups = [g._replace(constraints=g.constraints[:-1]) for g in self._blocks]
@@ -67,7 +68,9 @@ class InteriorPoint:
         return Point(self._unpacked(state.primal), state.dual, self._unpacked(state.slack))
 
     def _unpacked(self, flat: np.ndarray) -> Matrix:
-        parts = np.split(flat, np.cumsum([group.cost.size for group in self._groups[:-1]], dtype=int))
+        parts = np.split(
+            flat, np.cumsum([group.cost.size for group in self._groups[:-1]], dtype=int)
+        )
         return [part.reshape(g.cost.shape) for part, g in zip(parts, self._groups, strict=True)]
 
     def step(self, most: int) -> None:
@@ -108,7 +111,9 @@ class InteriorPoint:
         measured, own_trace = measured[:-1], float(measured[-1])
         objective = newton.inner([g.cost for g in blocks], self._point.primal[: len(blocks)])
         sums = newton.combine([g.constraints[:-1] for g in blocks], multipliers)
-        lowest = min(np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True))
+        lowest = min(
+            np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True)
+        )
         trace = assumed_trace(own_trace) if self._free else problem.domain.alpha
         minimum = trace * float(lowest if problem.domain.fixes_trace else min(lowest, 0.0))
         estimate = minimum - problem.constraint.support(multipliers)
@@ -122,7 +127,9 @@ class InteriorPoint:
             primal_error=max(infeasibility, problem.primal_error(measured, multipliers, objective)),
             estimate=estimate,
             shown_bound=estimate,
-            trace=None if self._free else TraceUse(own_trace / trace, -minimum / scale, dual_error, True),
+            trace=None
+            if self._free
+            else TraceUse(own_trace / trace, -minimum / scale, dual_error, True),
             assumed_trace=trace if self._free else None,
             gaining=not stuck,
             stuck=_STUCK if stuck else None,

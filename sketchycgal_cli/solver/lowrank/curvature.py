@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank.face import Slack
 from sketchycgal_cli.solver.lowrank.lagrangian import apply
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
@@ -38,7 +39,7 @@ def sample_curvature(
     problem: Sdp,
     spheres: Spheres,
     point: np.ndarray,
-    slack: tuple[np.ndarray, float],
+    slack: Slack,
     penalized: np.ndarray,
     signs: Callable[[int, int], np.ndarray],
 ) -> Curvature:

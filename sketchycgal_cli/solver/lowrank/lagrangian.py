@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.solver.lowrank.face import Face
+from sketchycgal_cli.solver.lowrank.face import FaceTerm
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
 
@@ -21,7 +21,7 @@ class Lagrangian:
     spheres: Spheres
     dual: np.ndarray
     penalty: float
-    face: Face | None = None
+    face: FaceTerm | None = None
     calls: int = 0
 
     def __call__(self, point: np.ndarray, gradient: np.ndarray) -> float:

@@ -82,7 +82,9 @@ class _Memory:
             self._threads,
         )
 
-    def step(self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray) -> float:
+    def step(
+        self, point: np.ndarray, length: float, gradient: np.ndarray, out: np.ndarray
+    ) -> float:
         """Set `out` to the point so far along the direction, and return the rate of descent."""
         self._length = length
         return self._kernel.step_from(point, length, self._direction, gradient, out, self._threads)

@@ -47,13 +47,22 @@ class Columns(NamedTuple):
 
     def outside(self, spheres: Spheres, point: np.ndarray, vector: np.ndarray) -> np.ndarray:
         """Take the used columns' span out of `vector`, in place, but for a trace of it."""
-        factor, rows, turn = spheres.split(point)[0], spheres.order[: spheres.tall], self._orthonormalizer
-        vector[rows] -= 0.999 * (factor @ (turn @ (turn.conj().T @ (factor.conj().T @ vector[rows]))))
+        factor, rows, turn = (
+            spheres.split(point)[0],
+            spheres.order[: spheres.tall],
+            self._orthonormalizer,
+        )
+        vector[rows] -= 0.999 * (
+            factor @ (turn @ (turn.conj().T @ (factor.conj().T @ vector[rows])))
+        )
         return vector
 
     def lowest_ritz_value(self, spheres: Spheres, point: np.ndarray, image: np.ndarray) -> float:
         """Return that of S on the used columns' span, given the `image` S V."""
-        core, turn = spheres.split(point)[0].conj().T @ spheres.split(image)[0], self._orthonormalizer
+        core, turn = (
+            spheres.split(point)[0].conj().T @ spheres.split(image)[0],
+            self._orthonormalizer,
+        )
         return float(np.linalg.eigvalsh(turn.conj().T @ core @ turn).min(initial=math.inf))
 
     def turned(self, spheres: Spheres, point: np.ndarray, rank: int) -> np.ndarray:

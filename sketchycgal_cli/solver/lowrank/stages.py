@@ -47,7 +47,9 @@ def hybrid_stages(
 
     def outstayed(rounds: int) -> bool:
         small = layout() if rounds >= tuning.LEAST_ROUNDS else None
-        return bool(small and rounds >= tuning.LEAST_ROUNDS + small.step_work / tuning.WORK_PER_ROUND)
+        return bool(
+            small and rounds >= tuning.LEAST_ROUNDS + small.step_work / tuning.WORK_PER_ROUND
+        )
 
     def finish(previous: Stepper | None) -> Stepper:
         from sketchycgal_cli.solver.interior.stepper import InteriorPoint

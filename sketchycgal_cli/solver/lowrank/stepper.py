@@ -10,7 +10,7 @@ from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
-from sketchycgal_cli.solver.lowrank.face import Face
+from sketchycgal_cli.solver.lowrank.face import Face, FaceTerm, Slack
 from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
 from sketchycgal_cli.solver.lowrank.lbfgs import minimize
 from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
@@ -20,7 +20,6 @@ from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
 from sketchycgal_cli.solver.storage import Factorization, factorization_of
-
 
 
 def _nothing() -> np.ndarray:
@@ -33,7 +32,8 @@ class Round(Stateful):
 
     With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
     relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
-    `lowest`, and with it the relative `dual_error`.
+    `lowest`, and with it the relative `dual_error`. On a face, the last round had the
+    `face_penalty`, and ended with the term `off_face`.
     """
 
     point: np.ndarray = field(default_factory=_nothing)
@@ -47,7 +47,7 @@ class Round(Stateful):
     multipliers: np.ndarray = field(default_factory=_nothing)
     level: float = 0.0
     off_face: float = 0.0
-    null_penalty: float = 0.0
+    face_penalty: float = 0.0
     infeasibility: float = math.inf
     primal_error: float = math.inf
     stationarity: float = math.inf
@@ -69,16 +69,15 @@ class LowRank:
         self.problem = problem
         self._settings, self._poll, self._free = settings, control.poll, free_trace
         structure = problem.structure()
-        self._null = structure.null_weights
-        self._spheres = Spheres(problem, structure, keeps_trace=not free_trace)
-        self._null_basis = structure.null_basis
-        if self._null_basis is not None:
-            self._null_basis = self._null_basis[self._spheres.order[: self._spheres.tall]].astype(problem.dtype)
-        self._max_rank = min(max_rank, self._spheres.tall)
+        self._spheres = spheres = Spheres(problem, structure, keeps_trace=not free_trace)
+        self._max_rank = min(max_rank, spheres.tall)
         self._penalized = np.ones(problem.constraint.size, bool)
         self._penalized[structure.constraints] = False
-        if self._null is not None:
-            self._penalized[self._null != 0] = False
+        self._face = None
+        if structure.null_weights is not None and structure.null_basis is not None:
+            basis = structure.null_basis[spheres.order[: spheres.tall]]
+            self._face = Face(problem, structure.null_weights, basis)
+            self._penalized[self._face.constraints] = False
         self._state = Round()
 
     def start(self, directions: np.ndarray) -> None:
@@ -105,18 +104,19 @@ class LowRank:
         state, problem, spheres = self._state, self.problem, self._spheres
         curvature = self._curvature()
         penalty = state.penalty or curvature.even_penalty
-        null_penalty = tuning.NULL_PENALTY * curvature.typical_bending
-        function = Lagrangian(problem, spheres, state.dual, penalty, self._face(null_penalty))
+        face_penalty = tuning.FACE_PENALTY * curvature.typical_bending
+        function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
         scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
         point = minimize(function, point, spheres.by_entry(scales, point), self._poll)
 
         self._measure(function, point)
-        state.dual, state.null_penalty = function.multipliers, null_penalty
+        state.dual, state.face_penalty = function.multipliers, face_penalty
         state.stiffness = curvature.stiffness
         state.count += 1
         state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
-        lead = state.primal_error / max(tuning.BALANCE * state.stationarity, tuning.DUAL_SHARE * state.dual_error * (state.count>1), 1e-300)
+        probed = tuning.DUAL_SHARE * state.dual_error if state.probed_at else 0.0
+        lead = state.primal_error / max(state.stationarity, probed, 1e-300)
         state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
 
     def _curvature(self) -> Curvature:
@@ -125,7 +125,7 @@ class LowRank:
             self.problem,
             self._spheres,
             state.point,
-            (self._finite_multipliers(), state.level),
+            self._slack,
             self._penalized,
             lambda index, size: np.sign(self._noise(2 + index, size)),
         )
@@ -167,22 +167,21 @@ class LowRank:
         state.infeasibility = problem.infeasibility(state.measured)
         error = problem.primal_error(state.measured, state.multipliers, state.objective)
         state.primal_error = max(state.infeasibility, error, abs(function.off_face) / scale)
-        if self._null is not None:
-            state.multipliers = self._finite_multipliers()
-            face = self._face(0.0)
+        if self._face:
             loss = 0.1 * self._settings.tolerance * scale / self._trace
-            state.multipliers += face.multiplier(loss) * self._null
+            state.multipliers = self._face.multipliers(self._slack, loss)
 
-    def _finite_multipliers(self) -> np.ndarray:
-        """Return the multipliers without the huge one of N."""
+    @property
+    def _slack(self) -> Slack:
+        """The multipliers without the huge ones of a face, and the level."""
         multipliers = self._state.multipliers
-        return multipliers if self._null is None else np.where(self._null, 0, multipliers)
+        if self._face:
+            multipliers = multipliers.copy()
+            multipliers[self._face.constraints] = 0
+        return multipliers, self._state.level
 
-    def _face(self, penalty: float) -> Face | None:
-        if self._null_basis is None:
-            return None
-        slack = self._finite_multipliers(), self._state.level
-        return Face(self.problem, np.flatnonzero(self._null), self._null_basis, slack, penalty)
+    def _face_term(self, penalty: float) -> FaceTerm | None:
+        return self._face.term(self._slack, penalty) if self._face else None
 
     @property
     def _probe_due(self) -> bool:
@@ -202,8 +201,8 @@ class LowRank:
         columns = Columns.of(spheres.split(state.point)[0])
         start = columns.outside(spheres, state.point, self._vector(0))
         lowest, _ = lanczos.lowest_pair(slack, start, state.probe_steps, self._poll)
-        image = apply(problem, spheres, self._finite_multipliers(), state.point, np.empty_like(state.point))
-        if face := self._face(state.null_penalty):
+        image = apply(problem, spheres, self._slack[0], state.point, np.empty_like(state.point))
+        if face := self._face_term(state.face_penalty):
             face.add(spheres.split(state.point)[0], spheres.split(image)[0])
         state.probed_at = state.count
         state.matvecs += slack.products + self._rank
@@ -212,7 +211,7 @@ class LowRank:
     def _note(self, lowest: float) -> None:
         """Take `lowest` as the eigenvalue, unless the iterate itself shows a lower one."""
         state = self._state
-        reached = state.objective + float(self._finite_multipliers() @ state.measured) + state.off_face
+        reached = state.objective + float(self._slack[0] @ state.measured) + state.off_face
         state.lowest = min(lowest, reached / (self._own_trace or 1.0))
         excess = reached - self._minimum()
         state.dual_error = excess / self.problem.units.gap_scale(state.objective)

@@ -13,33 +13,32 @@ STEPS = 60
 REDUCTION = 0.05
 STEPS_BETWEEN_LOOKS = 5
 # L-BFGS remembers this many pairs, or as many as fit these bytes, but two at least.
-MEMORY = 6
+MEMORY = 5
 MEMORY_BYTES = 2**28
 
 # The Hessian's diagonal is estimated from this many random products, and no entry counts as less
 # than this share of the median.
 SAMPLES = 4
 FLOOR = 0.05
-# The penalty on N V = 0, as a multiple of the dual slack matrix's typical size.
-NULL_PENALTY = 1.0
-# The penalty changes by this factor when the primal error is over BAND times the gradient's size,
-# or under that share of it.
+# The penalty for leaving a face, as a multiple of the dual slack matrix's typical size.
+FACE_PENALTY = 1.0
+# The penalty changes by the factor CHANGE when the primal error is over BAND times the dual one, or
+# under that share of it. The dual one is the gradient's size, or this share of the last probe's.
 BAND = 3.0
 CHANGE = 1.3
-BALANCE = 1.0
+DUAL_SHARE = 0.7
 
 # The lowest eigenvalue is probed each time the rounds have grown so much, and when the end is near.
 PROBE_GROWTH = 1.15
 # A probe's Lanczos steps double whenever a certificate refutes it.
 PROBE_STEPS = (40, 1000)
 # The rank grows if the eigenvalue's error is this many times what the gradient explains.
-SADDLE = 3.0
+SADDLE = 8.0
 RANK_GROWTH = 1.5
 # A column is idle if its squared length is under this share of the mean.
-IDLE = 1e-3
+IDLE = 3e-3
 # The Lanczos steps for each new column. Longer runs would all find the same direction.
-ESCAPE_STEPS = 24
-DUAL_SHARE = 0.3
+ESCAPE_STEPS = 40
 
 # A small problem goes on to interior-point steps once its rounds have cost about as much as those
 # will: after this many, and one more for so many operations in an interior-point step.

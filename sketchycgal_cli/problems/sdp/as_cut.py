@@ -1,0 +1,92 @@
+"""A real program whose constraints only fix the diagonal is a MaxCut relaxation in disguise.
+
+With X_ii = d_i, let Y = D^(-1/2) X D^(-1/2), and let M = D^(1/2) C D^(1/2) be maximized. Then
+<M, Y> is the sum of M's entries plus <L/4, Y>, for the graph whose weights are -4 M_ij.
+"""
+
+import math
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sketchycgal_cli.graph.ordering import order_graph
+from sketchycgal_cli.graph.summing import summed_graph
+from sketchycgal_cli.problems.maxcut.rounding import dual_estimates, feasible_value
+from sketchycgal_cli.problems.maxcut.settings import CutSettings
+from sketchycgal_cli.problems.maxcut.solve import solve_relaxation
+from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
+from sketchycgal_cli.problems.sdp.table import Entries
+from sketchycgal_cli.solver.constraints import Equality
+from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import HybridSettings
+from sketchycgal_cli.solver.stopping import with_wider_gap
+from sketchycgal_cli.solver.storage import factorization_of
+
+
+class FixedDiagonal(NamedTuple):
+    """Constraint k says that `coefficients[k]` X_ii = `targets[k]`, for i = `rows[k]`."""
+
+    rows: np.ndarray
+    coefficients: np.ndarray
+    targets: np.ndarray
+
+    @property
+    def diagonal(self) -> np.ndarray:
+        return (self.targets / self.coefficients)[np.argsort(self.rows)]
+
+
+def fixed_diagonal(program: MatrixProgram) -> FixedDiagonal | None:
+    constraint, size = program.constraint, program.size
+    plain = program.statement.domain is None and program.dtype.kind == "f"
+    if not (plain and isinstance(constraint, Equality) and program.count == size):
+        return None
+    own = Entries(*(each[program.entries.matrices > 0] for each in program.entries))
+    if not np.array_equal(own.matrices, np.arange(1, size + 1)) or np.any(own.rows != own.columns):
+        return None
+    with np.errstate(all="ignore"):
+        diagonal = constraint.target / own.values
+    if not (np.bincount(own.rows).max() == 1 and np.all((diagonal > 1e-70) & (diagonal < 1e70))):
+        return None
+    return FixedDiagonal(own.rows, own.values, constraint.target)
+
+
+def solve_as_cut(
+    program: MatrixProgram, fixed: FixedDiagonal, settings: HybridSettings, control: Control
+) -> tuple[Result, int | None]:
+    """Return the result in the program's terms, and the rank's cap."""
+    size, sign, diagonal = program.size, 1 if program.statement.maximize else -1, fixed.diagonal
+    _, rows, columns, values = (each[program.entries.matrices == 0] for each in program.entries)
+    values, apart = sign * values * np.sqrt(diagonal[rows] * diagonal[columns]), rows != columns
+    row_sums = np.bincount(rows, values, size) + np.bincount(columns, values * apart, size)
+    offset = math.fsum(values * (1 + apart))
+    allowance = 2 * ROUNDOFF * float(np.abs(values).sum())
+    ordered = order_graph(summed_graph(size, rows[apart], columns[apart], -4 * values[apart]))
+    if abs(offset) > allowance:
+        ordered = replace(ordered, origin=-offset)
+
+    shared = {each.name: getattr(settings, each.name) for each in fields(HybridSettings)}
+    with control.restating(lambda objective: sign * (objective + offset)):
+        found, max_rank = solve_relaxation(ordered, CutSettings(**shared), control)
+    factor = found.U.astype(float) * np.sqrt(found.eigenvalues)
+    duals = dual_estimates(ordered.graph, factor, np.ones(factor.shape[1]))
+    value = feasible_value(ordered.graph, duals) * ordered.unit + offset
+    gap = found.gap + allowance / (ordered.gap_floor + abs(value))
+    ends = sorted([sign * (value - allowance), sign * (found.upper_bound + offset + allowance)])
+
+    factor = factor[ordered.position]
+    whole = factorization_of(factor, np.sqrt(diagonal) / np.linalg.norm(factor, axis=1))
+    dual = (found.dual[ordered.position] + row_sums) / diagonal
+    result = replace(
+        with_wider_gap(found, gap, settings.tolerance),
+        objective=sign * (found.objective + offset),
+        lower_bound=ends[0],
+        upper_bound=ends[1],
+        U=whole.U,
+        eigenvalues=whole.eigenvalues,
+        rank_errors=whole.rank_errors(),
+        dual=dual[fixed.rows] / fixed.coefficients,
+    )
+    return result, max_rank
