@@ -169,6 +169,9 @@ def _qubo_rows(record: Record) -> Rows:
     ]
 
 
+_TRACE_ORIGINS = {"given": "as given", "doubling": "by doubling", "iterate": "twice the iterate's"}
+
+
 def _sdp_rows(record: Record) -> Rows:
     blocks = counted(record["blocks"], "block")
     constraints = counted(record["constraints"], "constraint")
@@ -177,11 +180,13 @@ def _sdp_rows(record: Record) -> Rows:
     if not trace["assumed"]:
         size = rounded(trace["value"]) if trace["fixed"] else f"at most {rounded(trace['value'])}"
         return [*rows, ("trace", f"{size}, by the constraints"), *_bound_rows(record)]
-    origin = "as given" if trace["source"] == "given" else "by doubling"
+    origin = _TRACE_ORIGINS[trace["source"]]
     rows.append(("trace", f"assumed to be at most {rounded_down(trace['value'])}, {origin}"))
     if bound is not None:
         known = f"at most {rounded_up(bound)}, but only if that assumption holds"
         rows += [("SDP optimum", known), *_certificate_rows(record)]
+    if record.get("lower_bound") is not None:
+        rows.append(("feasible value", rounded_down(record["lower_bound"])))
     return rows
 
 

@@ -220,8 +220,8 @@ _OUT_OF_DOUBLINGS = (
     "is probably unbounded or infeasible; if its solution is only huge, rescale it"
 )
 _RUNS_AWAY = (
-    "stalled: the iterate grows without end, so the problem is probably unbounded; if its solution "
-    "is only huge, rescale it"
+    "stalled: the iterate grows without end, so the problem is probably unbounded or infeasible; "
+    "if its solution is only huge, rescale it"
 )
 _TRACE_TOO_SMALL = "stalled: the constraints cannot be met under the trace bound: try a larger one"
 _NO_USE_FOR_TRACE = (

@@ -23,6 +23,7 @@ def minimum_bisection(weights):
         # On a graph whose vertices are all alike, the optimum is n / 4 times lambda_2(L).
         pytest.param(cycle(12), 6 * (1 - math.cos(math.pi / 6)), 2, id="cycle"),
         pytest.param(1 - np.eye(6), 9, 9, id="complete"),
+        pytest.param(1 - np.eye(7), 12, 12, id="odd complete"),
         pytest.param(-cycle(6), -6, -6, id="negative"),
         pytest.param(0.1 * (1 - np.eye(2)), 0.1, 0.1, id="one edge"),
         pytest.param(np.kron(np.eye(2), cycle(5)), 0, 0, id="apart"),
@@ -53,6 +54,6 @@ def test_the_bound_and_the_cut_against_brute_force(weights, iterations):
 
 
 def test_an_odd_graph_of_named_vertices():
-    result = bisection(networkx.Graph(["ab", "bc", "ca", "cd", "de"]), max_iterations=30)
-    assert (result.labels, result.cut) == (list("abcde"), 1)
+    result = bisection(networkx.Graph(["ab", "bc", "ca", "cd", "de"]), tolerance=1e-5)
+    assert (result.labels, result.cut, result.status) == (list("abcde"), 1, "converged")
     assert result.sides.tolist() in ([0, 0, 0, 1, 1], [1, 1, 1, 0, 0])

@@ -27,7 +27,7 @@ KEYWORDS = {
     "qubo": f"model {COMMON} threads max_rank polish_sweeps format maximize",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
-    "solve": f"problem {COMMON} threads trace_bound dual_bound dimacs_errors",
+    "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",
     "check_primitives": "problem seed",
     "Problem": "size cost adjoint measure constraint domain maximize dtype operator_norm",
     "MatrixProblem": "cost matrices constraint domain maximize",

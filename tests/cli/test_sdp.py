@@ -1,11 +1,14 @@
 import csv
 import math
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 import sketchycgal_cli as sketchycgal
+from sketchycgal_cli import kernels
 from sketchycgal_cli.formats.sdpa import read_sdpa
 from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines
@@ -14,6 +17,9 @@ THETA, BLOCKS = DATASETS / "pentagon.dat-s", DATASETS / "blocks.dat-s"
 FIXTURES = ROOT / "tests" / "fixtures" / "v1" / "sdp"
 NUMBERS = ("status", "iterations", "matvecs", "objective", "gap", "trace")
 SUITED = ("mcp100", "mcp124-1", "mcp250-1", "mcp500-1", "maxG11", "maxG32", "theta1", "theta2")
+TIGHT = ["mcp500-2", "maxG32", "qpG11", "theta2", "thetaG11", "gpp124-1"]
+TIGHT += ["truss2", "truss5", "control2", "hinf1", "qap5"]
+HYBRID = ("--method", "hybrid", "--tol", 1e-4)
 
 
 def solve(*arguments):
@@ -33,11 +39,12 @@ def optima(data):
 def test_the_lovasz_number_of_the_pentagon(backend):
     record = solve(THETA, "--tol", "1e-2")
     expected = {"problem": "sdp", "instance": "pentagon", "status": "converged", "n": 5}
-    expected |= {"constraints": 6, "blocks": 1, "lower_bound": None, "warnings": []}
+    expected |= {"constraints": 6, "blocks": 1, "warnings": []}
     expected["trace"] = {"value": 1, "fixed": True, "source": "constraints", "assumed": False}
     assert record.items() >= expected.items()
     assert record["conditional_upper_bound"] is None
     assert math.sqrt(5) <= record["upper_bound"] <= 1.03 * math.sqrt(5)
+    assert 0.95 * math.sqrt(5) <= record["lower_bound"] <= math.sqrt(5)
     assert record["objective"] == pytest.approx(math.sqrt(5), rel=0.02)
 
 
@@ -123,13 +130,57 @@ def test_the_suited_families_of_sdplib_converge(data, optima, name):
     assert record["upper_bound"] >= optima[path] * (1 - 1e-6)
 
 
+@pytest.mark.parametrize("name", TIGHT)
+def test_the_hybrid_method_on_sdplib(data, optima, name):
+    path = data / "sdplib" / f"{name}.dat-s"
+    record, optimum = solve(path, *HYBRID), optima[path]
+    assert record["status"] == "converged"
+    assert record["objective"] == pytest.approx(optimum, rel=3e-4)
+    bound = record["upper_bound"] or record["conditional_upper_bound"]
+    assert (record["lower_bound"] is not None) == name.startswith(("mcp", "maxG", "qpG", "theta2"))
+    slip = 1e-5 * abs(optimum)
+    assert (record["lower_bound"] or -math.inf) - slip <= optimum <= bound + slip
+
+
+@pytest.mark.parametrize("name", ["control1", "gpp100", "mcp100"])
+def test_a_hybrid_run_resumes_in_every_stage(data, tmp_path, name):
+    path, saved = data / "sdplib" / f"{name}.dat-s", tmp_path / "solution.npz"
+    whole, flags = solve(path, *HYBRID), (path, *HYBRID, "--checkpoint", tmp_path / "state.npz")
+    for stop in (2, 4, 6, whole["iterations"] // 2, whole["iterations"] - 1):
+        solve(*flags, "--max-iters", stop)
+    resumed = solve(*flags, "--save-solution", saved)
+    assert [resumed[name] for name in NUMBERS] == [whole[name] for name in NUMBERS]
+    assert invoke("verify", path, "--solution", saved).exit_code == 0
+
+
+def test_the_record_and_summary_of_a_hybrid_run():
+    record = solve(BLOCKS, *HYBRID)
+    assert (record["trace"]["source"], record["upper_bound"]) == ("iterate", None)
+    assert record["settings"]["max_rank"] == 10
+    assert "twice the iterate's" in invoke("sdp", BLOCKS, *HYBRID).stdout
+
+
+def test_a_tight_tolerance_suggests_the_hybrid_method():
+    assert "--method hybrid" in solve(THETA, "--tol", 1e-6, "--max-iters", 300)["warnings"][0]
+
+
+def test_a_run_loads_no_scipy():
+    if kernels.fallback_warning():
+        pytest.skip("the NumPy kernels use SciPy")
+    code = "import sys, sketchycgal_cli as s; s.solve(sys.argv[1], method='hybrid', tolerance=1e-9)"
+    command = [sys.executable, "-c", f"{code}; sys.exit('scipy' in sys.modules)", BLOCKS]
+    assert subprocess.run(command, cwd=ROOT).returncode == 0
+
+
 def test_no_bound_on_sdplib_is_false(optima):
     for path, optimum in optima.items():
-        for flags in ([], ["--trace-bound", 1]):
+        for flags in ([], ["--trace-bound", 1], ["--method", "hybrid", "--max-iters", 5]):
             record = solve(path, "--max-iters", 30, *flags)
             assert (record["upper_bound"] is None) == record["trace"]["assumed"]
             if record["upper_bound"] is not None:
                 assert record["upper_bound"] >= optimum - 1e-5 * abs(optimum), path.name
+            if record["lower_bound"] is not None:
+                assert record["lower_bound"] <= optimum + 1e-5 * abs(optimum), path.name
 
 
 @pytest.mark.parametrize(
@@ -137,7 +188,9 @@ def test_no_bound_on_sdplib_is_false(optima):
     [
         ("infd1", [], "infeasible"),
         ("infd1", ["--tol", 5], "infeasible"),
+        ("infd1", HYBRID, "infeasible"),
         ("infp1", [], "stalled"),
+        ("infp1", HYBRID, "stalled"),
         ("infp1", ["--trace-bound", 30], "stalled"),
     ],
 )

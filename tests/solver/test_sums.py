@@ -56,8 +56,10 @@ def test_the_block_forms_are_those_of_the_columns():
     problem, rng = HalfOfTwoRings(), np.random.default_rng(0)
     factor, multipliers = rng.normal(size=(171, 3)), rng.normal(size=171)
     cost = np.array([problem.cost(unit) for unit in np.eye(171)])
-    objective, measured = problem.block_evaluate(factor)
+    none, product = np.zeros(0), np.empty_like(factor)
+    objective, measured = problem.block_evaluate(factor, none)
     assert objective == pytest.approx(2 * np.vdot(cost, factor @ factor.T))
     np.testing.assert_allclose(measured, np.diag(factor @ factor.T))
     expected = (0.5 * cost + np.diag(multipliers)) @ factor
-    np.testing.assert_allclose(problem.block_gradient(multipliers, factor, 0.5), expected)
+    problem.block_gradient(multipliers, factor, none, (product, none), 0.5)
+    np.testing.assert_allclose(product, expected)

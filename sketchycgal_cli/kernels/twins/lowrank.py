@@ -19,7 +19,7 @@ class Pattern:
 
     def sample(self, left: np.ndarray, right: np.ndarray, out: np.ndarray, threads: int) -> None:
         """Set the start of `out` to the entries of left right^T at these places."""
-        length = max(1, _ENTRIES_AT_ONCE // left.shape[1])
+        length = max(1, _ENTRIES_AT_ONCE // max(left.shape[1], 1))
         for first in range(0, len(self._rows), length):
             span = slice(first, min(first + length, len(self._rows)))
             pair = left[self._rows[span]], right[self._matrix.indices[span]]

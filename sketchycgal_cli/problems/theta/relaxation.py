@@ -31,6 +31,9 @@ class ThetaRelaxation(GraphSdp):
         super().__init__(graph)
         size, count = graph.size, graph.edge_count
         rows, columns, _ = self.edges(graph)
+        # In the table's own order, the constraints are read and written in sequence.
+        self._order = np.argsort(rows * np.int64(size) + columns)
+        rows, columns = rows[self._order], columns[self._order]
         matrices = np.arange(1, count + 1, dtype=np.int32)
         entries = Entries(matrices, rows, columns, np.broadcast_to(_HALF_ROOT, count))
         ones = RankOnes(np.array([0]), np.array([-1 / size]), np.ones((size, 1)))
@@ -43,7 +46,9 @@ class ThetaRelaxation(GraphSdp):
         return abs(weight) + self.table.largest_row_sum(np.append(0.0, multipliers))
 
     def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
-        return multipliers * (self.size * _HALF_ROOT * (bound > self.known_bound))
+        dual = np.empty_like(multipliers)
+        dual[self._order] = multipliers * (self.size * _HALF_ROOT * (bound > self.known_bound))
+        return dual
 
     def feasible_value(self, factor: np.ndarray) -> float:
         """Cancel each edge's x by adding |x| at both ends of the diagonal, and -x off it."""

@@ -21,6 +21,17 @@ class Group(NamedTuple):
     constraints: np.ndarray
 
 
+def may_suit(problem: Sdp) -> bool:
+    """Say whether it is worth finding the `Layout`.
+
+    With a semidefinite A_i that must give zero there is no interior.
+    """
+    count = problem.constraint.size + 1
+    small = problem.size <= MOST_ROWS and count * max(count, problem.size) <= MOST_ENTRIES
+    standard = small and isinstance(problem.constraint, Equality)
+    return standard and problem.structure().null_weights is None
+
+
 class Layout:
     """Which rows some matrix couples. `rows` has an array for each size, with a row per block."""
 
@@ -37,19 +48,10 @@ class Layout:
         for each in self.rows:
             self._columns[each] = np.arange(each.shape[1])
 
-    @classmethod
-    def if_small(cls, problem: Sdp) -> "Layout | None":
-        count = problem.constraint.size + 1
-        least = count * max(count, problem.size)
-        if not isinstance(problem.constraint, Equality):
-            return None
-        if problem.size > MOST_ROWS or least > MOST_ENTRIES:
-            return None
-        # With a semidefinite A_i that must give zero, there is no interior.
-        if problem.structure().null_weights is not None:
-            return None
-        layout = cls(problem)
-        return layout if count * layout._area * problem.dtype.itemsize <= 8 * MOST_ENTRIES else None
+    @property
+    def fits(self) -> bool:
+        entries = (self._problem.constraint.size + 1) * self._area
+        return entries * self._problem.dtype.itemsize <= 8 * MOST_ENTRIES
 
     @property
     def _area(self) -> int:

@@ -120,11 +120,15 @@ class InteriorPoint:
         scale = problem.units.gap_scale(objective)
         dual_error = (objective + float(multipliers @ measured) - minimum) / scale
         infeasibility = problem.infeasibility(measured)
+        stray = own_trace / trace - 1
+        stray = abs(stray) if problem.domain.fixes_trace and not self._free else stray
         stuck = state.broke_down or state.count >= state.at + _PATIENCE
         return Standing(
             objective=objective,
             infeasibility=infeasibility,
-            primal_error=max(infeasibility, problem.primal_error(measured, multipliers, objective)),
+            primal_error=max(
+                infeasibility, stray, problem.primal_error(measured, multipliers, objective)
+            ),
             estimate=estimate,
             shown_bound=estimate,
             trace=None

@@ -4,10 +4,12 @@ They confine X to a face of the cone, where X Q = 0 for an orthonormal basis Q o
 P = I - Q Q*, and the dual slack matrix S is C + A* w + level I for `slack` = (w, level).
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.problem import Sdp
 
 Slack = tuple[np.ndarray, float]
@@ -46,9 +48,17 @@ class Face:
         return FaceTerm(self.constraints, np.hstack([half, basis]), right)
 
     def multipliers(self, slack: Slack, loss: float) -> np.ndarray:
-        """Return w with so much of N that the lowest eigenvalue is within `loss` of P S P's."""
+        """Return w with so much of N that the lowest eigenvalue is within `loss` of P S P's.
+
+        A smaller loss needs a larger multiplier, whose roundoff would in the end cost more.
+        """
         own, coupling = (float(np.linalg.norm(part, 2)) for part in self._parts(slack))
-        return slack[0] + (coupling**2 / loss + 2 * own) * self._weights
+        needed = min(coupling**2 / loss, coupling / math.sqrt(ROUNDOFF))
+        return slack[0] + (needed + 2 * own) * self._weights
+
+    def distance(self, factor: np.ndarray) -> float:
+        """Return |Q* V|."""
+        return float(np.linalg.norm(self._basis.conj().T @ factor))
 
     def _parts(self, slack: Slack) -> tuple[np.ndarray, np.ndarray]:
         """Return Q* S Q and P S Q."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.lowrank.face import FaceTerm
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
@@ -33,7 +34,7 @@ class Lagrangian:
         self.multipliers = w = problem.constraint.multipliers(self.measured, dual, self.penalty)
         if self.face:
             w[self.face.constraints] = 0
-        change = w - dual
+        change = np.subtract(w, dual, out=scratch.empty(len(w), float))
         value = self.objective + float(change @ w + change @ dual) / (2 * self.penalty)
         del change
         apply(problem, spheres, w, point, gradient)

@@ -20,9 +20,9 @@ _NOISE = 1e-14
 
 
 def minimize(
-    function: Function, start: np.ndarray, scales: np.ndarray, poll: Callable[[], None]
+    function: Function, start: np.ndarray, scales: np.ndarray, steps: int, poll: Callable[[], None]
 ) -> np.ndarray:
-    """Descend until the gradient has shrunk enough or the round's steps are spent.
+    """Descend until the gradient has shrunk enough or the `steps` are spent.
 
     `scales` guess the inverse of the Hessian's diagonal, in single precision.
     """
@@ -31,7 +31,7 @@ def minimize(
     point[:] = start
     value = function(point, gradient)
     enough = tuning.REDUCTION**2 * (gradient @ gradient)
-    for count in range(1, tuning.STEPS + 1):
+    for count in range(1, steps + 1):
         poll()
         memory.aim(gradient)
         length, gain = 1.0, None

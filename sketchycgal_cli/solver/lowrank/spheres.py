@@ -4,7 +4,11 @@ import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.machine import threads_for
+from sketchycgal_cli.solver.domains import Domain
 from sketchycgal_cli.solver.problem import Sdp, Structure
+
+# Traces that differ by less than this share are equal but for roundoff.
+_SLIP = 1e-12
 
 
 class Spheres:
@@ -22,13 +26,15 @@ class Spheres:
         is_scalar = np.zeros(problem.size, bool)
         is_scalar[structure.scalar_rows] = True
         self.order = np.argsort(is_scalar, kind="stable")
-        self.constraints, self._coefficients = structure.constraints, structure.coefficients
         targets = problem.constraint.project(np.zeros(problem.constraint.size))
-        masses = targets[self.constraints] / self._coefficients
+        masses = targets[structure.constraints] / structure.coefficients
+        if keeps_trace and len(masses) and not _fit(masses, structure, problem.domain):
+            structure, masses = Structure(), masses[:0]
+        self.constraints, self._coefficients = structure.constraints, structure.coefficients
         groups = structure.groups[self.order] if len(masses) else np.full(problem.size, -1)
 
         rest = problem.domain.alpha - float(masses.sum())
-        self.keeps_trace = keeps_trace and bool((groups < 0).any()) and rest > 0
+        self.keeps_trace = keeps_trace and bool((groups < 0).any())
         self.slack = int(self.keeps_trace and not problem.domain.fixes_trace)
         self.count = len(masses)
         groups = np.append(groups, np.full(self.slack, -1))
@@ -96,3 +102,11 @@ class Spheres:
     def _combine(self, out: np.ndarray, weight: float, other: np.ndarray, each: np.ndarray) -> None:
         width, threads = self.width(out), threads_for(len(out))
         self._kernel.combine(out, weight, other, each, self.groups, self.tall, width, threads)
+
+
+def _fit(masses: np.ndarray, structure: Structure, domain: Domain) -> bool:
+    """Say whether the groups can be kept together with the trace. If not, they get a penalty."""
+    rest = 1 - float(masses.sum()) / domain.alpha
+    if (structure.groups < 0).any():
+        return rest > _SLIP
+    return rest > -_SLIP and (rest < _SLIP or not domain.fixes_trace)

@@ -1,4 +1,7 @@
-"""The hybrid method's stages for any SDP: a little SketchyCGAL, and then the low-rank method."""
+"""The hybrid method's stages for any SDP: a little SketchyCGAL, and then the low-rank method.
+
+A small problem on which that is slow is finished by interior-point steps.
+"""
 
 import functools
 from dataclasses import replace
@@ -6,7 +9,7 @@ from dataclasses import replace
 from sketchycgal_cli.machine import usable_memory
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
-from sketchycgal_cli.solver.interior.blocks import Layout
+from sketchycgal_cli.solver.interior.blocks import Layout, may_suit
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.stepper import LowRank, sufficient_rank
 from sketchycgal_cli.solver.problem import Sdp
@@ -41,33 +44,26 @@ def hybrid_stages(
             stepper.start(previous.factorize().U)
         return stepper
 
-    @functools.cache
-    def layout() -> Layout | None:
-        return None if settings.max_rank else Layout.if_small(problem)
-
     def outstayed(rounds: int) -> bool:
-        small = layout() if rounds >= tuning.LEAST_ROUNDS else None
-        return bool(
-            small and rounds >= tuning.LEAST_ROUNDS + small.step_work / tuning.WORK_PER_ROUND
-        )
+        if rounds < tuning.LEAST_ROUNDS or not layout().fits:
+            return False
+        return rounds >= tuning.LEAST_ROUNDS + layout().step_work / tuning.WORK_PER_ROUND
 
     def finish(previous: Stepper | None) -> Stepper:
         from sketchycgal_cli.solver.interior.stepper import InteriorPoint
 
-        small = layout()
-        assert small
-        return InteriorPoint(problem, small, control, free_trace=free)
+        return InteriorPoint(problem, layout(), control, free_trace=free)
 
-    free = trace is TraceRule.FOLLOWS_ITERATE
-    return [
-        Stage(start=warm_up, warm_up=tuning.WARM_UP, trace=trace),
-        Stage(
-            start=refine,
-            trace=trace,
-            first_check=tuning.FIRST_CHECK,
-            patience=tuning.PATIENCE,
-            slack=1.0,
-            outstayed=outstayed,
-        ),
-        Stage(start=finish, trace=trace),
-    ]
+    free, layout = trace is TraceRule.FOLLOWS_ITERATE, functools.cache(lambda: Layout(problem))
+    first = Stage(start=warm_up, warm_up=tuning.WARM_UP, trace=trace)
+    second = Stage(
+        start=refine,
+        trace=trace,
+        first_check=tuning.FIRST_CHECK,
+        patience=tuning.PATIENCE,
+        slack=1.0,
+    )
+    # An interior point has full rank, so it would break a cap that the user has set.
+    if settings.max_rank or not may_suit(problem):
+        return [first, second]
+    return [first, second._replace(outstayed=outstayed), Stage(start=finish, trace=trace)]

@@ -33,7 +33,8 @@ class Round(Stateful):
     With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
     relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
     `lowest`, and with it the relative `dual_error`. On a face, the last round had the
-    `face_penalty`, and ended with the term `off_face`.
+    `face_penalty`, which is `face_weight` times the dual slack matrix's typical size, and
+    ended with the term `off_face`.
     """
 
     point: np.ndarray = field(default_factory=_nothing)
@@ -48,6 +49,7 @@ class Round(Stateful):
     level: float = 0.0
     off_face: float = 0.0
     face_penalty: float = 0.0
+    face_weight: float = 1.0
     infeasibility: float = math.inf
     primal_error: float = math.inf
     stationarity: float = math.inf
@@ -72,7 +74,7 @@ class LowRank:
         self._spheres = spheres = Spheres(problem, structure, keeps_trace=not free_trace)
         self._max_rank = min(max_rank, spheres.tall)
         self._penalized = np.ones(problem.constraint.size, bool)
-        self._penalized[structure.constraints] = False
+        self._penalized[spheres.constraints] = False
         self._face = None
         if structure.null_weights is not None and structure.null_basis is not None:
             basis = structure.null_basis[spheres.order[: spheres.tall]]
@@ -104,13 +106,24 @@ class LowRank:
         state, problem, spheres = self._state, self.problem, self._spheres
         curvature = self._curvature()
         penalty = state.penalty or curvature.even_penalty
-        face_penalty = tuning.FACE_PENALTY * curvature.typical_bending
+        face_penalty = state.face_weight * curvature.typical_bending
         function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
+        steps = min(tuning.STEPS[0] + state.count, tuning.STEPS[1])
         scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
-        point = minimize(function, point, spheres.by_entry(scales, point), self._poll)
+        point = minimize(function, point, spheres.by_entry(scales, point), steps, self._poll)
 
+        before, after = self._off_face(state.point), self._off_face(point)
+        if after > tuning.FAR_OFF_FACE and point @ point > tuning.RUNAWAY * self._own_trace:
+            # Off the face the Lagrangian need not be bounded, until its penalty is high enough.
+            state.face_weight *= tuning.RUNAWAY
+            state.count += 1
+            return
         self._measure(function, point)
+        if after > max(tuning.FACE_PROGRESS * before, tuning.BAND * state.stationarity):
+            state.face_weight *= tuning.FACE_CHANGE
+        elif after < state.stationarity / tuning.BAND:
+            state.face_weight = max(state.face_weight / tuning.FACE_CHANGE, 1.0)
         state.dual, state.face_penalty = function.multipliers, face_penalty
         state.stiffness = curvature.stiffness
         state.count += 1
@@ -118,6 +131,11 @@ class LowRank:
         probed = tuning.DUAL_SHARE * state.dual_error if state.probed_at else 0.0
         lead = state.primal_error / max(state.stationarity, probed, 1e-300)
         state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
+
+    def _off_face(self, point: np.ndarray) -> float:
+        if not self._face:
+            return 0.0
+        return self._face.distance(self._spheres.split(point)[0]) / math.sqrt(point @ point or 1.0)
 
     def _curvature(self) -> Curvature:
         state = self._state
@@ -187,7 +205,8 @@ class LowRank:
     def _probe_due(self) -> bool:
         state, tolerance = self._state, self._settings.tolerance
         near = state.primal_error <= tolerance and state.stationarity <= 3 * tolerance
-        return state.count > state.probed_at * (1.03 if near else tuning.PROBE_GROWTH)
+        wait = state.probed_at * (tuning.NEAR_PROBE_SHARE if near else tuning.PROBE_SHARE)
+        return state.count > state.probed_at + wait
 
     @property
     def _just_probed(self) -> bool:

@@ -8,8 +8,9 @@ WARM_UP = 4
 FIRST_CHECK = 32
 PATIENCE = 256
 
-# A round takes at most so many L-BFGS steps, and ends sooner if the gradient has shrunk this much.
-STEPS = 60
+# A round takes at most so many L-BFGS steps, and one more than the last up to that many. It ends
+# sooner if the gradient has shrunk to this share.
+STEPS = (50, 300)
 REDUCTION = 0.05
 STEPS_BETWEEN_LOOKS = 5
 # L-BFGS remembers this many pairs, or as many as fit these bytes, but two at least.
@@ -20,16 +21,23 @@ MEMORY_BYTES = 2**28
 # than this share of the median.
 SAMPLES = 4
 FLOOR = 0.05
-# The penalty for leaving a face, as a multiple of the dual slack matrix's typical size.
-FACE_PENALTY = 1.0
+# The penalty for leaving a face rises by this factor if the distance from it leads the other errors
+# and has not shrunk to this share. A round is taken back if it ends so far off the face, with so
+# many times the trace.
+FACE_CHANGE = 2.0
+FACE_PROGRESS = 0.5
+FAR_OFF_FACE = 1e-3
+RUNAWAY = 100.0
 # The penalty changes by the factor CHANGE when the primal error is over BAND times the dual one, or
 # under that share of it. The dual one is the gradient's size, or this share of the last probe's.
 BAND = 3.0
 CHANGE = 1.3
 DUAL_SHARE = 0.7
 
-# The lowest eigenvalue is probed each time the rounds have grown so much, and when the end is near.
-PROBE_GROWTH = 1.15
+# The lowest eigenvalue is probed each time the rounds have grown by this share, or by that one when
+# the end is near.
+PROBE_SHARE = 0.15
+NEAR_PROBE_SHARE = 0.03
 # A probe's Lanczos steps double whenever a certificate refutes it.
 PROBE_STEPS = (40, 1000)
 # The rank grows if the eigenvalue's error is this many times what the gradient explains.
