@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+import scipy.linalg
 import scipy.sparse
 
 from sketchycgal_cli import (
@@ -57,6 +58,7 @@ def interior_steps(monkeypatch):
     """Hand over after one round, and list the interior-point steps."""
     steps, step = [], InteriorPoint.step
     monkeypatch.setattr(tuning, "LEAST_ROUNDS", 1)
+    monkeypatch.setattr(tuning, "WORK_PER_ROUND", math.inf)
     monkeypatch.setattr(InteriorPoint, "step", lambda *given: steps.append(step(*given)))
     return steps
 
@@ -91,11 +93,11 @@ def test_a_repeated_constraint_does_not_stop_interior_point_steps(interior_steps
 
 
 def test_with_no_constraint_only_the_trace_is_left_to_meet(interior_steps):
-    cost = hermitian(np.random.default_rng(0), 5, float)
+    cost = hermitian(np.random.default_rng(0), 30, float)
     problem = MatrixProblem(cost=cost, matrices=[], constraint=Equality([]), domain=FixedTrace(2))
-    result = hybrid(problem)
+    result = hybrid(problem, tolerance=1e-9)
     require_solved(result, 2 * np.linalg.eigvalsh(cost)[0], cost)
-    assert (result.eigenvalues.sum(), bool(interior_steps)) == (pytest.approx(2, rel=1e-5), True)
+    assert (result.eigenvalues.sum(), bool(interior_steps)) == (pytest.approx(2, rel=1e-9), True)
 
 
 def test_a_linear_program_is_all_scalars(backend):
@@ -141,13 +143,16 @@ def test_semidefinite_constraints_that_must_give_zero(size, dtype):
     require_solved(result, np.linalg.eigvalsh(rest.conj().T @ cost @ rest)[0], cost)
 
 
-def test_a_cost_that_is_unbounded_only_off_the_face():
-    cost, ones = np.eye(5) - 50 * np.ones((5, 5)), np.ones((5, 5))
-    cost += 20 * np.add.outer(*[np.eye(5)[0]] * 2)
-    pair = np.diag([1.0, 2, 0, 0, 0])
-    result = hybrid(MatrixProblem(cost=cost, matrices=[ones, pair], constraint=Equality([0, 1])))
-    centring = np.eye(5) - 1 / 5
-    require_solved(result, 1 / np.linalg.eigvalsh(centring @ pair @ centring)[-1], cost)
+@pytest.mark.parametrize("seed", [39, 44, 45])
+def test_a_face_with_no_bound_on_the_trace(seed):
+    """With these seeds a round runs away off the face. The optimum is a generalized eigenvalue."""
+    rng = np.random.default_rng(seed)
+    root, other = hermitian(rng, 6, float), hermitian(rng, 6, float)
+    cost, rest = root @ root + 0.1 * np.eye(6), scipy.linalg.null_space(np.ones((1, 6)))
+    matrices, constraint = [np.ones((6, 6)), other], Equality([0, 1])
+    result = hybrid(MatrixProblem(cost=cost, matrices=matrices, constraint=constraint))
+    largest = scipy.linalg.eigvalsh(rest.T @ other @ rest, rest.T @ cost @ rest)[-1]
+    require_solved(result, 1 / largest, cost)
 
 
 def test_the_rank_grows_and_sheds_what_is_idle():
@@ -215,6 +220,7 @@ def test_a_fixed_diagonal_whose_graph_has_no_positive_weight():
         (diagonal_problem(BoundedTrace(1.9)), {}, "infeasible", "a certificate shows"),
         (corner_problem(2, constraint=Equality([-1, 0])), {}, "stalled", "infeasible"),
         (corner_problem(2), {"tolerance": 1e-17}, "stalled", "interior-point solver"),
+        (corner_problem(2), {"tolerance": 1e-17, "max_rank": 2}, "stalled", "roundoff"),
     ],
 )
 def test_a_run_that_cannot_converge_says_why(problem, keywords, status, reason):

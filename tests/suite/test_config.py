@@ -110,8 +110,8 @@ def test_an_entry_may_name_its_problem(read):
 
 def test_a_shared_setting_must_suit_every_problem(read):
     instances = "[graphs/G1.txt, {problem: sdp, path: graphs/G2.txt}]"
-    with pytest.raises(InputError, match=r"line 2.*max_rank"):
-        read(f"instances: {instances}\nsettings: {{max_rank: 4}}")
+    with pytest.raises(InputError, match=r"line 2.*polish"):
+        read(f"instances: {instances}\nsettings: {{polish: 4}}")
 
 
 def test_version_1():

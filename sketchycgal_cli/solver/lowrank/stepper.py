@@ -1,12 +1,11 @@
 """Burer and Monteiro's method: minimize the augmented Lagrangian over V, then move the dual."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from sketchycgal_cli.solver.certificate import Finding
-from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
+from sketchycgal_cli.solver.control import Control, Snapshot
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
@@ -15,48 +14,15 @@ from sketchycgal_cli.solver.lowrank.lagrangian import Lagrangian, apply
 from sketchycgal_cli.solver.lowrank.lbfgs import minimize
 from sketchycgal_cli.solver.lowrank.rank import Columns, escape, padded
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
+from sketchycgal_cli.solver.lowrank.state import Round
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
 from sketchycgal_cli.solver.storage import Factorization, factorization_of
 
-
-def _nothing() -> np.ndarray:
-    return np.zeros(0)
-
-
-@dataclass(eq=False, repr=False)
-class Round(Stateful):
-    """The state after `count` rounds, in scaled units.
-
-    With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
-    relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
-    `lowest`, and with it the relative `dual_error`. On a face, the last round had the
-    `face_penalty`, which is `face_weight` times the dual slack matrix's typical size, and
-    ended with the term `off_face`.
-    """
-
-    point: np.ndarray = field(default_factory=_nothing)
-    dual: np.ndarray = field(default_factory=_nothing)
-    penalty: float = 0.0
-    stiffness: np.ndarray = field(default_factory=_nothing)
-    count: int = 0
-    matvecs: int = 0
-    objective: float = 0.0
-    measured: np.ndarray = field(default_factory=_nothing)
-    multipliers: np.ndarray = field(default_factory=_nothing)
-    level: float = 0.0
-    off_face: float = 0.0
-    face_penalty: float = 0.0
-    face_weight: float = 1.0
-    infeasibility: float = math.inf
-    primal_error: float = math.inf
-    stationarity: float = math.inf
-    probed_at: int = 0
-    probe_steps: int = tuning.PROBE_STEPS[0]
-    lowest: float = -math.inf
-    dual_error: float = 1.0
+# Relative errors this small are roundoff.
+_FINEST = 1e-12
 
 
 class LowRank:
@@ -105,7 +71,8 @@ class LowRank:
     def _round(self) -> None:
         state, problem, spheres = self._state, self.problem, self._spheres
         curvature = self._curvature()
-        penalty = state.penalty or curvature.even_penalty
+        least, most = (curvature.even_penalty * each for each in tuning.PENALTY_RANGE)
+        penalty = min(max(state.penalty, least), most) if state.count else curvature.even_penalty
         face_penalty = state.face_weight * curvature.typical_bending
         function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
@@ -113,11 +80,13 @@ class LowRank:
         scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
         point = minimize(function, point, spheres.by_entry(scales, point), steps, self._poll)
 
+        state.count += 1
+        state.matvecs += products + (function.calls + tuning.SAMPLES + 2) * self._rank
         before, after = self._off_face(state.point), self._off_face(point)
         if after > tuning.FAR_OFF_FACE and point @ point > tuning.RUNAWAY * self._own_trace:
             # Off the face the Lagrangian need not be bounded, until its penalty is high enough.
             state.face_weight *= tuning.RUNAWAY
-            state.count += 1
+            state.penalty = penalty
             return
         self._measure(function, point)
         if after > max(tuning.FACE_PROGRESS * before, tuning.BAND * state.stationarity):
@@ -126,8 +95,6 @@ class LowRank:
             state.face_weight = max(state.face_weight / tuning.FACE_CHANGE, 1.0)
         state.dual, state.face_penalty = function.multipliers, face_penalty
         state.stiffness = curvature.stiffness
-        state.count += 1
-        state.matvecs += products + (function.calls + tuning.SAMPLES + 1) * self._rank
         probed = tuning.DUAL_SHARE * state.dual_error if state.probed_at else 0.0
         lead = state.primal_error / max(state.stationarity, probed, 1e-300)
         state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
@@ -301,12 +268,14 @@ class LowRank:
         )
 
     def _obstacle(self) -> str | None:
-        state = self._state
-        settled = max(state.primal_error, state.stationarity) <= self._settings.tolerance
-        capped = self._rank == self._max_rank < sufficient_rank(self.problem, self._spheres.tall)
-        if not (settled and capped and self._at_saddle):
+        state, tolerance = self._state, self._settings.tolerance
+        error = max(state.primal_error, state.stationarity)
+        if not (self._just_probed and error <= max(tolerance, _FINEST)):
             return None
-        if state.dual_error < 2 * self._settings.tolerance:
+        if error <= _FINEST and state.dual_error <= max(tolerance, 100 * _FINEST):
+            return "the iterate is as good as roundoff allows, so loosen the tolerance"
+        capped = self._rank == self._max_rank < sufficient_rank(self.problem, self._spheres.tall)
+        if not (capped and self._at_saddle and state.dual_error > 2 * tolerance):
             return None
         if not Columns.of(self._spheres.split(state.point)[0]).all_used:
             return None

@@ -33,6 +33,8 @@ RUNAWAY = 100.0
 BAND = 3.0
 CHANGE = 1.3
 DUAL_SHARE = 0.7
+# It stays within these multiples of the one under which the Hessian's two terms are equal.
+PENALTY_RANGE = (1e-5, 1e10)
 
 # The lowest eigenvalue is probed each time the rounds have grown by this share, or by that one when
 # the end is near.
