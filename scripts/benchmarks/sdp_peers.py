@@ -3,6 +3,7 @@
 Every program gets one thread, and is timed as a whole process. A peer runs at 1e-4, and again at
 1e-5 if its objective is then more than 3e-4 from the optimum. One that gets no such answer within
 the limit counts as having taken the limit. The means are geometric, with a shift of 1 s.
+Our time is also given without Python's start, as the record's total.
 """
 
 import argparse
@@ -16,11 +17,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import medians, seconds_of, show, solve
+from benchmarks.measure import converged_seconds, medians, seconds_of, show, solve
 from benchmarks.sdplib import bound_of, optima
 
 _FAMILIES = ("mcp", "maxG", "qpG", "theta", "gpp", "truss")
 _ACCURACY = 3e-4
+_FLAGS = ("--method", "hybrid", "--tol", 1e-4, "--threads", 1)
 # A peer's command for a file and a tolerance, and the pattern of its objective, which it negates.
 Peer = tuple[Callable[[Path, float, Path], list[object]], str]
 
@@ -45,21 +47,35 @@ def run(arguments: argparse.Namespace) -> None:
             continue
         record, ours = _ours(path, float(optimum), arguments.repeats)
         theirs = [_theirs(peer, path, float(optimum), arguments) for peer in peers.values()]
-        times.append([ours, *theirs, min(theirs, default=math.nan)])
+        inside = record["time_seconds"]["total"]
+        times.append([inside, ours, *theirs, min(theirs, default=math.nan)])
         shown = [f"over {limit:g}" if each >= limit else each for each in theirs]
-        solving = record["time_seconds"]["solve"]
-        rows.append([record["instance"], solving, ours, *shown, times[-1][-1] / ours])
+        rows.append([record["instance"], inside, ours, *shown, times[-1][-1] / ours])
     means = [
         math.exp(statistics.fmean(math.log1p(each) for each in column)) - 1
         for column in zip(*times, strict=True)
     ]
-    rows.append(["Mean", "", *means[:-1], means[-1] / means[0]])
-    show(["File", "Solve, s", "Process, s", *peers, "Times faster than the faster"], rows)
+    rows.append(["Mean", *means[:-1], means[-1] / means[1]])
+    show(["File", "Read and solve, s", "Process, s", *peers, "Times faster than the faster"], rows)
+    print(f"The mean of the faster peer is {means[-1]:.3g} s.\n")
+    show(["File", "sdp, s", "maxcut, s", "Ratio"], [_beside_maxcut(n, arguments) for n in (32, 60)])
+
+
+def _beside_maxcut(number: int, arguments: argparse.Namespace) -> list[object]:
+    """Set the solve of a maxG file beside that of the same Gset graph."""
+    program = arguments.data / "sdplib" / f"maxG{number}.dat-s"
+    graph = arguments.data / "gset" / f"G{number}.txt"
+    ours, plain = medians(
+        arguments.repeats,
+        partial(converged_seconds, "sdp", program, *_FLAGS),
+        partial(converged_seconds, "maxcut", graph, *_FLAGS),
+    )
+    return [program.stem, ours, plain, ours / plain]
 
 
 def _ours(path: Path, optimum: float, repeats: int) -> tuple[dict, float]:
     records: list[dict] = []
-    words = ("sdp", path, "--method", "hybrid", "--tol", 1e-4, "--threads", 1)
+    words = ("sdp", path, *_FLAGS)
     [seconds] = medians(repeats, partial(seconds_of, lambda: records.extend(solve(*words))))
     record = records[-1]
     if record["status"] != "converged" or abs(record["objective"] / optimum - 1) > _ACCURACY:
