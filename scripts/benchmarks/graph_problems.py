@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     sizes = references(arguments.data, "dimacs10/")
-    small = [path for path, row in sizes.items() if int(row["n"]) <= 40_000]
+    small = [path for path, row in sizes.items() if int(row["vertices"]) <= 40_000]
     collections = {
         "Gset": [arguments.data / "gset" / f"G{number}.txt" for number in range(1, 55)],
         "DIMACS10": [path for path in small if path.parent.name == "dimacs10"],

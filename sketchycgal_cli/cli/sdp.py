@@ -12,7 +12,7 @@ command = solving_command(
     SDPLIB's table. A file may be compressed, or - for standard input.
     """,
     examples=[
-        "theta1.dat-s --tol 1e-2",
+        "theta1.dat-s --method hybrid --tol 1e-4",
         "truss1.dat-s --trace-bound 40 --json",
         "sdplib/*.dat-s --time-limit 60 --dimacs-errors --out results.csv",
     ],

@@ -12,7 +12,7 @@ class SdpSettings(HybridSettings):
         None,
         positive("ALPHA"),
         "Assume a solution's trace is at most this, if the constraints do not fix it.  "
-        "[default: double a bound until it has room]",
+        "[default: a bound that grows with the iterate]",
         binds_checkpoint=True,
     )
     dual_bound: float | None = setting(
