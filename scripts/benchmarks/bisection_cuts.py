@@ -8,11 +8,11 @@ import importlib.util
 import statistics
 
 import numpy as np
-import scipy.sparse
 
 from benchmarks.measure import show, solve
 from sketchycgal_cli.formats.graphs import read_graph
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.kernels.rows import as_matrix
 
 _MESHES = (
     "3elt 4elt add32 airfoil1 bcsstk33 crack cs4 data delaunay_n12 delaunay_n15 fe_4elt2 fe_body "
@@ -44,8 +44,7 @@ def metis_cut(graph: Graph, seed: int = 0) -> int:
     rows = pymetis.CSRAdjacency(graph.offsets, graph.neighbours.astype(np.int64))
     _, sides = pymetis.part_graph(2, rows, options=pymetis.Options(ufactor=1, seed=seed))
     spins = 2.0 * np.array(sides) - 1
-    entries = (np.ones(len(graph.neighbours)), graph.neighbours, graph.offsets)
-    matrix = scipy.sparse.csr_array(entries, shape=(graph.size, graph.size))
+    matrix = as_matrix(graph.offsets, graph.neighbours, None)
     while abs(surplus := spins.sum()) > 1:
         spins[np.where(spins * surplus > 0, spins * (matrix @ spins), np.inf).argmin()] *= -1
     return round(graph.edge_count / 2 - spins @ (matrix @ spins) / 4)

@@ -26,7 +26,11 @@ _SMALL = ("g05_100.0", "pm1d_100.0", "w09_100.0")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for peer in ("mixing", "lorads", "sdplr"):
+    add_peers(parser, "mixing", "lorads", "sdplr")
+
+
+def add_peers(parser: argparse.ArgumentParser, *names: str) -> None:
+    for peer in names:
         parser.add_argument(
             f"--{peer}", type=lambda text: Path(text).resolve(), metavar="EXECUTABLE"
         )

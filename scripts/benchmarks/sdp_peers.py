@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import converged_seconds, medians, seconds_of, show, solve
+from benchmarks.peers import add_peers
 from benchmarks.sdplib import bound_of, optima
 
 _FAMILIES = ("mcp", "maxG", "qpG", "theta", "gpp", "truss")
@@ -28,11 +29,7 @@ Peer = tuple[Callable[[Path, float, Path], list[object]], str]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for peer in ("lorads", "sdplr"):
-        parser.add_argument(
-            f"--{peer}", type=lambda text: Path(text).resolve(), metavar="EXECUTABLE"
-        )
-    parser.add_argument("--peer-limit", type=float, default=20, help="seconds that a peer gets")
+    add_peers(parser, "lorads", "sdplr")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -1,5 +1,6 @@
 """Write a cut, a sample or a set of vertices, one line for each vertex or variable."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -10,18 +11,18 @@ from sketchycgal_cli.formats.digits import BLOCK_ROWS, format_lines
 
 def write_cut(path: str | Path, labels: range | np.ndarray, sides: np.ndarray) -> None:
     """Write each vertex's own name and its side: 0 or 1, or for a spin -1 or 1."""
-    with replacing(path) as file:
-        for start in range(0, len(sides), BLOCK_ROWS):
-            block = slice(start, start + BLOCK_ROWS)
-            file.write(_lines(label_array(labels[block]), sides[block].astype(np.int8)))
+    _write(path, len(sides), lambda at: _lines(label_array(labels[at]), sides[at].astype(np.int8)))
 
 
 def write_set(path: str | Path, labels: range | np.ndarray, members: np.ndarray) -> None:
     """Write the name of each vertex for which `members` is true."""
+    _write(path, len(members), lambda at: _lines(label_array(labels[at])[members[at]]))
+
+
+def _write(path: str | Path, count: int, lines: Callable[[slice], bytes]) -> None:
     with replacing(path) as file:
-        for start in range(0, len(members), BLOCK_ROWS):
-            block = slice(start, start + BLOCK_ROWS)
-            file.write(_lines(label_array(labels[block])[members[block]]))
+        for start in range(0, count, BLOCK_ROWS):
+            file.write(lines(slice(start, start + BLOCK_ROWS)))
 
 
 def label_array(labels: range | np.ndarray) -> np.ndarray:

@@ -75,8 +75,7 @@ class Cgal:
         state.count = t
         state.matvecs += gradient.products + len(atom.vectors)
         state.estimate = atom.value - support
-        distance = constraint.distance(state.z, problem.units.residual)
-        state.infeasibility = distance / problem.units.residual_floor
+        state.infeasibility = problem.infeasibility(state.z)
 
     def move_primal(self, atom: Atom, eta: float) -> None:
         state, keep, blend = self.state, 1 - eta, kernels.load("vectors").blend

@@ -78,7 +78,8 @@ class Spectrahedron(Domain):
         poll: Callable[[], None],
     ) -> Iterator[Enclosure]:
         for lowest in enclose_lowest(gradient, rng, failure_probability, poll):
-            yield lowest._replace(low=self._minimum(lowest.low), high=self._minimum(lowest.high))
+            yield lowest._replace(low=self.minimum(lowest.low), high=self.minimum(lowest.high))
 
-    def _minimum(self, eigenvalue: float) -> float:
+    def minimum(self, eigenvalue: float) -> float:
+        """Return the least <D, H> over the set, for a D with this lowest eigenvalue."""
         return self.alpha * (eigenvalue if self.fixes_trace else min(eigenvalue, 0.0))

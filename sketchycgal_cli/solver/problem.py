@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -42,21 +43,32 @@ class Units:
         return (objective - bound) / self.gap_scale(objective)
 
 
+class NullSpace(NamedTuple):
+    """N = A* `weights` is psd and must give zero.
+
+    The orthonormal `basis` spans its range, on which N is at least 1, and is zero in scalar rows.
+    """
+
+    weights: np.ndarray
+    basis: np.ndarray
+
+
 class Structure(NamedTuple):
     """What the low-rank method can exploit.
 
     The `scalar_rows` of X are coupled to no other, so they are just nonnegative numbers. Equality
     `constraints[g]` fixes `coefficients[g]` times the sum of X_ii over the rows whose `groups`
-    entry is g, and other rows have -1. N = A* `null_weights` is psd and must give zero. The
-    orthonormal `null_basis` spans its range, on which N is at least 1, and is zero in scalar rows.
+    entry is g, and other rows have -1.
     """
 
     scalar_rows: np.ndarray = np.zeros(0, int)
     groups: np.ndarray = np.zeros(0, int)
     constraints: np.ndarray = np.zeros(0, int)
     coefficients: np.ndarray = np.zeros(0)
-    null_weights: np.ndarray | None = None
-    null_basis: np.ndarray | None = None
+    null: NullSpace | None = None
+
+    def is_scalar(self, size: int) -> np.ndarray:
+        return np.bincount(self.scalar_rows, minlength=size) > 0
 
 
 class Sdp(ABC):
@@ -85,6 +97,9 @@ class Sdp(ABC):
     certify_dual: bool = False
     # Whether the nearest fit to constraints that cannot be met is still worth finding.
     fits_anyway: bool = False
+    # Given multipliers and a share for each row, it returns multipliers under which the diagonal of
+    # the dual slack matrix outweighs the rest by that much more. Few rows cost the bound little.
+    mend: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
     @abstractmethod
     def cost(self, vector: np.ndarray) -> np.ndarray:

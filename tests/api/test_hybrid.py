@@ -1,4 +1,4 @@
-"""The hybrid method of `solve`. A `max_rank` keeps a small problem from interior-point steps."""
+"""The hybrid method of `solve`."""
 
 import itertools
 import math
@@ -19,15 +19,18 @@ from sketchycgal_cli import (
     solve,
 )
 from sketchycgal_cli.solver.interior.stepper import InteriorPoint
-from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank import stages, tuning
 from tests.api.programs import SETS, RandomProgram, corner_problem, hermitian, matrix_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CASES = list(itertools.product(("fixed", "bounded", "standard"), SETS))
 
 
-def hybrid(problem, **keywords):
-    return solve(problem, **{"method": "hybrid", "tolerance": 1e-5} | keywords)
+def hybrid(problem, *, interior=True, **keywords):
+    with pytest.MonkeyPatch.context() as patch:
+        if not interior:
+            patch.setattr(stages, "may_suit", lambda problem: False)
+        return solve(problem, **{"method": "hybrid", "tolerance": 1e-5} | keywords)
 
 
 def bound_of(result):
@@ -69,7 +72,7 @@ def test_low_rank_steps_agree_with_clarabel(domain, constraint):
     index = CASES.index((domain, constraint))
     program = RandomProgram(domain, constraint, (float, complex)[index % 2], seed=index)
     problem = program.by_matrices() if index % 3 else program.by_primitives()
-    require_solved(hybrid(problem, max_rank=6), program.optimum(), program.cost)
+    require_solved(hybrid(problem, interior=False), program.optimum(), program.cost)
 
 
 @pytest.mark.parametrize("dtype", [float, complex])
@@ -107,9 +110,9 @@ def test_a_linear_program_is_all_scalars(backend):
     require_solved(result, 3.5, cost)
 
 
-@pytest.mark.parametrize("max_rank", [2, None])
-def test_the_assumed_trace_is_twice_the_iterates(max_rank):
-    result = hybrid(corner_problem(30), max_rank=max_rank)
+@pytest.mark.parametrize("interior", [False, True])
+def test_the_assumed_trace_is_twice_the_iterates(interior):
+    result = hybrid(corner_problem(30), interior=interior)
     require_solved(result, 900, corner_problem(30).cost)
     assert result.lower_bound == -math.inf
     assert result.certificate.assumed_trace == pytest.approx(2 * 901, rel=1e-4)
@@ -165,7 +168,7 @@ def test_the_rank_grows_and_sheds_what_is_idle():
     cost, constraint = (cost + cost.T) / 2, Equality(1.0 * (rows == columns))
     problem = MatrixProblem(cost=cost, matrices=matrices, constraint=constraint)
     for start in (2, 36):
-        result = hybrid(problem, sketch_rank=start, max_rank=size)
+        result = hybrid(problem, sketch_rank=start, interior=False)
         require_solved(result, rank, cost)
         assert rank <= result.U.shape[1] <= 20
 
@@ -220,7 +223,7 @@ def test_a_fixed_diagonal_whose_graph_has_no_positive_weight():
         (diagonal_problem(BoundedTrace(1.9)), {}, "infeasible", "a certificate shows"),
         (corner_problem(2, constraint=Equality([-1, 0])), {}, "stalled", "infeasible"),
         (corner_problem(2), {"tolerance": 1e-17}, "stalled", "interior-point solver"),
-        (corner_problem(2), {"tolerance": 1e-17, "max_rank": 2}, "stalled", "roundoff"),
+        (corner_problem(2), {"tolerance": 1e-17, "interior": False}, "stalled", "roundoff"),
     ],
 )
 def test_a_run_that_cannot_converge_says_why(problem, keywords, status, reason):

@@ -9,6 +9,7 @@ from hypothesis import given, settings, strategies
 
 from sketchycgal_cli import SettingsError, TooLargeError, theta
 from sketchycgal_cli.graph import complement as complements
+from sketchycgal_cli.problems.theta.relaxation import ThetaRelaxation
 from sketchycgal_cli.problems.theta.verification import Claims, verify_claims
 from tests.graphs import cycle, dense_of, graph_of, random_weights, weight_matrices
 
@@ -110,3 +111,16 @@ def test_a_complement_that_cannot_fit_is_refused():
 def test_a_bad_keyword_is_named():
     with pytest.raises(SettingsError, match="complement"):
         theta(cycle(5), complement="yes")
+
+
+def test_a_mend_takes_an_eigenvalue_off_the_few_vertices_that_hold_it():
+    """The edges of a matching are best weighed at theta, and one here has half as much again."""
+    graph = graph_of(np.kron(np.eye(40), 1 - np.eye(2)))
+    problem = ThetaRelaxation(graph)
+    multipliers = np.full(40, math.sqrt(0.5)) * np.append(1.5, np.ones(39))
+
+    def bound(multipliers):
+        return -80 * np.linalg.eigvalsh(problem.gradient(multipliers, problem.dtype).dense())[0]
+
+    assert bound(multipliers) == pytest.approx(60)
+    assert 40 < bound(problem.mend(multipliers, np.append([0.45, 0.45], np.zeros(78)))) < 40.01

@@ -1,4 +1,5 @@
 import csv
+import json
 import math
 import shutil
 import subprocess
@@ -206,3 +207,11 @@ def test_the_new_statuses_exit_like_a_limit():
     assert (plain.exit_code, strict.exit_code) == (0, 3)
     assert "corner: stalled after" in plain.stdout
     assert "try a larger one" in plain.stderr
+
+
+def test_a_hybrid_record_repeats_from_its_settings(tmp_path):
+    """The cap in force must not turn off the interior-point steps, which this tolerance needs."""
+    first = solve(FIXTURES / "corner.dat-s", "--method", "hybrid", "--tol", 1e-11)
+    (tmp_path / "run.json").write_text(json.dumps(first["settings"]))
+    again = solve(FIXTURES / "corner.dat-s", "--config", tmp_path / "run.json")
+    assert [again[name] for name in NUMBERS] == [first[name] for name in NUMBERS]

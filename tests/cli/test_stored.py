@@ -18,6 +18,8 @@ INPUTS = {
     "qap": "qap/four.dat",
     "phase-retrieval": "--data patterns.npz",
     "ptychography": "stack.npz",
+    "theta": "suite/c9.txt",
+    "bisection": "suite/c9.txt",
 }
 
 
@@ -32,7 +34,7 @@ def among_the_fixtures(monkeypatch):
     monkeypatch.chdir(FIXTURES)
 
 
-@pytest.mark.parametrize("problem", INPUTS)
+@pytest.mark.parametrize("problem", list(INPUTS)[:5])
 def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
     (old,) = (each for each in read_records("problems.jsonl") if each["problem"] == problem)
     assert summarize(old).startswith(f"{old['instance']}: converged")
@@ -52,6 +54,10 @@ def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
         ("v2/maxcut", "maxcut", "--tol 1e-2", 5),
         ("v2/hybrid", "maxcut", "--method hybrid --tol 1e-6", 12),
         ("v2/sdp", "sdp", "", 5),
+        ("v2/sdp-low-rank", "sdp", "--method hybrid --tol 1e-8", 6),
+        ("v2/sdp-interior", "sdp", "--method hybrid --tol 1e-8", 19),
+        ("v2/theta", "theta", "--tol 1e-6", 5),
+        ("v2/bisection", "bisection", "--tol 1e-6", 5),
         ("v2/qap", "qap", "", 3),
         ("v2/phase-retrieval", "phase-retrieval", "", 5),
     ],
@@ -65,3 +71,9 @@ def test_a_checkpoint_resumes(name, problem, flags, saved_at, tmp_path, monkeypa
     assert (record["resumed"], record["status"]) == (True, "converged")
     tolerance = record["settings"]["tol"]
     assert record["objective"] == pytest.approx(unbroken["objective"], rel=10 * tolerance)
+
+
+@pytest.mark.parametrize("problem", ["sdp", "theta", "bisection"])
+def test_a_solution_verifies(problem):
+    result = invoke("verify", INPUTS[problem], "--solution", f"../v1-solutions/{problem}.npz")
+    assert (result.exit_code, ": verified" in result.stdout) == (0, True)

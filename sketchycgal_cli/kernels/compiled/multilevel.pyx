@@ -1,7 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 """Merge a graph's vertices, and move them across a balanced cut."""
 
-from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport llabs
 
@@ -51,7 +50,6 @@ def match(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
     cdef int64_t size = sizes.shape[0], row, at, other, chosen, slot
     cdef int32_t count = 0
     cdef double rating, top
-    cdef bint better
     result = np.full(size, -1, np.int32)
     cdef int32_t[::1] labels = result
     cdef int32_t[::1] waiting = np.full(size + 1, -1, np.int32)

@@ -11,7 +11,7 @@ from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
-from sketchycgal_cli.solver.problem import Structure, Units
+from sketchycgal_cli.solver.problem import NullSpace, Structure, Units
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import HybridSettings
 
@@ -62,10 +62,9 @@ class BisectionRelaxation(GraphSdp):
 
     def structure(self) -> Structure:
         vertices = np.arange(self.size)
-        null_weights = np.append(np.zeros(self.size), 1.0)
         ones = np.ones(self.size)
-        basis = ones[:, None] / math.sqrt(self.size)
-        return Structure(np.zeros(0, int), vertices, vertices, ones, null_weights, basis)
+        null = NullSpace(np.append(np.zeros(self.size), 1.0), ones[:, None] / math.sqrt(self.size))
+        return Structure(np.zeros(0, int), vertices, vertices, ones, null)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         cost = 2 * abs(weight) * float(self._sizes.max()) / self._unit

@@ -19,5 +19,4 @@ class BalancedCutResult(Result):
     cut: float
     sides: np.ndarray
     max_rank: int | None
-    solve_seconds: float
     round_seconds: float

@@ -38,6 +38,5 @@ def solve_bisection(
         cut=cut,
         sides=sides[:size],
         max_rank=max_rank,
-        solve_seconds=solve_seconds,
         round_seconds=control.seconds - solve_seconds,
     )

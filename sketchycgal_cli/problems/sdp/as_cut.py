@@ -16,7 +16,6 @@ from sketchycgal_cli.problems.maxcut.rounding import dual_estimates, feasible_va
 from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.problems.maxcut.solve import solve_relaxation
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
-from sketchycgal_cli.problems.sdp.table import Entries
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
@@ -27,15 +26,11 @@ from sketchycgal_cli.solver.storage import factorization_of
 
 
 class FixedDiagonal(NamedTuple):
-    """Constraint k says that `coefficients[k]` X_ii = `targets[k]`, for i = `rows[k]`."""
+    """Constraint k has `coefficients[k]` at X_ii, for i = `rows[k]`, and sets `diagonal[i]`."""
 
     rows: np.ndarray
     coefficients: np.ndarray
-    targets: np.ndarray
-
-    @property
-    def diagonal(self) -> np.ndarray:
-        return (self.targets / self.coefficients)[np.argsort(self.rows)]
+    diagonal: np.ndarray
 
 
 def fixed_diagonal(program: MatrixProgram) -> FixedDiagonal | None:
@@ -43,14 +38,14 @@ def fixed_diagonal(program: MatrixProgram) -> FixedDiagonal | None:
     plain = program.statement.domain is None and program.dtype.kind == "f"
     if not (plain and isinstance(constraint, Equality) and program.count == size):
         return None
-    own = Entries(*(each[program.entries.matrices > 0] for each in program.entries))
+    own = program.entries.where(program.entries.matrices > 0)
     if not np.array_equal(own.matrices, np.arange(1, size + 1)) or np.any(own.rows != own.columns):
         return None
     with np.errstate(all="ignore"):
         diagonal = constraint.target / own.values
     if not (np.bincount(own.rows).max() == 1 and np.all((diagonal > 1e-70) & (diagonal < 1e70))):
         return None
-    return FixedDiagonal(own.rows, own.values, constraint.target)
+    return FixedDiagonal(own.rows, own.values, diagonal[np.argsort(own.rows)])
 
 
 def solve_as_cut(
@@ -58,7 +53,7 @@ def solve_as_cut(
 ) -> tuple[Result, int | None]:
     """Return the result in the program's terms, and the rank's cap."""
     size, sign, diagonal = program.size, 1 if program.statement.maximize else -1, fixed.diagonal
-    _, rows, columns, values = (each[program.entries.matrices == 0] for each in program.entries)
+    _, rows, columns, values = program.entries.where(program.entries.matrices == 0)
     values, apart = sign * values * np.sqrt(diagonal[rows] * diagonal[columns]), rows != columns
     row_sums = np.bincount(rows, values, size) + np.bincount(columns, values * apart, size)
     offset = math.fsum(values * (1 + apart))

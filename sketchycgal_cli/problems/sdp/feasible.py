@@ -31,7 +31,7 @@ def feasible_objective(program: MatrixProgram, factor: np.ndarray) -> float | No
     value += program.cost_at(rows, rows).real @ (added * scales**2)
 
     lengths = np.sqrt(np.sum(np.abs(factor) ** 2, axis=1) + added * scales**2)
-    cost = Entries(*(each[program.entries.matrices == 0] for each in program.entries))
+    cost = program.entries.where(program.entries.matrices == 0)
     roundoff = 10 * ROUNDOFF * np.abs(cost.values) @ (lengths[cost.rows] * lengths[cost.columns])
     return float(value - roundoff if program.statement.maximize else value + roundoff)
 
@@ -40,9 +40,13 @@ def _zero_entries(program: MatrixProgram) -> Entries | None:
     """Return the constraints that set an entry to zero, if all others fix a diagonal sum."""
     if not isinstance(program.constraint, Equality):
         return None
+    # Most programs fail this test, which is much cheaper than to find their structure.
+    apart = program.entries.matrices[program.entries.rows != program.entries.columns]
+    if np.bincount(apart)[1:].max(initial=0) > 1:
+        return None
     others = np.append(False, np.ones(program.count, bool))
     others[program.structure().constraints + 1] = False
-    zeros = Entries(*(each[others[program.entries.matrices]] for each in program.entries))
+    zeros = program.entries.where(others[program.entries.matrices])
     single = np.array_equal(zeros.matrices, np.flatnonzero(others))
     if (
         not single
@@ -72,6 +76,5 @@ def _row_scales(program: MatrixProgram, diagonal: np.ndarray) -> np.ndarray | No
 
 
 def _evaluate(program: MatrixProgram, factor: np.ndarray) -> tuple[float, np.ndarray]:
-    scalar = np.zeros(program.size, bool)
-    scalar[program.structure().scalar_rows] = True
+    scalar = program.structure().is_scalar(program.size)
     return program.block_evaluate(factor[~scalar], np.linalg.norm(factor[scalar], axis=1))

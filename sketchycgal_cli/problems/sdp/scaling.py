@@ -129,9 +129,9 @@ class ScaledProgram(Sdp):
 
     def structure(self) -> Structure:
         given = self._program.structure()
-        null = None if given.null_weights is None else given.null_weights / self._rows
+        null = given.null and given.null._replace(weights=given.null.weights / self._rows)
         coefficients = given.coefficients * self._rows[given.constraints]
-        return given._replace(coefficients=coefficients, null_weights=null)
+        return given._replace(coefficients=coefficients, null=null)
 
     def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
         cost, measured = self._program.block_evaluate(factor, roots)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes
 from sketchycgal_cli.solver.constraints import ConstraintSet, Equality, Product
-from sketchycgal_cli.solver.problem import Structure
+from sketchycgal_cli.solver.problem import NullSpace, Structure
 
 # A matrix with fewer entries than this, or than this many for each row of X, stays as it is.
 _LEAST_DENSE = 256
@@ -50,7 +50,7 @@ def split_rank_ones(size: int, entries: Entries) -> tuple[Entries, RankOnes]:
                 break
     if not terms:
         return entries, no_rank_ones(size)
-    parts = zip((each[kept] for each in entries), *rests, strict=True)
+    parts = zip(entries.where(kept), *rests, strict=True)
     matrices, weights, vectors = map(np.array, zip(*terms, strict=True))
     return Entries(*map(np.concatenate, parts)), RankOnes(matrices, weights, vectors.T)
 
@@ -101,7 +101,7 @@ def find_structure(
     chosen, groups = np.flatnonzero(whole), np.full(size, -1)
     groups[claimed[whole[owners]]] = np.searchsorted(chosen, owners[whole[owners]])
     null = _null_space(count, _semidefinite_zeros(size, entries, rank_ones, targets, scalars))
-    return Structure(scalars, groups, chosen - 1, most[chosen], *null)
+    return Structure(scalars, groups, chosen - 1, most[chosen], null)
 
 
 def _equalities(constraint: ConstraintSet) -> np.ndarray:
@@ -148,10 +148,7 @@ def _semidefinite_zeros(
             yield matrix - 1, np.sign(traces[matrix]), factor
 
 
-def _null_space(
-    count: int, found: Iterator[tuple[int, float, np.ndarray]]
-) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """Return the structure's `null_weights` and `null_basis`."""
+def _null_space(count: int, found: Iterator[tuple[int, float, np.ndarray]]) -> NullSpace | None:
     weights = np.zeros(count)
     factors: list[np.ndarray] = []
     for index, sign, factor in found:
@@ -161,7 +158,7 @@ def _null_space(
         weights[index] = sign / length**2
         factors.append(factor / length)
     if not factors:
-        return None, None
+        return None
     basis, values, _ = np.linalg.svd(np.hstack(factors), full_matrices=False)
     kept = values**2 > _NEGLIGIBLE
-    return weights / values[kept][-1] ** 2, basis[:, kept]
+    return NullSpace(weights / values[kept][-1] ** 2, basis[:, kept])

@@ -21,6 +21,9 @@ class Entries(NamedTuple):
     columns: np.ndarray
     values: np.ndarray
 
+    def where(self, chosen: np.ndarray) -> "Entries":
+        return Entries(*(each[chosen] for each in self))
+
 
 class RankOnes(NamedTuple):
     """Matrix `matrices[t]` also holds `weights[t]` a a*, for the column a = `vectors[:, t]`."""

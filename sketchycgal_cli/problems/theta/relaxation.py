@@ -1,5 +1,6 @@
 """Lovász's theta: maximize <J, X> over psd X of trace 1, with X_ij = 0 on the edges."""
 
+import functools
 import math
 
 import numpy as np
@@ -41,6 +42,7 @@ class ThetaRelaxation(GraphSdp):
         self.constraint = Equality(np.zeros(count))
         self.units = Units(objective=-size, residual=_HALF_ROOT, residual_floor=2.0)
         self.known_bound = -1.0
+        self.mend = functools.partial(_shrunk, rows, columns)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         return abs(weight) + self.table.largest_row_sum(np.append(0.0, multipliers))
@@ -57,3 +59,11 @@ class ThetaRelaxation(GraphSdp):
         added = 2 * float(np.abs(entries).sum())
         total = -self.size * forms[0] + added - 2 * entries.sum()
         return float(total / (np.vdot(factor, factor) + added)) * (1 - 1e3 * ROUNDOFF)
+
+
+def _shrunk(
+    rows: np.ndarray, columns: np.ndarray, multipliers: np.ndarray, lifts: np.ndarray
+) -> np.ndarray:
+    """Up to a congruence, to shrink a vertex's edges is to raise its entry on the diagonal."""
+    scales = 1 / (1 + lifts / 2)
+    return multipliers * scales[rows] * scales[columns]

@@ -21,5 +21,4 @@ class StableSetResult(Result):
     optimal: bool
     members: np.ndarray
     max_rank: int | None
-    solve_seconds: float
     round_seconds: float

@@ -40,6 +40,5 @@ def solve_theta(
         optimal=size == most,
         members=members,
         max_rank=max_rank,
-        solve_seconds=solve_seconds,
         round_seconds=control.seconds - solve_seconds,
     )

@@ -29,7 +29,7 @@ def may_suit(problem: Sdp) -> bool:
     count = problem.constraint.size + 1
     small = problem.size <= MOST_ROWS and count * max(count, problem.size) <= MOST_ENTRIES
     standard = small and isinstance(problem.constraint, Equality)
-    return standard and problem.structure().null_weights is None
+    return standard and problem.structure().null is None
 
 
 class Layout:
@@ -37,8 +37,7 @@ class Layout:
 
     def __init__(self, problem: Sdp) -> None:
         self._problem, size = problem, problem.size
-        self._scalar = np.zeros(size, bool)
-        self._scalar[problem.structure().scalar_rows] = True
+        self._scalar = problem.structure().is_scalar(size)
         # No entry cancels in a combination with these weights, unless by a fluke.
         weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
         self._columns = np.arange(size)
@@ -71,7 +70,9 @@ class Layout:
         for index in range(count + 1):
             entries = self._entries(np.eye(1, count, index - 1)[0], float(index == 0))
             for stack, rows in zip(stacks, self.rows, strict=True):
-                stack[index], stack[-1] = entries[rows, : rows.shape[1]], np.eye(rows.shape[1])
+                stack[index] = entries[rows, : rows.shape[1]]
+        for stack in stacks:
+            stack[-1] = np.eye(stack.shape[-1])
         return [
             Group(rows, stack[0], stack[1:]) for rows, stack in zip(self.rows, stacks, strict=True)
         ]

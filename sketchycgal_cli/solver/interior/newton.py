@@ -50,7 +50,7 @@ def advance(groups: list[Group], target: np.ndarray, point: Point) -> Point:
     schur = np.sum([_flat(stack) @ _flat(stack).T for stack in stacks], axis=0)
     np.fill_diagonal(schur, np.where(schur.diagonal() > 0, schur.diagonal() * (1 + _RIDGE), 1.0))
     shortfall, excess = target - measure(originals, point.primal), slack_residual(groups, point)
-    scaled_excess = [_adjoint(g) @ r @ g for g, r in zip(scalings, excess, strict=True)]
+    scaled_excess = list(map(_congruent, excess, scalings))
     centre = [d[:, :, None] * np.eye(d.shape[1]) for d in diagonals]
 
     def direction(total: Matrix) -> tuple[Point, float, float]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
+from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.interior import newton
 from sketchycgal_cli.solver.interior.blocks import Group, Layout
 from sketchycgal_cli.solver.interior.newton import Matrix, Point
@@ -55,6 +56,7 @@ class InteriorPoint:
                 self._groups.append(Group(np.zeros((1, 0), int), 0 * unused[0], unused))
         start = [_START * np.eye(g.cost.shape[1]) + 0 * g.cost for g in self._groups]
         self._state = Path()
+        self._standing: Standing | None = None
         self._keep(Point(start, np.zeros(len(self._target)), start))
 
     def _keep(self, point: Point) -> None:
@@ -76,7 +78,7 @@ class InteriorPoint:
     def step(self, most: int) -> None:
         state = self._state
         self._poll()
-        state.count += 1
+        state.count, self._standing = state.count + 1, None
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 self._keep(newton.advance(self._groups, self._target, self._point))
@@ -106,6 +108,10 @@ class InteriorPoint:
         """The standing is never stale."""
 
     def standing(self) -> Standing:
+        self._standing = self._standing or self._measure()
+        return self._standing
+
+    def _measure(self) -> Standing:
         problem, state, blocks = self.problem, self._state, self._blocks
         measured, multipliers = self._with_trace(), self.multipliers()
         measured, own_trace = measured[:-1], float(measured[-1])
@@ -115,7 +121,7 @@ class InteriorPoint:
             np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True)
         )
         trace = assumed_trace(own_trace) if self._free else problem.domain.alpha
-        minimum = trace * float(lowest if problem.domain.fixes_trace else min(lowest, 0.0))
+        minimum = Spectrahedron(trace, problem.domain.fixes_trace).minimum(float(lowest))
         estimate = minimum - problem.constraint.support(multipliers)
         scale = problem.units.gap_scale(objective)
         dual_error = (objective + float(multipliers @ measured) - minimum) / scale
@@ -171,6 +177,7 @@ class InteriorPoint:
 
     def restore(self, snapshot: Snapshot) -> None:
         self._state.restore(snapshot, "interior_")
+        self._standing = None
 
 
 _STUCK = (

@@ -23,9 +23,7 @@ class Spheres:
     def __init__(self, problem: Sdp, structure: Structure, *, keeps_trace: bool) -> None:
         self.dtype, self.scalars = problem.dtype, len(structure.scalar_rows)
         self.tall = problem.size - self.scalars
-        is_scalar = np.zeros(problem.size, bool)
-        is_scalar[structure.scalar_rows] = True
-        self.order = np.argsort(is_scalar, kind="stable")
+        self.order = np.argsort(structure.is_scalar(problem.size), kind="stable")
         targets = problem.constraint.project(np.zeros(problem.constraint.size))
         masses = targets[structure.constraints] / structure.coefficients
         if keeps_trace and len(masses) and not _fit(masses, structure, problem.domain):

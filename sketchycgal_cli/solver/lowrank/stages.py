@@ -63,7 +63,7 @@ def hybrid_stages(
         patience=tuning.PATIENCE,
         slack=1.0,
     )
-    # An interior point has full rank, so it would break a cap that the user has set.
-    if settings.max_rank or not may_suit(problem):
+    # An interior point ends at any rank, so it would break a cap that binds.
+    if max_rank < sufficient_rank(problem, problem.size) or not may_suit(problem):
         return [first, second]
     return [first, second._replace(outstayed=outstayed), Stage(start=finish, trace=trace)]

@@ -19,7 +19,8 @@ class Round(Stateful):
 
     With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
     relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
-    `lowest`, and with it the relative `dual_error`. On a face, the last round had the
+    `lowest`, and with it the relative `dual_error`, for the `mended` multipliers if the problem has
+    such. On a face, the last round had the
     `face_penalty`, which is `face_weight` times the dual slack matrix's typical size, and
     ended with the term `off_face`.
     """
@@ -33,6 +34,7 @@ class Round(Stateful):
     objective: float = 0.0
     measured: np.ndarray = field(default_factory=_nothing)
     multipliers: np.ndarray = field(default_factory=_nothing)
+    mended: np.ndarray = field(default_factory=_nothing)
     level: float = 0.0
     off_face: float = 0.0
     face_penalty: float = 0.0

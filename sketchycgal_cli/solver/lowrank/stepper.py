@@ -6,6 +6,7 @@ import numpy as np
 
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot
+from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
@@ -42,9 +43,8 @@ class LowRank:
         self._penalized = np.ones(problem.constraint.size, bool)
         self._penalized[spheres.constraints] = False
         self._face = None
-        if structure.null_weights is not None and structure.null_basis is not None:
-            basis = structure.null_basis[spheres.order[: spheres.tall]]
-            self._face = Face(problem, structure.null_weights, basis)
+        if null := structure.null:
+            self._face = Face(problem, null.weights, null.basis[spheres.order[: spheres.tall]])
             self._penalized[self._face.constraints] = False
         self._state = Round()
 
@@ -180,19 +180,48 @@ class LowRank:
         return 0 < self._state.probed_at == self._state.count
 
     def _probe(self) -> None:
+        """Estimate the lowest eigenvalue, and mend the multipliers if a few rows hold it down."""
+        state, problem = self._state, self.problem
+        columns = Columns.of(self._spheres.split(state.point)[0])
+        enough = tuning.MENDED * max(self._settings.tolerance, state.primal_error)
+        enough *= problem.units.gap_scale(state.objective)
+        multipliers, best, kept, products = state.multipliers, -math.inf, state.multipliers, 0
+        for index in range(tuning.MOST_MENDS + 1):
+            outside, vector, inside = self._lowest(multipliers, columns, index)
+            products += min(state.probe_steps, problem.size) + self._rank
+            if min(outside, inside) > best:
+                best, kept = min(outside, inside), multipliers
+            deficit = -state.level - outside
+            if not problem.mend or deficit <= enough or outside >= inside:
+                break
+            squares = vector * vector
+            lifts = (
+                tuning.LIFT * deficit * np.minimum(tuning.LIFT_WIDTH * squares / squares.max(), 1)
+            )
+            multipliers = problem.mend(multipliers, lifts / abs(state.level))
+        if problem.mend:
+            state.dual, state.mended = state.dual + (kept - state.multipliers), kept
+        state.probed_at = state.count
+        state.matvecs += products
+        self._note(best)
+
+    def _lowest(
+        self, multipliers: np.ndarray, columns: Columns, index: int
+    ) -> tuple[float, np.ndarray, float]:
+        """Return a low Ritz pair outside the span of V, and the lowest Ritz value inside it.
+
+        V's columns are nearly eigenvectors, and would hide a lower one from a short run.
+        """
         state, problem, spheres = self._state, self.problem, self._spheres
-        slack = problem.gradient(state.multipliers, problem.dtype)
-        lanczos = Lanczos(default_basis_bytes(problem.size))
-        # V's columns are nearly eigenvectors, and would hide a lower one from a short run.
-        columns = Columns.of(spheres.split(state.point)[0])
-        start = columns.outside(spheres, state.point, self._vector(0))
-        lowest, _ = lanczos.lowest_pair(slack, start, state.probe_steps, self._poll)
-        image = apply(problem, spheres, self._slack[0], state.point, np.empty_like(state.point))
+        start = columns.outside(spheres, state.point, self._vector(index << 16))
+        outside, vector = Lanczos(default_basis_bytes(problem.size)).lowest_pair(
+            problem.gradient(multipliers, problem.dtype), start, state.probe_steps, self._poll
+        )
+        finite = self._slack[0] if self._face else multipliers
+        image = apply(problem, spheres, finite, state.point, np.empty_like(state.point))
         if face := self._face_term(state.face_penalty):
             face.add(spheres.split(state.point)[0], spheres.split(image)[0])
-        state.probed_at = state.count
-        state.matvecs += slack.products + self._rank
-        self._note(min(lowest, columns.lowest_ritz_value(spheres, state.point, image)))
+        return outside, vector, columns.lowest_ritz_value(spheres, state.point, image)
 
     def _note(self, lowest: float) -> None:
         """Take `lowest` as the eigenvalue, unless the iterate itself shows a lower one."""
@@ -204,8 +233,8 @@ class LowRank:
 
     def _minimum(self) -> float:
         """Return the least <C + A* w, H> over the domain, if the last probe is right."""
-        lowest, fixed = self._state.lowest, self.problem.domain.fixes_trace
-        return self._trace * (lowest if fixed else min(lowest, 0.0))
+        domain = Spectrahedron(self._trace, self.problem.domain.fixes_trace)
+        return domain.minimum(self._state.lowest)
 
     @property
     def _at_saddle(self) -> bool:
@@ -250,7 +279,7 @@ class LowRank:
         state, problem = self._state, self.problem
         scale, estimate, use = problem.units.gap_scale(state.objective), -math.inf, None
         if self._just_probed:
-            estimate = self._minimum() - problem.constraint.support(state.multipliers)
+            estimate = self._minimum() - problem.constraint.support(self.multipliers())
         if state.probed_at and not self._free:
             share, pressure = self._own_trace / self._trace, -self._minimum() / scale
             use = TraceUse(share, pressure, state.dual_error, self._just_probed)
@@ -282,14 +311,14 @@ class LowRank:
         return f"the solution needs a higher rank than the cap of {self._max_rank}: raise max rank"
 
     def multipliers(self) -> np.ndarray:
-        return self._state.multipliers
+        return self._state.mended if len(self._state.mended) else self._state.multipliers
 
     def measured(self) -> np.ndarray:
         return self._state.measured
 
     def learn(self, finding: Finding) -> None:
         state = self._state
-        minimum = finding.attainable + self.problem.constraint.support(state.multipliers)
+        minimum = finding.attainable + self.problem.constraint.support(self.multipliers())
         lowest = minimum / self._trace
         self._note(min(lowest, state.lowest) if self._just_probed else lowest)
         state.probed_at = state.count

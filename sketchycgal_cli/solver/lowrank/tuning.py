@@ -42,6 +42,13 @@ PROBE_SHARE = 0.15
 NEAR_PROBE_SHARE = 0.03
 # A probe's Lanczos steps double whenever a certificate refutes it.
 PROBE_STEPS = (40, 1000)
+# A probe mends the multipliers at most so many times, until the dual error is this share of the
+# primal one. Rows are lifted by a multiple of the eigenvalue's deficit, and in full if their square
+# in the eigenvector is within this factor of the largest.
+MOST_MENDS = 16
+MENDED = 0.3
+LIFT = 2.0
+LIFT_WIDTH = 4.0
 # The rank grows if the eigenvalue's error is this many times what the gradient explains.
 SADDLE = 8.0
 RANK_GROWTH = 1.5

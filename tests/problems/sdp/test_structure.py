@@ -78,9 +78,9 @@ def test_only_semidefinite_matrices_that_must_give_zero_make_a_face():
     difference = np.diag([1.0, 1, 0, 0]) - pair(4, 0, 1)
     matrices = [-difference, np.eye(4) - 2 * pair(4, 2, 3), np.diag([0, 0, 1.0, 0])]
     found = program_of(np.ones((4, 4)), matrices, [0, 0, 1]).structure()
-    assert np.sign(found.null_weights).tolist() == [-1, 0, 0]
-    np.testing.assert_allclose(found.null_basis @ found.null_basis.T, difference / 2, atol=1e-15)
-    assert np.linalg.eigvalsh(np.tensordot(found.null_weights, matrices, 1))[-1] >= 1 - 1e-12
+    assert np.sign(found.null.weights).tolist() == [-1, 0, 0]
+    np.testing.assert_allclose(found.null.basis @ found.null.basis.T, difference / 2, atol=1e-15)
+    assert np.linalg.eigvalsh(np.tensordot(found.null.weights, matrices, 1))[-1] >= 1 - 1e-12
 
 
 def test_the_dense_blocks_hold_every_entry():
