@@ -104,23 +104,26 @@ def _weighted_graph_row(record: Record) -> tuple[str, str]:
 
 def _maxcut_rows(record: Record) -> Rows:
     rows = [_weighted_graph_row(record)]
-    cut, upper = record.get("cut"), record.get("upper_bound")
+    # A record from before `cut_bound` has only the relaxation's bound.
+    cut, upper = record.get("cut"), record.get("cut_bound", record.get("upper_bound"))
     if cut is not None:
         rows.append(("best cut", rounded_down(cut, 15)))
     if cut is not None and upper is not None:
-        rows.append(("maximum cut", _shortfall(cut, upper)))
+        rows.append(("maximum cut", _shortfall(cut, upper, _advice(record))))
     return rows + _bound_rows(record)
 
 
-def _shortfall(cut: float, upper: float) -> str:
-    """Say how far below the maximum the cut can be. No cut weighs more than the SDP optimum."""
+def _advice(record: Record) -> str:
+    return "" if field(record, "settings.tighten") else "; --tighten may narrow that"
+
+
+def _shortfall(cut: float, upper: float, advice: str) -> str:
     room = exact(upper) - exact(cut)
     if room <= 0:
-        return "this cut: it meets the upper bound"
+        return "this cut: it is proved optimal"
     share = f" ({rounded_up(100 * room / exact(upper), 3)}%)" if upper > 0 else ""
-    return (
-        f"at most {rounded_up(upper)}, so this cut is at worst {rounded_up(room, 4)}{share} short"
-    )
+    short = f"{rounded_up(room, 4)}{share} short"
+    return f"at most {rounded_up(upper)}, so this cut is at worst {short}{advice}"
 
 
 def _theta_rows(record: Record) -> Rows:
@@ -155,11 +158,11 @@ def _qubo_rows(record: Record) -> Rows:
     variables = counted(record["n"], "spin" if spins else "variable")
     energy, bound = record["energy"], record["energy_bound"]
     if record["optimal"]:
-        known = "this energy: it meets the bound"
+        known = "this energy: it is proved optimal"
     else:
         limit = f"at most {rounded_up(bound)}" if maximize else f"at least {rounded_down(bound)}"
         room = rounded_up(abs(exact(energy) - exact(bound)), 4)
-        known = f"{limit}, so this sample is at worst {room} from it"
+        known = f"{limit}, so this sample is at worst {room} from it{_advice(record)}"
     return [
         ("model", f"{variables}, {counted(record['terms'], 'term')} 'i j c_ij'"),
         ("maximize" if maximize else "minimize", formula),

@@ -13,6 +13,7 @@ _ROWS = (
     ("objective", "objective", rounded, 12),
     ("infeasibility", "infeasibility", rounded_up, 3),
     ("upper bound", "upper_bound", rounded_up, 12),
+    ("cut bound", "cut_bound", rounded_up, 12),
     ("conditional bound", "conditional_upper_bound", rounded_up, 12),
 )
 
@@ -34,8 +35,10 @@ def describe_verdict(verdict: Record) -> str:
 def _outcome(verdict: Record) -> str:
     if not verdict["valid"]:
         return "FAILED"
-    if not verdict.get("upper_bound_proved", verdict.get("lower_bound_proved")):
+    if not all(verdict.get(f"{name}_bound_proved", True) for name in ("upper", "lower", "cut")):
         return "not refuted"
+    if verdict.get("optimal"):
+        return "verified, and the cut is optimal"
     if verdict.get("conditional_upper_bound") is not None:
         return (
             f"verified, but only for a trace of at most {rounded_down(verdict['trace']['value'])}"

@@ -31,7 +31,9 @@ def _read(path: str, values: Values) -> Instance:
         result = solve_maxcut(order_graph(unsolved.pop()), PROBLEM.settings_of(values), control)
         return Outcome(
             result=result,
-            fields={"cut": result.cut, "cuts": result.cuts},
+            fields={
+                name: getattr(result, name) for name in ("cut", "cut_bound", "optimal", "cuts")
+            },
             chosen={"polish": result.polish_sweeps, "max_rank": result.max_rank},
             writers={
                 "cut_out": lambda target: write_cut(target, labels, result.sides),

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from sketchycgal_cli.formats.cut_reader import read_cut
 from sketchycgal_cli.formats.graphs import GraphFile
@@ -69,37 +68,42 @@ def _claimed(claims: object, *names: str) -> Record:
     return {"claimed": {name: getattr(claims, name) for name in names}}
 
 
-def _proof_fields(side: str, bound: float, holds: bool, proof: Any) -> Record:
+def _fields_of(side: str, proof: Proof) -> Record:
     """`side` is that of the bound which the dual vector proves: upper or lower."""
-    doubts = []
-    if not holds:
-        outwards = rounded_up if side == "upper" else rounded_down
-        doubts.append(
-            f"the claimed {side} bound was too close to call: nothing speaks against it, but this "
-            f"check proves only {outwards(bound, 12)}"
-        )
+    outwards = rounded_up if side == "upper" else rounded_down
     return {
-        f"{side}_bound": bound,
-        f"{side}_bound_proved": holds,
+        f"{side}_bound": proof.proved,
+        f"{side}_bound_proved": proof.holds,
         "certificate": {"method": proof.method, "failure_probability": proof.failure_probability},
-        "doubts": doubts,
+        "doubts": [] if proof.holds else [_too_close(side, outwards(proof.proved, 12))],
     }
 
 
-def _fields_of(side: str, proof: Proof) -> Record:
-    return _proof_fields(side, proof.proved, proof.holds, proof)
+def _too_close(name: str, proved: str) -> str:
+    return (
+        f"the claimed {name} bound was too close to call: nothing speaks against it, but this "
+        f"check proves only {proved}"
+    )
 
 
 def _check_maxcut(file: GraphFile, path: str) -> Record:
     claims = maxcut_file.read_solution(path, file.graph)
     verdict = maxcut.verify_claims(file.graph, claims)
-    return {
+    found: Record = {
         "cut": verdict.cut,
         "lower_bound": verdict.lower_bound,
-        **_proof_fields("upper", verdict.upper_bound, verdict.upper_bound_proved, verdict),
-        **_claimed(claims, "cut", "lower_bound", "upper_bound"),
+        **_fields_of("upper", verdict.proof),
+        "cut_bound": verdict.cut_bound,
+        "cut_bound_proved": verdict.cut_bound_proved,
+        "optimal": verdict.cut >= verdict.cut_bound,
+        **_claimed(claims, "cut", "lower_bound", "upper_bound", "cut_bound"),
         "failures": verdict.failures,
     }
+    if verdict.cycle_proof:
+        found["certificate"]["failure_probability"] += verdict.cycle_proof.failure_probability
+    if verdict.proof.holds and not verdict.cut_bound_proved:
+        found["doubts"].append(_too_close("cut", rounded_up(verdict.cut_bound, 12)))
+    return found
 
 
 def _check_theta(file: GraphFile, path: str) -> Record:

@@ -79,6 +79,16 @@ class Control:
         finally:
             self.report = report
 
+    @contextlib.contextmanager
+    def unwatched(self) -> Iterator[None]:
+        """Keep the iterations of an inner solve from the callback and the checkpoint."""
+        watchers = self.report, self.checkpoint
+        self.report, self.checkpoint = lambda progress: None, None
+        try:
+            yield
+        finally:
+            self.report, self.checkpoint = watchers
+
     def interrupt(self) -> None:
         """Ask for the result so far. This is safe in a signal handler or another thread."""
         self._interrupted_at = min(self._interrupted_at, time.perf_counter())

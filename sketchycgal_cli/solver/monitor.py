@@ -11,7 +11,7 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.solver import scratch, tuning
-from sketchycgal_cli.solver.certificate import Certifier, Finding
+from sketchycgal_cli.solver.certificate import Certifier, Finding, Risk
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped
 from sketchycgal_cli.solver.dimacs import dimacs_errors
 from sketchycgal_cli.solver.farkas import into_interior
@@ -52,7 +52,7 @@ class Course(Stateful):
 class Monitor:
     """Runs `stages` in turn, under one set of limits and one budget of risk.
 
-    A `goal` replaces the tolerance as the test of an iterate.
+    A `goal` replaces the tolerance as the test of an iterate. A `risk` is shared with other solves.
     """
 
     def __init__(
@@ -63,9 +63,10 @@ class Monitor:
         *,
         observer: Observer | None = None,
         goal: Callable[[Stepper], bool] | None = None,
+        risk: Risk | None = None,
     ) -> None:
         self._stages, self._settings, self._control = stages, settings, control
-        self._observer, self._goal = observer, goal
+        self._observer, self._goal, self._risk = observer, goal, risk
         self.course = Course()
 
     def run(self) -> Result:
@@ -91,7 +92,7 @@ class Monitor:
         if saved:
             self.course.restore(saved, "course_")
         self.stepper = self._stage.start(None)
-        self.certifier = Certifier(self.stepper.problem, self._settings.seed)
+        self.certifier = Certifier(self.stepper.problem, self._settings.seed, self._risk)
         if not saved:
             self.stepper.step(1)
             return

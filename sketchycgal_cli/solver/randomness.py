@@ -19,6 +19,7 @@ class Stream(IntEnum):
     POLISH = 5
     REFINEMENT = 6
     SET_UP = 7
+    TIGHTENING = 8
 
 
 def generator(seed: int, stream: Stream, counter: int = 0) -> np.random.Generator:

@@ -23,8 +23,9 @@ RESULTS = (
 ERRORS = "InputError OperatorError SettingsError SketchyCGALError TooLargeError"
 COMMON = "sketch_rank tolerance method preset max_iterations time_limit seed test_matrix callback"
 KEYWORDS = {
-    "maxcut": f"graph {COMMON} threads max_rank polish_sweeps dimacs_errors format symmetrize",
-    "qubo": f"model {COMMON} threads max_rank polish_sweeps format maximize",
+    "maxcut": f"graph {COMMON} threads max_rank polish_sweeps tighten dimacs_errors format "
+    "symmetrize",
+    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format maximize",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
     "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",
@@ -40,7 +41,7 @@ KEYWORDS = {
 FIELDS = {
     "Result": "status iterations matvecs objective infeasibility lower_bound upper_bound gap "
     "certificate U eigenvalues rank_errors dual dimacs_errors warnings",
-    "MaxCutResult": "cut sides labels cuts",
+    "MaxCutResult": "cut cut_bound optimal cycle_proof sides labels cuts",
     "QuboResult": "energy energy_bound optimal sample labels",
     "ThetaResult": "stable_set_size optimal members labels",
     "BisectionResult": "cut sides labels",

@@ -18,12 +18,12 @@ def test_bounds_round_outwards_and_stay_close(value, digits):
 def test_maxcut_says_how_good_the_cut_is():
     text = summarize(make_record(upper_bound=12500.00000001, lower_bound=11999.99999999))
     assert "between 11999.9999 (lower bound) and 12500.0001 (upper bound)" in text
-    assert "at worst 900.1 (7.21%) short" in text
+    assert "at worst 900.1 (7.21%) short; --tighten" in text
     assert "wrong with probability at most 1e-7" in text
 
 
 def test_a_cut_that_meets_the_bound_is_called_the_maximum():
-    assert "it meets the upper bound" in summarize(make_record(cut=0, upper_bound=0, lower_bound=0))
+    assert "it is proved optimal" in summarize(make_record(cut=0, upper_bound=0, lower_bound=0))
 
 
 def test_an_unknown_problem_gets_the_general_rows():

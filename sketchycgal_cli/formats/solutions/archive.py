@@ -14,9 +14,9 @@ from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.solver.result import Result
 
-SOLUTION_VERSION = 1
+# Version 2 of MaxCut's solution added the bound on the cut, and the cycles that prove it.
+VERSIONS = {"maxcut": 2, "sdp": 1, "theta": 1, "bisection": 1}
 _FORMAT = "sketchycgal {} solution"
-_PROBLEMS = ("maxcut", "sdp", "theta", "bisection")
 # Sums of squares of larger numbers would overflow.
 _LARGEST_NUMBER = 1e150
 
@@ -27,7 +27,7 @@ def write_archive(path: str | Path, problem: str, result: Result, **own: Any) ->
         np.savez(
             file,
             format=_FORMAT.format(problem),
-            version=SOLUTION_VERSION,
+            version=VERSIONS[problem],
             factor=result.U,
             eigenvalues=result.eigenvalues,
             dual=result.dual,
@@ -66,11 +66,15 @@ class Archive:
 
     def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._arrays = arrays
-        problems = {_FORMAT.format(name): name for name in _PROBLEMS}
+        problems = {_FORMAT.format(name): name for name in VERSIONS}
         if (format := str(arrays.get("format"))) not in problems:
             raise InputError("not a solution from --save-solution")
         self.problem = problems[format]
-        require_readable("the solution", self.numbers("version", ()).item(), SOLUTION_VERSION)
+        self.version = self.numbers("version", ()).item()
+        require_readable("the solution", self.version, VERSIONS[self.problem])
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._arrays
 
     def text(self, name: str) -> str:
         return str(self._member(name))
@@ -94,6 +98,13 @@ class Archive:
         if not np.isin(array, (0, 1)).all():
             raise InputError(f"{name} holds values other than 0 and 1")
         return array
+
+    def indices(self, name: str, length: int | None, end: int) -> np.ndarray:
+        """Return a vector of whole numbers from 0 to `end` - 1."""
+        array = self.numbers(name, (length,))
+        if array.dtype.kind not in "iu" or array.min(initial=0) < 0 or array.max(initial=0) >= end:
+            raise InputError(f"{name} holds values other than whole numbers from 0 to {end - 1:,}")
+        return array.astype(np.int64)
 
     def factors(self, size: int) -> dict[str, Any]:
         """Return the `factor` of a matrix with so many rows, and its `eigenvalues`."""

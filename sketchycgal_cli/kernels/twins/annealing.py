@@ -8,7 +8,7 @@ from sketchycgal_cli.kernels.rows import Classes, as_matrix, independent_classes
 
 
 def prepare(offsets: np.ndarray, neighbours: np.ndarray, weights: np.ndarray) -> Classes:
-    """Return the graph as `anneal` takes it. The weights are float32."""
+    """Return the graph as `anneal` takes it. The weights are float32, and may differ by row."""
     return independent_classes(offsets, neighbours, weights)
 
 

@@ -10,7 +10,7 @@ from sketchycgal_cli.solver.control import Control
 # The kernel anneals this many cuts at the cost of one.
 REPLICAS = 8
 # The first and last temperature, as shares of the typical gain of a flip in a random cut.
-_HOT = 0.42
+HOT = 0.42
 _COLD = 0.03
 _WORK_BETWEEN_POLLS = 5 * 10**7
 
@@ -22,26 +22,36 @@ def sweep_work(graph: Graph) -> int:
 
 def typical_gain(graph: Graph) -> float:
     """Return the typical size of a flip's gain in a random cut."""
-    squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2]
-    return float(np.sqrt(squares).sum()) / max(1, int(np.count_nonzero(squares)))
+    return _typical(_gains(graph))
+
+
+def _gains(graph: Graph) -> np.ndarray:
+    return np.sqrt(kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2])
+
+
+def _typical(gains: np.ndarray) -> float:
+    return float(gains.sum()) / max(1, int(np.count_nonzero(gains)))
 
 
 class Annealer:
-    """The temperatures are shares of `scale`, which is the typical gain unless it is given."""
+    """The temperatures are shares of `scale`, if that is given.
 
-    def __init__(
-        self, graph: Graph, rng: np.random.Generator, control: Control, scale: float | None = None
-    ) -> None:
-        self._graph = graph
-        self._rng = rng
-        self._control = control
-        self._kernel = kernels.load("annealing")
-        self._rows = self._kernel.prepare(
-            graph.offsets, graph.neighbours, graph.weights_as(np.float32)
-        )
-        self._scale = scale or typical_gain(graph)
+    Else they are shares of the typical gain, or of a vertex's own where that is larger. Hubs would
+    freeze long before the rest.
+    """
 
-    def cool(self, starts: list[Cut], sweeps: int) -> list[Cut]:
+    def __init__(self, graph: Graph, control: Control, scale: float | None = None) -> None:
+        self._graph, self._control, self._kernel = graph, control, kernels.load("annealing")
+        gains = _gains(graph)
+        scales = np.full_like(gains, scale) if scale else np.maximum(gains, _typical(gains))
+        weights = np.repeat((1 / scales.clip(1e-30)).astype(np.float32), np.diff(graph.offsets))
+        if graph.weights is not None:
+            weights *= graph.weights
+        self._rows = self._kernel.prepare(graph.offsets, graph.neighbours, weights)
+
+    def cool(
+        self, starts: list[Cut], sweeps: int, rng: np.random.Generator, heat: float = HOT
+    ) -> list[Cut]:
         """Return the `REPLICAS` cuts that one cooling makes of `starts`, the best first."""
         sides = np.stack([starts[k % len(starts)].sides for k in range(REPLICAS)], axis=1)
         spins = sides.astype(np.float32)
@@ -52,7 +62,6 @@ class Annealer:
             if self._control.overdue():
                 break
             done = np.arange(first + 1, min(first + at_once, sweeps) + 1) / sweeps
-            temperatures = self._scale * (_HOT + (_COLD - _HOT) * done)
-            self._kernel.anneal(self._rows, spins, temperatures, self._rng)
-        self._kernel.anneal(self._rows, spins, np.zeros(1), self._rng)
+            self._kernel.anneal(self._rows, spins, heat + (_COLD - heat) * done, rng)
+        self._kernel.anneal(self._rows, spins, np.zeros(1), rng)
         return sign_cuts(self._graph, spins, REPLICAS)

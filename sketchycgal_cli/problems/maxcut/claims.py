@@ -6,6 +6,25 @@ import numpy as np
 
 
 @dataclass(frozen=True, kw_only=True)
+class CycleProof:
+    """Why no cut weighs more than `bound`.
+
+    Cycle c visits `vertices[starts[c] : starts[c + 1]]` and returns to the first. The steps that
+    leave from where `odd` is 1 are its odd subset F. Each of them loses `multipliers[c]` of its
+    weight, each other step gains as much, and the bound gains that times |F| - 1. The rest of the
+    bound is that of the reweighted graph: by the `dual`, or if that is empty by its positive
+    weights.
+    """
+
+    bound: float
+    starts: np.ndarray
+    vertices: np.ndarray
+    odd: np.ndarray
+    multipliers: np.ndarray
+    dual: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True)
 class Claims:
     """The fields mean what they do in `CutResult`, where `factor` is called U."""
 
@@ -16,3 +35,5 @@ class Claims:
     factor: np.ndarray
     eigenvalues: np.ndarray
     dual: np.ndarray
+    cut_bound: float | None = None
+    cycle_proof: CycleProof | None = None

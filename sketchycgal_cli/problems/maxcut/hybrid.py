@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sketchycgal_cli.machine import usable_memory
 from sketchycgal_cli.problems.maxcut import tuning
 from sketchycgal_cli.problems.maxcut.mixing import Mixing, sufficient_rank
@@ -30,24 +32,39 @@ def hybrid_stages(
         rank = min(settings.sketch_rank, tuning.WARM_UP)
         return Cgal(problem, replace(settings, sketch_rank=rank), control)
 
-    def sweep(previous: Stepper | None) -> Stepper:
-        mixing = Mixing(problem, settings, control, max_rank)
-        if previous:
-            mixing.start(previous.factorize().U)
-        return mixing
-
     def fall_back(previous: Stepper | None) -> Stepper:
-        return _Fallback(previous or sweep(None), settings, control, resumes=previous is None)
+        return _Fallback(
+            previous or sweeping.start(None), settings, control, resumes=previous is None
+        )
 
+    sweeping = sweeping_stage(problem, settings, control, max_rank)
     notice = (
         f"the gap stalled at the rank cap of {max_rank}, so SketchyCGAL took over and the best "
         "bounds of both were kept; a higher max rank is usually much faster"
     )
     return [
         Stage(start=warm_up, warm_up=tuning.WARM_UP),
-        Stage(start=sweep, first_check=tuning.FIRST_CHECK, slack=1.0),
+        sweeping,
         Stage(start=fall_back, notice=notice),
     ]
+
+
+def sweeping_stage(
+    problem: MaxCutRelaxation,
+    settings: CutSettings,
+    control: Control,
+    max_rank: int,
+    factor: np.ndarray | None = None,
+) -> Stage:
+    """It starts from the stage before it, or from a `factor`."""
+
+    def sweep(previous: Stepper | None) -> Stepper:
+        mixing = Mixing(problem, settings, control, max_rank)
+        if (directions := previous.factorize().U if previous else factor) is not None:
+            mixing.start(directions)
+        return mixing
+
+    return Stage(start=sweep, first_check=tuning.FIRST_CHECK, slack=1.0)
 
 
 class _Fallback(Cgal):

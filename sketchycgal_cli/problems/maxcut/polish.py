@@ -1,31 +1,40 @@
-"""Improve rounded cuts: anneal them, combine the results, and end in a local optimum."""
+"""Improve rounded cuts: anneal them, recombine the results, and end in a local optimum.
+
+The constants were tuned on Gset at 2e4 sweeps, and on a torus of a million vertices.
+"""
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
-from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.maxcut.annealing import REPLICAS, Annealer, sweep_work
+from sketchycgal_cli.machine import threads_for
+from sketchycgal_cli.problems.maxcut.annealing import HOT, REPLICAS, Annealer, sweep_work
+from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
+from sketchycgal_cli.problems.maxcut.reductions import Reduction
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
 from sketchycgal_cli.solver.control import Control
 
-_DEFAULT_WORK = 10**8
+_DEFAULT_WORK = 5 * 10**7
 _DEFAULT_SWEEPS = (16, 10_000)
 _MOST_SWEEPS_PER_VERTEX = 100
+# The sweeps are split into up to so many coolings, if each gets this many.
+_COOLINGS = 12
+_SWEEPS_TO_SPLIT = 1600
 # One cooling of more sweeps per vertex than this gains less than several shorter ones.
 _LONGEST_COOLING = 8
-# But each has a fixed cost, which a tiny graph would pay too often.
-_SHORTEST_COOLING = 600
-# Cuts that agree on so few blocks of vertices are combined by annealing the blocks.
-_MOST_BLOCKS = 128
-_BLOCK_SWEEPS = 200
-# A flip must gain this share of the vertex's weights, or roundoff could cycle.
-_ROUNDOFF = 1e-13
+# This share of the coolings reheat the best cut, half of them at a time, to such temperatures.
+_REHEATED = 1 / 3
+_WARM = (0.15, 0.3)
+# So many cuts are recombined at once.
+_PARENTS = 4
 
 # What can stand in for `polish`.
 Search = Callable[[Graph, list[Cut], int, np.random.Generator, Control], Cut]
+_Task = Callable[[np.random.Generator], Cut]
 
 
 def default_sweeps(graph: Graph) -> int:
@@ -42,68 +51,75 @@ def polish(
     scale: float | None = None,
 ) -> Cut:
     """Return a cut that no single flip improves, and no worse than `starts[0]`."""
-    annealer = Annealer(graph, rng, control, scale)
-    coolings = math.ceil(sweeps / max(_LONGEST_COOLING * graph.size, _SHORTEST_COOLING))
-    best = starts[0]
-    for cooling in range(coolings):
-        if cooling and control.overdue():
-            break
-        cuts = best_of([*annealer.cool(starts, (sweeps + cooling) // coolings), best], REPLICAS)
-        best = _take_better_regions(graph, cuts, control)
-        if coolings > 1:
-            best = _anneal_blocks(graph, best, cuts, rng, control)
-    sides = best.sides.copy()
-    kernels.load("annealing").descend(
-        graph.offsets, graph.neighbours, graph.weights, sides, _ROUNDOFF
-    )
-    return score(graph, sides)
+    reduction = Reduction(graph, control)
+    rest, sides = reduction.graph, np.zeros(reduction.graph.size, np.uint8)
+    if rest.edge_count:
+        own = [Cut(cut.weight, reduction.restrict(cut.sides)) for cut in starts]
+        # The work that the removed vertices would have taken goes to the rest, if of use.
+        scaled = sweeps * sweep_work(graph) // sweep_work(rest)
+        sweeps = max(sweeps, min(scaled, _MOST_SWEEPS_PER_VERTEX * rest.size))
+        sides = _Breeder(rest, sweeps, rng, control, scale).run(own).sides
+    best = best_of([score(graph, reduction.extend(sides)), starts[0]], 1)[0]
+    return local_optimum(graph, best.sides)
 
 
-def _regions(graph: Graph, sides: np.ndarray, colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    kernel = kernels.load("annealing")
-    return kernel.regions(graph.offsets, graph.neighbours, graph.weights, sides, colours)
+class _Breeder:
+    """Each task has random numbers of its own, so the threads that share them change nothing."""
 
+    def __init__(
+        self,
+        graph: Graph,
+        sweeps: int,
+        rng: np.random.Generator,
+        control: Control,
+        scale: float | None,
+    ) -> None:
+        self._graph, self._rng, self._control = graph, rng, control
+        self._annealer = Annealer(graph, control, scale)
+        needed = math.ceil(sweeps / max(_LONGEST_COOLING * graph.size, _SWEEPS_TO_SPLIT))
+        self._coolings = max(needed, min(sweeps // _SWEEPS_TO_SPLIT, _COOLINGS))
+        self._sweeps = sweeps // self._coolings
 
-def _take_better_regions(graph: Graph, cuts: list[Cut], control: Control) -> Cut:
-    """Give the first cut every region in which another one is better.
-
-    Regions where two cuts differ share no edge, so each can be taken or left on its own. The
-    same holds where they agree, since a cut and its complement are one.
-    """
-    weight, sides = cuts[0].weight, cuts[0].sides.copy()
-    for other in cuts[1:]:
-        if control.overdue():
-            break
-        differs = sides ^ other.sides
-        labels, gains = _regions(graph, sides, differs)
-        colour = np.empty(len(gains), np.uint8)
-        colour[labels] = differs
-        totals = np.bincount(colour, np.maximum(gains, 0), 2)
-        sides ^= ((gains > 0) & (colour == totals.argmax()))[labels]
-        weight += float(totals.max())
-    return Cut(weight, sides)
-
-
-def _anneal_blocks(
-    graph: Graph, best: Cut, cuts: list[Cut], rng: np.random.Generator, control: Control
-) -> Cut:
-    """Flip whole blocks of vertices that all of `cuts` keep together, as single flips cannot."""
-    patterns = np.packbits([best.sides ^ cut.sides for cut in cuts], axis=0)[0]
-    labels, gains = _regions(graph, best.sides, patterns)
-    count = len(gains)
-    if count > _MOST_BLOCKS:
+    def run(self, starts: list[Cut]) -> Cut:
+        reheats = int(_REHEATED * self._coolings / 2)
+        best = self._best_of_tree(self._coolings - 2 * reheats, lambda: self._cooling(starts, HOT))
+        for _ in range(2 if reheats else 0):
+            best = self._best_of_tree(reheats, partial(self._reheating, best))
         return best
-    tails, heads = np.repeat(np.arange(graph.size), np.diff(graph.offsets)), graph.neighbours
-    signed = graph.weights_as(float) * (1.0 - 2.0 * (best.sides[tails] ^ best.sides[heads]))
-    matrix = np.bincount(labels[tails] * count + labels[heads], signed, count**2)
-    matrix[:: count + 1] = 0
-    entries = np.flatnonzero(matrix)
-    offsets = np.searchsorted(entries, np.arange(count + 1) * count).astype(np.int64)
-    blocks = Graph(offsets, (entries % count).astype(np.int32), matrix[entries])
-    unchanged = Cut(0.0, np.zeros(count, np.uint8))
-    flips = Annealer(blocks, rng, control).cool([unchanged], _BLOCK_SWEEPS)[0]
-    return (
-        Cut(best.weight + flips.weight, best.sides ^ flips.sides[labels])
-        if flips.weight > 0
-        else best
-    )
+
+    def _best_of_tree(self, count: int, task: Callable[[], _Task]) -> Cut:
+        """Recombine the results of `count` tasks in groups, and those results in groups again.
+
+        A large tree is built a branch at a time, so that few cuts are kept at once.
+        """
+        if count > _PARENTS**3:
+            shares = np.diff(np.linspace(0, count, _PARENTS + 1).astype(int)).tolist()
+            cuts = [self._best_of_tree(shares[0], task)]
+            cuts += (self._best_of_tree(n, task) for n in shares[1:] if not self._control.overdue())
+        else:
+            cuts = self._perform([task() for _ in range(count)])
+        while len(cuts) > 1:
+            groups = (cuts[first : first + _PARENTS] for first in range(0, len(cuts), _PARENTS))
+            cuts = self._perform([partial(self._recombine, group) for group in groups])
+        return cuts[0]
+
+    def _perform(self, tasks: list[_Task]) -> list[Cut]:
+        generators = map(np.random.default_rng, self._rng.integers(2**63, size=len(tasks)).tolist())
+        threads = min(len(tasks), threads_for(self._sweeps * sweep_work(self._graph) // 25))
+        if threads == 1:
+            return [task(rng) for task, rng in zip(tasks, generators, strict=True)]
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(lambda task, rng: task(rng), tasks, generators))
+
+    def _cooling(self, starts: list[Cut], heat: float, *kept: Cut) -> _Task:
+        def task(rng: np.random.Generator) -> Cut:
+            cuts = self._annealer.cool(starts, self._sweeps, rng, heat)
+            return self._recombine([*cuts[: REPLICAS - len(kept)], *kept], rng)
+
+        return task
+
+    def _reheating(self, best: Cut) -> _Task:
+        return self._cooling([best], self._rng.uniform(*_WARM), best)
+
+    def _recombine(self, cuts: list[Cut], rng: np.random.Generator) -> Cut:
+        return recombine(self._graph, cuts, self._sweeps, rng, self._control)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sketchycgal_cli.problems.maxcut.claims import CycleProof
 from sketchycgal_cli.solver.result import Result
 
 
@@ -15,12 +16,18 @@ class CutResult(Result):
     better of `cut` and <L/4, V V^T>, where V is U diag(eigenvalues)^(1/2) with each row scaled to
     length 1, and a zero row replaced by (1, 0, ..., 0).
 
+    No cut weighs more than `cut_bound`, and `optimal` says that `cut` meets it. It rests on the
+    `cycle_proof` if tightening found one, and else on `upper_bound`.
+
     `sides` holds 0 or 1 for each vertex. `cuts` maps `spectral`, `hyperplane` and `polished` to
     the weight that each step reached, or to None where it did not run. `polish_sweeps` and
     `max_rank` are the values that were in force.
     """
 
     cut: float
+    cut_bound: float
+    optimal: bool
+    cycle_proof: CycleProof | None
     sides: np.ndarray
     cuts: dict[str, float | None]
     polish_sweeps: int

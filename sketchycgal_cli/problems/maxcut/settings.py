@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sketchycgal_cli.errors import SettingsError
-from sketchycgal_cli.kinds import whole
+from sketchycgal_cli.kinds import SWITCH, whole
 from sketchycgal_cli.solver.settings import HybridSettings, dimacs_setting, setting
 
 
@@ -16,6 +16,9 @@ class CutSettings(HybridSettings):
         whole(0, "SWEEPS"),
         "Annealing sweeps after rounding; 0 for none.  [default: by size]",
         key="polish",
+    )
+    tighten: bool = setting(
+        False, SWITCH, "Add cycle inequalities, for a bound that may prove the cut optimal."
     )
 
 

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from sketchycgal_cli.graph.ordering import OrderedGraph
+from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.maxcut import rounding
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
+from sketchycgal_cli.problems.maxcut.bounds import round_down, whole_step
 from sketchycgal_cli.problems.maxcut.hybrid import hybrid_stages, rank_cap
 from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.result import CutResult
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.problems.maxcut.settings import CutSettings
+from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.monitor import Monitor
@@ -31,28 +34,38 @@ def solve_maxcut(
     control = control or Control()
     control.start(settings.time_limit)
     graph, unit = ordered.graph, ordered.unit
-    relaxed, max_rank = solve_relaxation(ordered, settings, control)
+    if settings.tighten:
+        from sketchycgal_cli.problems.maxcut.tightening.solve import require_room, tighten
+
+        require_room(ordered)
+    risk = Risk()
+    relaxed, max_rank = solve_relaxation(ordered, settings, control, risk)
     solve_seconds = control.seconds
 
     sweeps = settings.polish_sweeps
     if sweeps is None:
         sweeps = default_sweeps(graph) if settings.choices.search else 0
-    cuts = _round(ordered, relaxed, settings, search, sweeps, control)
+    with threads_of_run(settings.threads):
+        cuts = _round(ordered, relaxed, settings, search, sweeps, control)
     # With negative weights every rounded cut may be worse than the empty one.
     empty = Cut(0.0, np.zeros(graph.size, np.uint8))
     best = rounding.best_of([*filter(None, reversed(cuts.values())), empty], 1)[0]
-    duals = rounding.dual_estimates(graph, relaxed.U, relaxed.eigenvalues)
-    value = rounding.feasible_value(graph, duals)
-    del duals
-
-    lower_bound, upper_bound = max(value, best.weight) * unit, relaxed.upper_bound
     if relaxed.certificate.method == "trivial":
         # A cut of every positive edge sums the same weights in another order, so roundoff differs.
-        upper_bound = max(ordered.positive_weight, best.weight) * unit
+        relaxed = replace(relaxed, upper_bound=max(ordered.positive_weight, best.weight) * unit)
+    upper_bound = relaxed.upper_bound
+    cut_bound, cycle_proof = round_down(upper_bound, whole_step(ordered)), None
+    if settings.tighten:
+        best, cut_bound, cycle_proof = tighten(ordered, relaxed, best, settings, control, risk)
+        cuts["tightened"] = best
+
+    duals = rounding.dual_estimates(graph, relaxed.U, relaxed.eigenvalues)
+    lower_bound = max(rounding.feasible_value(graph, duals), best.weight) * unit
+    del duals
     bounded = replace(
         relaxed,
         lower_bound=lower_bound,
-        upper_bound=upper_bound,
+        certificate=replace(relaxed.certificate, failure_probability=risk.failure_probability),
         U=relaxed.U.take(ordered.position, axis=0),
         dual=relaxed.dual[ordered.position],
     )
@@ -66,6 +79,9 @@ def solve_maxcut(
     return CutResult(
         **vars(bounded),
         cut=best.weight * unit,
+        cut_bound=cut_bound,
+        optimal=best.weight * unit >= cut_bound,
+        cycle_proof=cycle_proof,
         sides=best.sides[ordered.position],
         cuts={name: cut.weight * unit if cut else None for name, cut in cuts.items()},
         polish_sweeps=sweeps,
@@ -76,7 +92,7 @@ def solve_maxcut(
 
 
 def solve_relaxation(
-    ordered: OrderedGraph, settings: CutSettings, control: Control
+    ordered: OrderedGraph, settings: CutSettings, control: Control, risk: Risk | None = None
 ) -> tuple[Result, int | None]:
     """Return the solution and the rank's cap. The solver's memory is free when this returns."""
     if ordered.positive_weight == 0:
@@ -87,7 +103,7 @@ def solve_relaxation(
     if settings.method == "hybrid":
         max_rank = rank_cap(problem, settings)
         stages = hybrid_stages(problem, settings, control, max_rank)
-    monitor = Monitor(stages, settings, control)
+    monitor = Monitor(stages, settings, control, risk=risk)
     result = monitor.run()
     if settings.dimacs_errors:
         result = replace(result, dimacs_errors=monitor.dimacs_errors())

@@ -44,7 +44,9 @@ def solve_qubo(
         feasible = min(feasible, Fraction(origin) - Fraction(found.lower_bound))
     ends = float_below(proved), float_above(feasible + Fraction(allowance))
     lower_bound, upper_bound = sorted(map(signed, ends))
-    energy_bound = least_energy(model, proved)
+    energy_bound = least_energy(
+        model, Fraction(origin) - Fraction(found.cut_bound) - Fraction(allowance)
+    )
 
     objective = origin - found.objective
     gap = found.gap + allowance / (ordered.gap_floor + abs(objective))

@@ -17,11 +17,11 @@ from sketchycgal_cli.solver.settings import HybridSettings
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 
 # The arrays of the factor's size that a round holds at once. They may fill half the memory.
-_FACTOR_COPIES = 12
+FACTOR_COPIES = 12
 
 
 def rank_cap(problem: Sdp, settings: HybridSettings) -> int:
-    column_bytes = _FACTOR_COPIES * problem.size * problem.dtype.itemsize
+    column_bytes = FACTOR_COPIES * problem.size * problem.dtype.itemsize
     fitting = min(usable_memory() // 2 // column_bytes, sufficient_rank(problem, problem.size))
     return settings.max_rank or max(fitting, settings.sketch_rank)
 

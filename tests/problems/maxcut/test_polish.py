@@ -1,11 +1,20 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
 
 from sketchycgal_cli.graph.generators import generate_graph
 from sketchycgal_cli.graph.ordering import order_graph
+from sketchycgal_cli.machine import thread_count
+from sketchycgal_cli.problems.maxcut import polish
+from sketchycgal_cli.problems.maxcut.recombination import recombine
+from sketchycgal_cli.problems.maxcut.reductions import Reduction
+from sketchycgal_cli.problems.maxcut.rounding import score
+from sketchycgal_cli.solver.control import Control
 from tests.graphs import (
     cut_weight,
+    cycle,
     dense_of,
     graph_of,
     maximum_cut,
@@ -59,10 +68,40 @@ def test_ordering_brings_a_meshs_neighbours_together(backend):
     assert np.abs(rows - graph.neighbours).mean() < graph.size / 20
 
 
-def test_several_coolings_find_the_maximum_of_a_chain_with_long_bonds(backend):
+def test_recombination_finds_the_maximum_of_a_chain_with_long_bonds(backend):
     """Single flips cannot move its domains."""
     rng, places = np.random.default_rng(0), np.arange(14)
     distances = np.maximum(abs(places[:, None] - places), 1)
     upper = np.triu(rng.normal(size=(14, 14)) / distances**2.5, 1)
     result = solve(upper + upper.T, max_iterations=1, polish_sweeps=1300)
     assert result.cut == pytest.approx(maximum_cut(upper + upper.T))
+
+
+@given(weights=weight_matrices(11))
+def test_a_best_cut_of_the_reduced_graph_extends_to_a_best_cut(weights):
+    reduction = Reduction(graph_of(weights), Control())
+    rest = dense_of(reduction.graph)
+    assert np.count_nonzero(rest, axis=1).min(initial=4) > 3
+    cuts = np.array(list(itertools.product((0, 1), repeat=len(rest))), np.uint8)
+    best = max(cuts, key=lambda sides: cut_weight(rest, sides))
+    assert cut_weight(weights, reduction.extend(best)) == pytest.approx(maximum_cut(weights))
+    np.testing.assert_array_equal(reduction.restrict(reduction.extend(best)), best)
+
+
+def test_recombination_takes_the_best_part_of_each_cut(backend):
+    """Each parent has overlapping stretches of a bipartite ladder on the wrong side."""
+    weights = np.kron(cycle(60), np.eye(2)) + np.kron(np.eye(60), 1 - np.eye(2))
+    graph, rungs = graph_of(weights), np.arange(120) // 2
+    best = (rungs + np.arange(120)) % 2
+    parents = [score(graph, (best ^ (rungs + 3 * k) // 10 % 2).astype(np.uint8)) for k in range(3)]
+    found = recombine(graph, parents, 50, np.random.default_rng(0), Control())
+    assert parents[0].weight < found.weight == cut_weight(weights, found.sides) == 180
+
+
+def test_the_threads_change_no_cut(monkeypatch):
+    monkeypatch.setattr(polish, "_SWEEPS_TO_SPLIT", 3)
+    monkeypatch.setattr(polish, "_LONGEST_COOLING", 0)
+    monkeypatch.setattr(polish, "threads_for", lambda entries: thread_count())
+    weights = random_weights(300, 0.04, "signed")
+    one, two = (solve(weights, polish_sweeps=300, threads=threads) for threads in (1, 2))
+    np.testing.assert_array_equal(one.sides, two.sides)

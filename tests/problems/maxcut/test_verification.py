@@ -69,7 +69,7 @@ def test_true_claims_pass_and_slightly_false_ones_fail(size, seed, scale):
     weights = random_weights(size, seed, scale)
     graph, claims = graph_of(weights), exact_claims(weights, seed)
     verdict = verify_claims(graph, claims)
-    assert (verdict.failures, verdict.upper_bound_proved) == ((), True)
+    assert (verdict.failures, verdict.proof.holds) == ((), True)
     hair = 1e-9 * np.abs(weights).sum()
     errors = [("cut", hair), ("cut", -hair), ("lower_bound", hair)]
     if claims.upper_bound < np.maximum(weights, 0).sum() / 2:
@@ -91,9 +91,9 @@ def test_the_recomputed_bound_holds_whatever_is_claimed(request, factoring, shif
         exact_claims(cycle), dual=np.full(size, optimum / size), upper_bound=optimum + shift
     )
     verdict = verify_claims(graph_of(cycle), claims)
-    assert optimum <= verdict.upper_bound <= optimum + (1e-8 if factoring else 0.03)
+    assert optimum <= verdict.proof.proved <= optimum + (1e-8 if factoring else 0.03)
     assert bool(verdict.failures) == (shift < 0)
-    assert verdict.upper_bound_proved == (shift >= 0 if factoring else shift > 1e-3)
+    assert verdict.proof.holds == (shift >= 0 if factoring else shift > 1e-3)
 
 
 def test_lanczos_decides_claims_on_a_hub_graph(lanczos_only):
@@ -101,7 +101,7 @@ def test_lanczos_decides_claims_on_a_hub_graph(lanczos_only):
     graph, claims = graph_of(weights), exact_claims(weights)
     assert not verify_claims(graph, claims).failures
     loose = verify_claims(graph, moved(claims, "upper_bound", 1e-3 * claims.upper_bound))
-    assert (loose.upper_bound_proved, loose.method) == (True, "lanczos")
+    assert (loose.proof.holds, loose.proof.method) == (True, "lanczos")
     assert verify_claims(graph, moved(claims, "upper_bound", -1e-8 * claims.upper_bound)).failures
 
 
@@ -111,7 +111,7 @@ def test_a_wild_dual_buys_no_false_bound(dual):
     claims = dataclasses.replace(exact_claims(pentagon), dual=np.full(5, dual), upper_bound=4.52)
     verdict = verify_claims(graph_of(pentagon), claims)
     assert verdict.failures
-    assert verdict.upper_bound >= 4.5225
+    assert verdict.proof.proved >= 4.5225
 
 
 @pytest.mark.parametrize("weight", [0.0, -1.0])

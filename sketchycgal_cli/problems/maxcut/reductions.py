@@ -1,0 +1,85 @@
+"""Remove vertices of degree 3 or less, exactly: a best cut of the rest extends to a best cut.
+
+Such a vertex takes the better side, whatever its neighbours do. What it then adds to the cut is a
+constant plus a weight for each pair of its neighbours that is apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.summing import summed_graph
+from sketchycgal_cli.solver.control import Control
+
+# A pass rebuilds the graph, which is not worth it for a smaller share of the vertices.
+_LEAST_SHARE = 0.02
+
+
+class _Pass(NamedTuple):
+    """Each vertex that is not `kept` has three `neighbours` with `weights`, which may be 0."""
+
+    kept: np.ndarray
+    neighbours: np.ndarray
+    weights: np.ndarray
+
+
+class Reduction:
+    """The `graph` that is left."""
+
+    def __init__(self, graph: Graph, control: Control) -> None:
+        self.graph = graph
+        self._passes: list[_Pass] = []
+        while not control.overdue():
+            removed = _removable(self.graph)
+            if np.count_nonzero(removed) <= _LEAST_SHARE * len(removed):
+                break
+            self._remove(removed)
+
+    def _remove(self, removed: np.ndarray) -> None:
+        graph, kept = self.graph, ~removed
+        entries = graph.offsets[:-1][removed] + np.arange(3)[:, None]
+        entries[entries >= graph.offsets[1:][removed]] = -1
+        neighbours = np.append(graph.neighbours, np.int32(0))[entries]
+        weights = np.append(graph.weights_as(float), 0.0)[entries]
+        self._passes.append(_Pass(kept, neighbours, weights))
+
+        a, b, c = weights, np.roll(weights, 1, axis=0), np.roll(weights, 2, axis=0)
+        new = (abs(a - b + c) + abs(a - b - c) - abs(a + b + c) - abs(a + b - c)) / 4
+        real = (a != 0) & (b != 0)
+        rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+        old = kept[rows] & kept[graph.neighbours] & (rows < graph.neighbours)
+        numbers = np.cumsum(kept, dtype=np.int32) - 1
+        self.graph = summed_graph(
+            int(numbers[-1]) + 1,
+            numbers[np.append(rows[old], neighbours[real])],
+            numbers[np.append(graph.neighbours[old], np.roll(neighbours, 1, axis=0)[real])],
+            np.append(graph.weights_as(float)[old], new[real]),
+        )
+
+    def restrict(self, sides: np.ndarray) -> np.ndarray:
+        for each in self._passes:
+            sides = sides[each.kept]
+        return sides
+
+    def extend(self, sides: np.ndarray) -> np.ndarray:
+        """Give each removed vertex its better side."""
+        for kept, neighbours, weights in reversed(self._passes):
+            whole = np.zeros(len(kept), np.uint8)
+            whole[kept] = sides
+            whole[~kept] = (weights * (1.0 - 2.0 * whole[neighbours])).sum(axis=0) > 0
+            sides = whole
+        return sides
+
+
+def _removable(graph: Graph) -> np.ndarray:
+    """Choose vertices of low degree of which no two are neighbours, the lowest degrees first."""
+    degrees = np.diff(graph.offsets)
+    chosen = degrees <= 3
+    if chosen.any():
+        rows = np.flatnonzero(chosen).astype(np.int32).repeat(degrees[chosen])
+        others = graph.neighbours[chosen.repeat(degrees)]
+        # An odd factor permutes the numbers, so that a path does not go one vertex at a time.
+        ranks = degrees << 32 | np.arange(graph.size) * 2654435761 % 2**32
+        chosen[rows[ranks[others] < ranks[rows]]] = False
+    return chosen
