@@ -21,7 +21,11 @@ from sketchycgal_cli.solver.control import Control
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--sweeps", type=int, nargs="*", default=[16, 100_000], help="budgets besides the default"
+        "--sweeps",
+        type=int,
+        nargs="*",
+        default=[16, 10**5, 10**6],
+        help="budgets besides the default",
     )
 
 

@@ -63,11 +63,12 @@ def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
     ],
 )
 def test_a_checkpoint_resumes(name, problem, flags, saved_at, tmp_path, monkeypatch):
+    unbroken = solve(problem, *flags.split())
     monkeypatch.setenv(BACKEND_VARIABLE, "numpy")
     saved = shutil.copy(f"../{name}.npz", tmp_path)
     resuming = [*flags.split(), "--checkpoint", saved]
     assert solve(problem, *resuming, "--max-iters", 1)["iterations"] == saved_at
-    record, unbroken = solve(problem, *resuming), solve(problem, *flags.split())
+    record = solve(problem, *resuming)
     assert (record["resumed"], record["status"]) == (True, "converged")
     tolerance = record["settings"]["tol"]
     assert record["objective"] == pytest.approx(unbroken["objective"], rel=10 * tolerance)

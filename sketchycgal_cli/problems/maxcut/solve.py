@@ -37,7 +37,7 @@ def solve_maxcut(
     if settings.tighten:
         from sketchycgal_cli.problems.maxcut.tightening.solve import require_room, tighten
 
-        require_room(ordered)
+        require_room(ordered, settings)
     risk = Risk()
     relaxed, max_rank = solve_relaxation(ordered, settings, control, risk)
     solve_seconds = control.seconds
@@ -50,14 +50,16 @@ def solve_maxcut(
     # With negative weights every rounded cut may be worse than the empty one.
     empty = Cut(0.0, np.zeros(graph.size, np.uint8))
     best = rounding.best_of([*filter(None, reversed(cuts.values())), empty], 1)[0]
-    if relaxed.certificate.method == "trivial":
-        # A cut of every positive edge sums the same weights in another order, so roundoff differs.
-        relaxed = replace(relaxed, upper_bound=max(ordered.positive_weight, best.weight) * unit)
-    upper_bound = relaxed.upper_bound
-    cut_bound, cycle_proof = round_down(upper_bound, whole_step(ordered)), None
+    if trivial := relaxed.certificate.method == "trivial":
+        relaxed = replace(relaxed, upper_bound=ordered.positive_weight * unit)
+    cut_bound, cycle_proof = round_down(relaxed.upper_bound, whole_step(ordered)), None
     if settings.tighten:
         best, cut_bound, cycle_proof = tighten(ordered, relaxed, best, settings, control, risk)
         cuts["tightened"] = best
+    upper_bound = relaxed.upper_bound
+    if trivial and best.weight * unit > upper_bound:
+        # A cut of every positive edge sums the same weights in another order, so roundoff differs.
+        upper_bound = cut_bound = best.weight * unit
 
     duals = rounding.dual_estimates(graph, relaxed.U, relaxed.eigenvalues)
     lower_bound = max(rounding.feasible_value(graph, duals), best.weight) * unit
@@ -65,6 +67,7 @@ def solve_maxcut(
     bounded = replace(
         relaxed,
         lower_bound=lower_bound,
+        upper_bound=upper_bound,
         certificate=replace(relaxed.certificate, failure_probability=risk.failure_probability),
         U=relaxed.U.take(ordered.position, axis=0),
         dual=relaxed.dual[ordered.position],

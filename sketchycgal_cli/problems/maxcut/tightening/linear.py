@@ -6,7 +6,14 @@ On a planar graph its optimum is the maximum cut (Barahona and Mahjoub).
 import numpy as np
 
 from sketchycgal_cli import kernels
-from sketchycgal_cli.problems.maxcut.recombination import local_optimum, take_better_regions
+from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.problems.maxcut.annealing import sweep_work
+from sketchycgal_cli.problems.maxcut.polish import polish
+from sketchycgal_cli.problems.maxcut.recombination import (
+    local_optimum,
+    recombine,
+    take_better_regions,
+)
 from sketchycgal_cli.problems.maxcut.rounding import best_of, score
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
@@ -26,6 +33,7 @@ def solve_linear(edges: Edges, ledger: Ledger, rng: np.random.Generator) -> None
     weights, search, cycles = edges.weights, CycleSearch(edges, ledger), Cycles()
     scale = float(np.abs(weights).mean())
     bounds: list[float] = []
+    next_polish = tuning.FIRST_POLISH
     sides, length = ledger.cut.sides, tuning.STEP[0] / scale
     values = (edges.cut_by(sides) + tuning.FIRST_PUSH * np.sign(weights)).clip(0, 1)
     while True:
@@ -52,8 +60,21 @@ def solve_linear(edges: Edges, ledger: Ledger, rng: np.random.Generator) -> None
         cuts = best_of([ledger.cut, local_optimum(edges.graph, sides)], 2)
         merged = take_better_regions(edges.graph, cuts, ledger.control)
         ledger.offer_cut(score(edges.graph, merged.sides))
+        if len(bounds) == next_polish:
+            next_polish *= 2
+            _polish_if_near(edges.graph, ledger, rng)
         if ledger.done or ledger.stalled(bounds):
             break
+
+
+def _polish_if_near(graph: Graph, ledger: Ledger, rng: np.random.Generator) -> None:
+    if ledger.done or ledger.bound - ledger.cut.weight > tuning.NEAR * abs(ledger.bound):
+        return
+    work = min(ledger.work, ledger.budget - ledger.work)
+    if sweeps := int(work / tuning.ANNEALING_WORK / sweep_work(graph)):
+        cuts = [ledger.cut, polish(graph, [ledger.cut], sweeps, rng, ledger.control)]
+        ledger.offer_cut(score(graph, recombine(graph, cuts, sweeps, rng, ledger.control).sides))
+        ledger.work += work
 
 
 def _rounded(edges: Edges, values: np.ndarray) -> np.ndarray:

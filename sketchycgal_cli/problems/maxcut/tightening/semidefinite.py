@@ -74,12 +74,15 @@ def solve_semidefinite(
     """It starts from the `relaxed` factor. A graph that is too large is left alone."""
     size = sparse.graph.size
     rank = min(8 * math.ceil(tuning.RANK_FACTOR * math.sqrt(size) / 8), tuning.MOST_RANK)
+
+    def work_of(pairs: int) -> float:
+        return rank * (tuning.PAIR_WORK * pairs + tuning.ROW_WORK * size) + 3 * pairs
+
+    most = (ledger.budget - ledger.work) / (tuning.LEAST_ROUNDS * tuning.STEPS)
     dense = size <= tuning.MOST_DENSE and len(sparse) >= tuning.DENSE * size**2 / 2
-    small = dense or size <= tuning.SMALL
+    small = (dense or size <= tuning.SMALL) and work_of(size**2 // 2) <= most
     pairs = size * (size - 1) // 2 if small else len(sparse)
-    call_work = rank * (tuning.PAIR_WORK * pairs + tuning.ROW_WORK * size) + 3 * pairs
-    affordable = ledger.work + tuning.LEAST_ROUNDS * tuning.STEPS * call_work <= ledger.budget
-    if not affordable or 16 * FACTOR_COPIES * rank * size > usable_memory():
+    if work_of(pairs) > most or 16 * FACTOR_COPIES * rank * size > usable_memory():
         return
     edges = Edges(all_pairs(sparse.graph)) if small else sparse
     own = pair_numbers(size, sparse.tails, sparse.heads) if small else np.arange(pairs, dtype="i")
@@ -103,7 +106,7 @@ def solve_semidefinite(
         except Stopped:
             break
         function(point, np.empty_like(point))
-        ledger.work += function.calls * (call_work + 3 * len(function.cycles.steps))
+        ledger.work += function.calls * (work_of(pairs) + 3 * len(function.cycles.steps))
         cycles = replace(function.cycles, multipliers=function.multipliers)
         cycles = cycles.where(cycles.multipliers > 0)
         # This is the Lagrangian at V, and the bound would be its maximum over all V.

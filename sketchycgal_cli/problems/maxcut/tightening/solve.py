@@ -7,7 +7,7 @@ import numpy as np
 
 from sketchycgal_cli.errors import TooLargeError
 from sketchycgal_cli.graph.ordering import OrderedGraph
-from sketchycgal_cli.machine import require_memory, threads_of_run
+from sketchycgal_cli.machine import require_memory, thread_count, threads_of_run
 from sketchycgal_cli.problems.maxcut.bounds import cut_step, round_down
 from sketchycgal_cli.problems.maxcut.claims import CycleProof
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
@@ -27,13 +27,15 @@ from sketchycgal_cli.solver.result import Result
 _MOST_EDGES = 2**30 - 1
 # The peak beyond a plain run's, with a full pool of cycles.
 _BYTES_PER_EDGE = 400
+_BYTES_PER_VERTEX_AND_THREAD = 24
 
 
-def require_room(ordered: OrderedGraph) -> None:
+def require_room(ordered: OrderedGraph, settings: CutSettings) -> None:
     graph = ordered.graph
     if graph.edge_count > _MOST_EDGES:
         raise TooLargeError(f"tightening takes at most {_MOST_EDGES:,} edges")
     needed = solve_bytes(graph.size, graph.edge_count) + _BYTES_PER_EDGE * graph.edge_count
+    needed += _BYTES_PER_VERTEX_AND_THREAD * graph.size * thread_count(settings.threads)
     require_memory(needed, f"tightening the bound of {graph.edge_count:,} edges")
 
 

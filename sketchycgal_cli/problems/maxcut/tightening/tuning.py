@@ -34,6 +34,11 @@ STEP_GROWTH = 1.05
 SWEEPS = (24, 240)
 SWEEP_GROWTH = 8
 
+# Under this relative gap the cut may be what falls short. So from this round on, each time the
+# rounds have doubled, it is polished for about as long as they took.
+NEAR = 0.002
+FIRST_POLISH = 8
+
 # The semidefinite program has this multiple of sqrt(n) as its rank, up to a cap. The first factor
 # has this much noise. A round takes so many L-BFGS steps.
 RANK_FACTOR = 4
@@ -47,14 +52,16 @@ MOST_DENSE = 1000
 DENSE = 0.04
 TRIANGLES = 10
 # A certificate gives away this share of the gap, and takes at most so many sweeps.
-ACCURACY = 0.02
+ACCURACY = 0.005
 MOST_SWEEPS = 300
 
 # Work is counted in steps of a cycle. These are the costs of a search's visit, of a linear round's
 # bookkeeping for each edge, and of an edge and a vertex for each column in an L-BFGS step.
+# Annealing's own count of work is weighed too.
 VISIT_WORK = 12
 ROUND_WORK = 100
-PAIR_WORK = 0.15
+ANNEALING_WORK = 0.4
+PAIR_WORK = 0.1
 ROW_WORK = 2
 # The semidefinite program is not begun unless the budget has room for so many rounds.
 LEAST_ROUNDS = 12
