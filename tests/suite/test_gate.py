@@ -93,7 +93,7 @@ def test_twice_the_hybrid_iterations_fail(worse, monkeypatch, instance, tol):
     assert "iterations" in worse(instance, "hybrid", tol)
 
 
-@pytest.mark.parametrize("instance", ["random500", "delaunay1024"])
+@pytest.mark.parametrize("instance", ["random500", "powerlaw1000"])
 def test_a_polish_of_16_sweeps_fails(worse, instance):
     assert worse(instance, "sketchycgal", 0.1) == set()
     assert worse(instance, "sketchycgal", 0.1, polish=16) == {"cut"}
