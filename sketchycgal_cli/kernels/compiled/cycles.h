@@ -2,7 +2,7 @@
 #include "dispatch.h"
 
 /* A vertex in a tree of shortest paths. It is reached from `parent` by `step`, and its path leaves
-   the root through `branch`. All is zero between searches. */
+   the root through `branch`. Its `state` is UNSEEN between searches. */
 typedef struct {
     float distance;
     int32_t parent, step, branch, hops;

@@ -60,17 +60,20 @@ def prove_by_cycles(
     return replace(proof, proved=proof.proved + offset + float(drift), limit=proof.limit + offset)
 
 
-def last_cut_weight(adjacency: scipy.sparse.csr_matrix, bound: float) -> float:
-    """Round `bound` down as far as whole weights allow.
+def common_divisor(adjacency: scipy.sparse.csr_matrix) -> float:
+    """Return a number of which every cut's weight is a multiple, or 0.
 
     A cut weighs the degrees on one side, less twice the weights within that side.
     """
     weights = adjacency.data
     if np.any(2 * weights % 1) or np.max(abs(adjacency).sum(axis=1)) >= 2**51:
-        return bound if np.any(weights % 1) else float(math.floor(bound))
+        return 0.0 if np.any(weights % 1) else 1.0
     terms = np.append(2 * adjacency @ np.ones(adjacency.shape[0]), 4 * weights).astype(np.int64)
-    step = int(np.gcd.reduce(terms)) / 2
-    return bound - bound % step if step else bound
+    return int(np.gcd.reduce(terms)) / 2
+
+
+def last_multiple(bound: float, divisor: float) -> float:
+    return bound - bound % divisor if divisor else bound
 
 
 def _next_vertices(cycles: CycleProof) -> np.ndarray:

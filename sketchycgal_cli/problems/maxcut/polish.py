@@ -5,7 +5,6 @@ The constants were tuned on Gset at 2e4 sweeps, and on a torus of a million vert
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -108,6 +107,8 @@ class _Breeder:
         threads = min(len(tasks), threads_for(self._sweeps * sweep_work(self._graph) // 25))
         if threads == 1:
             return [task(rng) for task, rng in zip(tasks, generators, strict=True)]
+        from concurrent.futures import ThreadPoolExecutor
+
         with ThreadPoolExecutor(threads) as pool:
             return list(pool.map(lambda task, rng: task(rng), tasks, generators))
 

@@ -12,7 +12,8 @@ import scipy.sparse
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.claims import Claims
 from sketchycgal_cli.problems.maxcut.cycle_verification import (
-    last_cut_weight,
+    common_divisor,
+    last_multiple,
     malformed,
     prove_by_cycles,
 )
@@ -79,14 +80,15 @@ def verify_claims(graph: Graph, claims: Claims) -> Verdict:
                 f"the cycles are claimed to bound every cut by {claimed!r}, "
                 f"but they prove nothing under {tightened.limit!r}"
             )
-    follows = last_cut_weight(adjacency, claimed)
+    divisor = common_divisor(adjacency)
+    follows = last_multiple(claimed, divisor)
     if claims.cut_bound is not None and claims.cut_bound < max(follows, cut - allowance):
         failures.append(
             f"no cut is claimed to weigh over {claims.cut_bound!r}, "
             f"but the evidence allows {max(follows, cut)!r}"
         )
     proved = min(upper.proved, tightened.proved if tightened else math.inf)
-    cut_bound = last_cut_weight(adjacency, proved)
+    cut_bound = last_multiple(proved, divisor)
     # A bound that was rounded down to a whole number has no use for an allowance.
     leeway = allowance if cut_bound == proved else 0.0
     return Verdict(

@@ -27,9 +27,10 @@ def prove_cut_bound(
     D^(-1/2) (diag(y) - L/4) D^(-1/2). Then diag(y - m D) - L/4 is psd, so the optimum is at most
     sum(y) - m trace(D). The scaling keeps hubs from drowning the rest of the spectrum.
     """
-    positive_weight = float(np.maximum(adjacency.data, 0).sum()) / 2
+    plain = prove_by_positive_weights(adjacency, claim, allowance)
+    positive_weight = plain.proved
     if claim >= positive_weight - allowance / 2 or not positive_weight:
-        return prove_by_positive_weights(adjacency, claim, allowance)
+        return plain
 
     # One part each goes to the solver's rounding of y, to its rounding of the eigenvalue, and to
     # ours. The fourth keeps the final comparison clear of the edge.

@@ -25,7 +25,7 @@ from sketchycgal_cli.solver.result import Result
 
 # A step holds twice an edge's number in 31 bits.
 _MOST_EDGES = 2**30 - 1
-# The peak beyond a plain run's, with a full pool of cycles.
+# An estimate of the peak beyond a plain run's, with a full pool of cycles.
 _BYTES_PER_EDGE = 400
 _BYTES_PER_VERTEX_AND_THREAD = 24
 
@@ -56,11 +56,11 @@ def tighten(
     ledger = Ledger(cut, relaxed.upper_bound / unit, attainable, control)
     if not ledger.done:
         with threads_of_run(settings.threads):
-            _lower_bound(Edges(ordered.graph), ledger, relaxed, unit, settings, risk)
+            _solve_programs(Edges(ordered.graph), ledger, relaxed, unit, settings, risk)
     return ledger.cut, attainable(ledger.bound) * unit, _proof(ordered, ledger)
 
 
-def _lower_bound(
+def _solve_programs(
     edges: Edges, ledger: Ledger, relaxed: Result, unit: float, settings: CutSettings, risk: Risk
 ) -> None:
     rng = generator(settings.seed, Stream.TIGHTENING)
