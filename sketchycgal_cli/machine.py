@@ -3,10 +3,11 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import TypeVar
 
 from sketchycgal_cli.errors import TooLargeError
 
@@ -23,7 +24,7 @@ _ENTRIES_PER_THREAD = 400_000
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUP = Path("/proc/self/cgroup")
 
-
+_Result = TypeVar("_Result")
 _RUN_THREADS: ContextVar[Callable[[], int]] = ContextVar("run_threads")
 
 
@@ -57,6 +58,15 @@ def threads_for(entries: int, requested: int | None = None) -> int:
     if entries < 2 * _ENTRIES_PER_THREAD:
         return 1
     return min(thread_count(requested), entries // _ENTRIES_PER_THREAD)
+
+
+def threaded_map(threads: int, work: Callable[..., _Result], *arguments: Iterable) -> list[_Result]:
+    if threads == 1:
+        return list(map(work, *arguments))
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, *arguments))
 
 
 def usable_cores() -> int:

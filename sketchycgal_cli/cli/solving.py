@@ -1,8 +1,8 @@
 """What every solving command does: take flags and a config, run each input, print and exit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,7 +11,7 @@ from sketchycgal_cli.cli.parameters import KindType, given_values, to_parameter
 from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.kinds import FILE
-from sketchycgal_cli.report.progress import progress_bar
+from sketchycgal_cli.report.progress import Display, progress_bar
 from sketchycgal_cli.report.record import Record, is_finished, to_json
 from sketchycgal_cli.report.summary import summarize
 from sketchycgal_cli.report.writers import check_output, write_record
@@ -20,9 +20,6 @@ from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import Watcher, perform
 from sketchycgal_cli.runs.problem import ProblemKind
 from sketchycgal_cli.runs.run import Run, make_run, require_outputs, require_separate_files
-
-if TYPE_CHECKING:
-    from sketchycgal_cli.solver.result import Progress
 
 EXIT_FAILED = 1
 EXIT_NOT_CONVERGED = 3
@@ -169,6 +166,6 @@ class _Terminal(Watcher):
         about = f"{self._run.instance}: " if self._several and not general else ""
         click.echo(f"Warning: {about}{warning}", err=True)
 
-    def progress(self) -> AbstractContextManager[Callable[["Progress"], object]]:
+    def progress(self) -> AbstractContextManager[Display]:
         tolerance = self._run.values["tol"]
         return progress_bar(self._run.instance, tolerance=tolerance, quiet=self._quiet)

@@ -4,7 +4,8 @@ import contextlib
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -17,13 +18,23 @@ _LEAST_BAR_COLUMNS = len(" 100%|#| 1:00:00")
 _USUAL_COLUMNS = 79
 
 
+class Display:
+    """A progress callback. This one shows nothing."""
+
+    def __call__(self, progress: "Progress") -> None:
+        """Show an iteration."""
+
+    def announce(self, activity: str) -> None:
+        """Show what goes on after the last iteration."""
+
+
 @contextlib.contextmanager
 def progress_bar(
     label: str = "", *, tolerance: float = 0.1, quiet: bool = False
-) -> Iterator[Callable[["Progress"], None]]:
-    """Yield a progress callback. It draws only if standard error is a terminal."""
+) -> Iterator[Display]:
+    """It draws only if standard error is a terminal."""
     if quiet or not sys.stderr.isatty():
-        yield lambda progress: None
+        yield Display()
         return
     with contextlib.closing(_Bar(label, tolerance)) as bar:
         yield bar
@@ -39,7 +50,7 @@ def new_bar(**options: Any) -> Any:
     return tqdm(leave=False, **options)
 
 
-class _Bar:
+class _Bar(Display):
     """Fills as the larger error falls to the tolerance, on a logarithmic scale."""
 
     def __init__(self, label: str, tolerance: float) -> None:
@@ -47,6 +58,7 @@ class _Bar:
         self._tolerance = tolerance
         self._worst = tolerance
         self._drawn: Any = None
+        self._made_at = time.monotonic()
 
     def __call__(self, progress: "Progress") -> None:
         share = self._share(max(progress.infeasibility, progress.gap, self._tolerance))
@@ -59,6 +71,18 @@ class _Bar:
         else:
             self._drawn.bar_format = self._layout(progress)
             self._drawn.update(max(0.0, share - self._drawn.n))
+
+    def announce(self, activity: str) -> None:
+        if self._drawn is None:
+            if time.monotonic() - self._made_at < _DELAY_SECONDS:
+                return
+            self._drawn = new_bar(total=1, bar_format="{desc}")
+        room = (self._drawn.ncols or _USUAL_COLUMNS) - len(" [1:00:00]")
+        parts = f"{self._label}: {activity}".split(", ")
+        while len(parts) > 1 and len(", ".join(parts)) > room:
+            parts.pop()
+        self._drawn.bar_format = "{desc} [{elapsed}]"
+        self._drawn.set_description_str(", ".join(parts))
 
     def _layout(self, progress: "Progress") -> str:
         """Drop whole parts until the line fits: tqdm would cut 5.0e-03 to 5.0."""

@@ -12,6 +12,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.report.memory import PeakMemory
+from sketchycgal_cli.report.progress import Display
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.history import RunHistory
 from sketchycgal_cli.runs.interrupts import Interrupts
@@ -38,8 +39,8 @@ class Watcher:
     def warn(self, warning: str) -> None:
         """Take a warning as soon as it is known. The record holds it too."""
 
-    def progress(self) -> AbstractContextManager[Callable[["Progress"], object]]:
-        return nullcontext(lambda progress: None)
+    def progress(self) -> AbstractContextManager[Display]:
+        return nullcontext(Display())
 
 
 def perform(run: Run, watcher: Watcher | None = None) -> Record:
@@ -116,7 +117,9 @@ class _Performance:
                 self._warn([hint])
 
         with history, self._watcher.progress() as show:
-            outcome = instance.solve(self._control([history, show, advise], checkpoint))
+            control = self._control([history, show, advise], checkpoint)
+            control.announce = show.announce
+            outcome = instance.solve(control)
         self._warn(history.warnings)
         if checkpoint is not None:
             self.fields["resumed"] = resumes

@@ -51,7 +51,10 @@ class Checkpoint(Protocol):
 
 
 class Control:
-    """The clock, the callback and the stop request of one solve."""
+    """The clock, the callbacks and the stop request of one solve.
+
+    `announce` takes a few words on work that has no iterations to report.
+    """
 
     def __init__(
         self,
@@ -59,6 +62,7 @@ class Control:
         callback: Callable[[Progress], object] | None = None,
         checkpoint: Checkpoint | None = None,
     ) -> None:
+        self.announce: Callable[[str], object] = lambda activity: None
         self.report: Callable[[Progress], object] = callback or (lambda progress: None)
         self.checkpoint = checkpoint
         self._started = time.perf_counter()

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sketchycgal_cli.machine import threads_for
+from sketchycgal_cli.machine import threaded_map, threads_for
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 _ENTRIES_AT_ONCE = 2**16
@@ -23,14 +23,9 @@ def stretches(rows: int, columns: int) -> Iterator[slice]:
 def over_stretches(work: Callable[[slice], _Part], spans: Sequence[slice]) -> list[_Part]:
     """Return what `work` gives for each of the `spans`, which threads share if there are many."""
     threads = threads_for(len(spans) * _ENTRIES_AT_ONCE // 8)
-    if threads == 1:
-        return list(map(work, spans))
-    from concurrent.futures import ThreadPoolExecutor
-
     ends = [len(spans) * share // threads for share in range(threads + 1)]
-    with ThreadPoolExecutor(threads) as pool:
-        shares = pool.map(lambda first, last: list(map(work, spans[first:last])), ends, ends[1:])
-        return [part for share in shares for part in share]
+    shares = threaded_map(threads, lambda at, end: list(map(work, spans[at:end])), ends, ends[1:])
+    return [part for share in shares for part in share]
 
 
 def double(dtype: np.dtype) -> np.dtype:

@@ -74,3 +74,17 @@ def test_a_narrow_bar_never_cuts_a_number(monkeypatch, columns, label):
     assert re.search(r"\d%\|.+\| 00:0\d", line)
     whole = ["gap ~5.0e-01", "infeasibility 2.5e-01", "iteration 12345"]
     assert line.split(", ")[1:] == whole[: (columns >= 39) + (columns >= 60) + (columns >= 79)]
+
+
+@pytest.mark.parametrize(
+    ("columns", "end"), [(79, "G1: tightening, 0.125% short"), (30, "G1: tightening")]
+)
+def test_an_activity_takes_the_place_of_the_bar(monkeypatch, columns, end):
+    screen = io.StringIO()
+    screen.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setattr(progress, "new_bar", functools.partial(progress.new_bar, ncols=columns))
+    with progress_bar("G1") as show:
+        show(step(3))
+        show.announce("tightening, 0.125% short")
+        assert screen.getvalue().split("\r")[-1].startswith(f"{end} [00:0")

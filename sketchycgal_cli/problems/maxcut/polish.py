@@ -1,16 +1,15 @@
 """Improve rounded cuts: anneal them, recombine the results, and end in a local optimum.
 
-The constants were tuned on Gset at 2e4 sweeps, and on a torus of a million vertices.
+The constants were tuned on Gset at 2e4 to 5e5 sweeps, and on a torus of a million vertices.
 """
 
-import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.machine import threads_for
+from sketchycgal_cli.machine import threaded_map, threads_for
 from sketchycgal_cli.problems.maxcut.annealing import HOT, REPLICAS, Annealer, sweep_work
 from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
 from sketchycgal_cli.problems.maxcut.reductions import Reduction
@@ -23,8 +22,9 @@ _MOST_SWEEPS_PER_VERTEX = 100
 # The sweeps are split into up to so many coolings, if each gets this many.
 _COOLINGS = 12
 _SWEEPS_TO_SPLIT = 1600
-# One cooling of more sweeps per vertex than this gains less than several shorter ones.
-_LONGEST_COOLING = 8
+# One cooling of more sweeps per vertex than this gains less than several shorter ones. Slow
+# coolings all end in the widest basin, which need not be the deepest.
+_LONGEST_COOLING = 2
 # This share of the coolings reheat the best cut, half of them at a time, to such temperatures.
 _REHEATED = 1 / 3
 _WARM = (0.15, 0.3)
@@ -75,8 +75,8 @@ class _Breeder:
     ) -> None:
         self._graph, self._rng, self._control = graph, rng, control
         self._annealer = Annealer(graph, control, scale)
-        needed = math.ceil(sweeps / max(_LONGEST_COOLING * graph.size, _SWEEPS_TO_SPLIT))
-        self._coolings = max(needed, min(sweeps // _SWEEPS_TO_SPLIT, _COOLINGS))
+        needed = sweeps // max(_LONGEST_COOLING * graph.size, _SWEEPS_TO_SPLIT)
+        self._coolings = max(1, needed, min(sweeps // _SWEEPS_TO_SPLIT, _COOLINGS))
         self._sweeps = sweeps // self._coolings
 
     def run(self, starts: list[Cut]) -> Cut:
@@ -105,12 +105,7 @@ class _Breeder:
     def _perform(self, tasks: list[_Task]) -> list[Cut]:
         generators = map(np.random.default_rng, self._rng.integers(2**63, size=len(tasks)).tolist())
         threads = min(len(tasks), threads_for(self._sweeps * sweep_work(self._graph) // 25))
-        if threads == 1:
-            return [task(rng) for task, rng in zip(tasks, generators, strict=True)]
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(lambda task, rng: task(rng), tasks, generators))
+        return threaded_map(threads, lambda task, rng: task(rng), tasks, generators)
 
     def _cooling(self, starts: list[Cut], heat: float, *kept: Cut) -> _Task:
         def task(rng: np.random.Generator) -> Cut:

@@ -56,6 +56,9 @@ def solve_maxcut(
     if settings.tighten:
         best, cut_bound, cycle_proof = tighten(ordered, relaxed, best, settings, control, risk)
         cuts["tightened"] = best
+    if control.stop_reason() is Status.INTERRUPTED and relaxed.status is not Status.INTERRUPTED:
+        late = "the interrupt came after the relaxation's solve, and cut short the work on the cut"
+        relaxed = replace(relaxed, warnings=(*relaxed.warnings, late))
     upper_bound = relaxed.upper_bound
     if trivial and best.weight * unit > upper_bound:
         # A cut of every positive edge sums the same weights in another order, so roundoff differs.
@@ -149,6 +152,7 @@ def _round(
         cuts["hyperplane"] = found[0]
         starts = rounding.best_of(starts + found, REPLICAS)
     if sweeps and not control.overdue():
+        control.announce("polishing the cut")
         rng = generator(settings.seed, Stream.POLISH)
         cuts["polished"] = search(graph, starts, sweeps, rng, control)
     return cuts

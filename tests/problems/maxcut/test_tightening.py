@@ -118,6 +118,21 @@ def test_a_graph_that_cannot_fit_is_refused_before_the_solve(monkeypatch):
         solve(cycle(5), Control(callback=pytest.fail), tighten=True)
 
 
+def test_an_interrupt_after_the_solve_is_told_in_a_warning():
+    control, activities = Control(), []
+
+    def announce(activity):
+        activities.append(activity)
+        if "tightening" in activity:
+            control.interrupt()
+
+    control.announce = announce
+    result = solve(random_weights(30, 0.3), control, tighten=True, polish_sweeps=5)
+    assert activities[0] == "polishing the cut"
+    assert (result.status, result.optimal) == ("converged", False)
+    assert "cut short the work on the cut" in result.warnings[-1]
+
+
 def test_a_model_is_proved():
     terms = random_terms(12, seed=3)
     matrix = np.zeros((12, 12))

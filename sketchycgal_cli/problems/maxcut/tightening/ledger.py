@@ -38,6 +38,11 @@ class Ledger:
     def offer_bound(self, bound: float, evidence: Evidence) -> None:
         if bound < self.bound:
             self.bound, self.evidence = bound, evidence
+            self.announce()
+
+    def announce(self) -> None:
+        short = 1 - self.cut.weight / self.bound if self.bound > 0 else 0.0
+        self.control.announce(f"tightening, the cut is at worst {short:.3%} short")
 
     def closes(self, bound: float) -> bool:
         """Say whether this bound would leave nothing to prove, or nothing but roundoff."""

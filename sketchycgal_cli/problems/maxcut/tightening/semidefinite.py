@@ -84,62 +84,88 @@ def solve_semidefinite(
     pairs = size * (size - 1) // 2 if small else len(sparse)
     if work_of(pairs) > most or 16 * FACTOR_COPIES * rank * size > usable_memory():
         return
-    edges = Edges(all_pairs(sparse.graph)) if small else sparse
-    own = pair_numbers(size, sparse.tails, sparse.heads) if small else np.arange(pairs, dtype="i")
-    function, search = _Lagrangian(edges, rank), CycleSearch(sparse, ledger)
-    point = _first_point(relaxed.U * np.sqrt(relaxed.eigenvalues), rank, rng)
-    function(point, np.empty_like(point))
-    scale, estimates = float(np.abs(sparse.weights).mean()), []
-    sizes = np.sqrt(np.bincount(np.append(sparse.tails, sparse.heads), minlength=size) + 1.0)
-    scales = np.repeat((1 / (scale * sizes)).astype(np.float32), rank)
-    cycles, checked = Cycles(), 0
+    start = _first_point(relaxed.U * np.sqrt(relaxed.eigenvalues), rank, rng)
+    rounds = _Rounds(sparse, start, ledger, work_of(pairs), with_all_pairs=small)
+    estimates, checked = [], 0
     for count in itertools.count(1):
-        found = search.violated(function.values[own], ledger.cut.sides, rng)
-        found = replace(found, steps=2 * own[found.steps >> 1] + (found.steps & 1))
-        if small:
-            worst = violated_triangles(point.reshape(size, rank), tuning.TRIANGLES * size)
-            found, ledger.work = Cycles.joined(found, worst), ledger.work + size**3 / 10
-        function.cycles = cycles.with_new(found, tuning.most_steps(len(sparse)))
-        function.penalties, function.calls = scale / function.cycles.lengths, 0
         try:
-            point = minimize(function, point, scales, tuning.STEPS, ledger.control.poll)
+            estimates.append(rounds.advance(rng))
         except Stopped:
             break
-        function(point, np.empty_like(point))
-        ledger.work += function.calls * (work_of(pairs) + 3 * len(function.cycles.steps))
-        cycles = replace(function.cycles, multipliers=function.multipliers)
-        cycles = cycles.where(cycles.multipliers > 0)
-        # This is the Lagrangian at V, and the bound would be its maximum over all V.
-        values = function.values
-        estimates.append(float(edges.weights @ values + cycles.multipliers @ cycles.slacks(values)))
         due = count >= 2 * checked + tuning.PATIENCE
         if due or (ledger.closes(estimates[-1]) and count > 1.2 * checked + 1):
-            _certify(edges, cycles, point.reshape(size, rank), estimates[-1], ledger, risk, rng)
+            _certify(rounds, estimates[-1], ledger, risk, rng)
             checked = count
         if ledger.done or ledger.stalled(estimates):
             break
     if len(estimates) > checked and not ledger.closes(ledger.bound):
-        _certify(edges, cycles, point.reshape(size, rank), estimates[-1], ledger, risk, rng)
+        _certify(rounds, estimates[-1], ledger, risk, rng)
+
+
+class _Rounds:
+    """The `factor` and the `cycles` on the `edges`. A step of L-BFGS costs `step_work` at least."""
+
+    def __init__(
+        self,
+        sparse: Edges,
+        factor: np.ndarray,
+        ledger: Ledger,
+        step_work: float,
+        *,
+        with_all_pairs: bool,
+    ) -> None:
+        size, rank = factor.shape
+        self.edges, self._own = sparse, np.arange(len(sparse), dtype="i")
+        if with_all_pairs:
+            self.edges = Edges(all_pairs(sparse.graph))
+            self._own = pair_numbers(size, sparse.tails, sparse.heads)
+        self.factor, self.cycles = factor, Cycles()
+        self._ledger, self._step_work, self._with_all_pairs = ledger, step_work, with_all_pairs
+        self._function, self._search = _Lagrangian(self.edges, rank), CycleSearch(sparse, ledger)
+        self._function(factor.ravel(), np.empty(factor.size))
+        self._scale = float(np.abs(sparse.weights).mean())
+        sizes = np.sqrt(np.bincount(np.append(sparse.tails, sparse.heads), minlength=size) + 1.0)
+        self._scales = np.repeat((1 / (self._scale * sizes)).astype(np.float32), rank)
+
+    def advance(self, rng: np.random.Generator) -> float:
+        """Return the Lagrangian at the new V. The bound would be its maximum over all V."""
+        function, ledger = self._function, self._ledger
+        pool = self.cycles.with_new(self._violated(rng), tuning.most_steps(len(self._own)))
+        function.cycles, function.penalties, function.calls = pool, self._scale / pool.lengths, 0
+        start, poll = self.factor.ravel(), ledger.control.poll
+        point = minimize(function, start, self._scales, tuning.STEPS, poll)
+        function(point, np.empty_like(point))
+        ledger.work += function.calls * (self._step_work + 3 * len(pool.steps))
+        self.factor = point.reshape(self.factor.shape)
+        self.cycles = replace(pool, multipliers=function.multipliers).where(
+            function.multipliers > 0
+        )
+        slack = self.cycles.multipliers @ self.cycles.slacks(function.values)
+        return float(self.edges.weights @ function.values + slack)
+
+    def _violated(self, rng: np.random.Generator) -> Cycles:
+        own, size = self._own, len(self.factor)
+        found = self._search.violated(self._function.values[own], self._ledger.cut.sides, rng)
+        found = replace(found, steps=2 * own[found.steps >> 1] + (found.steps & 1))
+        if not self._with_all_pairs:
+            return found
+        self._ledger.work += size**3 / 10
+        return Cycles.joined(found, violated_triangles(self.factor, tuning.TRIANGLES * size))
 
 
 def _first_point(start: np.ndarray, rank: int, rng: np.random.Generator) -> np.ndarray:
     factor = rng.standard_normal((len(start), rank)) * (tuning.NOISE / math.sqrt(rank))
     factor[:, : start.shape[1]] += start[:, :rank]
-    return factor.ravel()
+    return factor
 
 
 def _certify(
-    edges: Edges,
-    cycles: Cycles,
-    factor: np.ndarray,
-    estimate: float,
-    ledger: Ledger,
-    risk: Risk,
-    rng: np.random.Generator,
+    rounds: _Rounds, estimate: float, ledger: Ledger, risk: Risk, rng: np.random.Generator
 ) -> None:
-    """Bound the reweighted graph's plain relaxation, by the hybrid method from this `factor`."""
+    """Bound the reweighted graph's plain relaxation, by the hybrid method from the factor."""
     if estimate >= ledger.bound:
         return
+    edges, cycles, factor = rounds.edges, rounds.cycles, rounds.factor
     weights, offset = cycles.reweighted(edges.weights), cycles.offset(edges.weights)
     ledger.offer_bound(offset + float(weights.clip(0).sum()), Evidence(edges, cycles, None))
     if not weights.max() > 0:

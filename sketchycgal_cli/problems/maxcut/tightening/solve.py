@@ -55,6 +55,7 @@ def tighten(
     attainable = functools.partial(round_down, step=cut_step(ordered) / unit)
     ledger = Ledger(cut, relaxed.upper_bound / unit, attainable, control)
     if not ledger.done:
+        ledger.announce()
         with threads_of_run(settings.threads):
             _solve_programs(Edges(ordered.graph), ledger, relaxed, unit, settings, risk)
     return ledger.cut, attainable(ledger.bound) * unit, _proof(ordered, ledger)
