@@ -1,5 +1,6 @@
 """Make or repair .venv for scripts/run and scripts/test. One that works is left as it is."""
 
+import contextlib
 import fcntl
 import hashlib
 import re
@@ -11,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 KERNELS = ROOT / "sketchycgal_cli" / "kernels" / "compiled"
+LOCK = ROOT / ".venv.lock"
 UNFINISHED = VENV / ".installing"
 STAMP = VENV / ".ready-run"
 
@@ -110,11 +112,17 @@ def require(purpose: str, *command: str | Path) -> None:
         sys.exit(f"Error: could not {purpose}; fix the cause above and run this again")
 
 
+def prepare_in_turn(profile: str) -> None:
+    """Commands that start side by side take turns, and all but the first find nothing to do."""
+    # NFS locks only a file that is open for writing, and some file systems have no locks at all.
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            fcntl.flock(stack.enter_context(open(LOCK, "a")), fcntl.LOCK_EX)
+        prepare(profile)
+
+
 if __name__ == "__main__":
-    # Commands that start side by side take turns, and all but the first find nothing to do.
-    with open(__file__) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            prepare(sys.argv[1])
-        except KeyboardInterrupt:
-            sys.exit(130)
+    try:
+        prepare_in_turn(sys.argv[1])
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,5 +1,7 @@
 """When scripts/run and scripts/test install, with pip itself left out."""
 
+import errno
+import fcntl
 import importlib.util
 import os
 
@@ -61,3 +63,22 @@ def test_new_requirements_or_a_broken_install_reinstall(checkout, changed):
     checkout.prepare("run")
     assert checkout.installs == [checkout.ROOT]
     assert not checkout.UNFINISHED.exists()
+
+
+def test_the_lock_is_one_that_nfs_gives(checkout, monkeypatch):
+    modes = []
+    monkeypatch.setattr(
+        fcntl, "flock", lambda file, kind: modes.append(fcntl.fcntl(file, fcntl.F_GETFL))
+    )
+    checkout.prepare_in_turn("dev")
+    assert [mode & os.O_ACCMODE for mode in modes] == [os.O_WRONLY]
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, 524])
+def test_a_file_system_with_no_locks_still_installs(checkout, monkeypatch, number):
+    def refuse(file, kind):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    checkout.prepare_in_turn("dev")
+    assert checkout.installs == ["pytest"]

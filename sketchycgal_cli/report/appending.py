@@ -1,14 +1,12 @@
 """A file of lines that several processes add to, and that stays whole if one of them dies."""
 
 import contextlib
-import errno
 import fcntl
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _SEARCH_BYTES = 1 << 16
 
 
@@ -54,12 +52,10 @@ def repair_last_line(file: BinaryIO, is_whole: Callable[[bytes], bool]) -> None:
 
 
 def _lock(file: BinaryIO) -> None:
-    try:
+    # Each file system without locks has its own error number for that, such as Cray's 524. A
+    # result is better kept than refused.
+    with contextlib.suppress(OSError):
         fcntl.flock(file, fcntl.LOCK_EX)
-    except OSError as error:
-        # Some cluster file systems have no locks, and a result is better kept than refused.
-        if error.errno not in _NO_LOCKS:
-            raise
 
 
 def _still_named(file: BinaryIO, path: str | Path) -> bool:

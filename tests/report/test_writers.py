@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import resource
 import signal
@@ -159,3 +160,15 @@ def test_a_foreign_file_is_left_alone(tmp_path, name, content):
 def test_bad_paths_are_refused_up_front(tmp_path, name, count, cause):
     with pytest.raises(OutputError, match=cause):
         check_output(tmp_path / name, count)
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOTSUP, 45, 524])
+@pytest.mark.parametrize("name", ["records.jsonl", "records.csv"])
+def test_a_file_system_with_no_locks_keeps_the_record(tmp_path, monkeypatch, name, number):
+    def refuse(file, kind):
+        raise OSError(number, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    for _ in range(2):
+        write_record(str(tmp_path / name), QAP)
+    assert [record["cost"] for record in read_records(str(tmp_path / name))] == [578, 578]
