@@ -17,9 +17,11 @@ from sketchycgal_cli.report.table import format_table
 COMMAND = str(Path(sys.executable).with_name("sketchycgal"))
 
 
-def solve(*words: object, backend: str = "compiled") -> list[Record]:
+def solve(
+    *words: object, backend: str = "compiled", program: Sequence[str] = (COMMAND,)
+) -> list[Record]:
     """Run the command in a fresh process, and return its records."""
-    command = [COMMAND, *map(str, words), "--json", "--quiet"]
+    command = [*program, *map(str, words), "--json", "--quiet"]
     environment = os.environ | {"SKETCHYCGAL_BACKEND": backend}
     output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
     return [json.loads(line) for line in output.splitlines()]

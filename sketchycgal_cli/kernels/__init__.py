@@ -15,6 +15,7 @@ from sketchycgal_cli.kernels import twins
 
 BACKEND_VARIABLE = "SKETCHYCGAL_BACKEND"
 _PACKAGES = {"compiled": f"{__name__}.compiled", "numpy": f"{__name__}.twins"}
+_FAILURES = os.path.join(os.path.dirname(__file__), "compiled", "build-failures.txt")
 _LOADED: ContextVar[dict[str, ModuleType]] = ContextVar("loaded_kernels")
 
 # OpenMP reads this when it loads. Spinning threads would slow a second solve on the same cores.
@@ -27,7 +28,7 @@ def backend() -> str:
     if wanted not in ("", *_PACKAGES):
         raise SettingsError(f"{BACKEND_VARIABLE} must be 'compiled' or 'numpy', not {wanted!r}")
     if wanted == "compiled" and not _built():
-        raise SettingsError(f"{BACKEND_VARIABLE} is 'compiled', but the kernels are not built")
+        raise SettingsError(f"{BACKEND_VARIABLE} is 'compiled', but {_why_not_built()}")
     return wanted or ("compiled" if _built() else "numpy")
 
 
@@ -36,9 +37,22 @@ def fallback_warning() -> str | None:
     if _built() or os.environ.get(BACKEND_VARIABLE):
         return None
     return (
-        "the compiled kernels are not built, so the slower NumPy backend runs; reinstall with a "
-        f"C compiler, or set {BACKEND_VARIABLE}=numpy to silence this"
+        f"the slower NumPy backend runs, as {_why_not_built()}; mend that and reinstall, or set "
+        f"{BACKEND_VARIABLE}=numpy to silence this"
     )
+
+
+def _why_not_built() -> str:
+    try:
+        with open(_FAILURES, errors="replace") as lines:
+            failures = sorted(line.strip().split(": ", 1) for line in lines)
+    except OSError:
+        failures = []
+    if not failures:
+        return "the compiled kernels are not built, which takes a C compiler"
+    name, cause = failures[0][0], failures[0][-1]
+    others = f" and {len(failures) - 1} more" if failures[1:] else ""
+    return f"the kernel {name}{others} failed to build ({cause})"
 
 
 def load(name: str) -> ModuleType:

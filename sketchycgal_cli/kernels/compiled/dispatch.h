@@ -1,5 +1,5 @@
 /* The kernels are built for a generic CPU. Where the loader can choose between versions of a
-   function, those marked DISPATCHED also get one for AVX2 with FMA. */
+   function, those marked DISPATCHED also get one for AVX2. */
 #ifndef SKETCHYCGAL_DISPATCH_H
 #define SKETCHYCGAL_DISPATCH_H
 
@@ -7,10 +7,13 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+#if !defined(__x86_64__) || !defined(__GLIBC__) || !__has_attribute(target_clones)
+#define DISPATCHED static
+#elif !defined(__clang__) && __GNUC__ >= 12
 #define DISPATCHED static __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
-#define DISPATCHED static
+/* Other compilers take only one feature for a version, so they go without FMA. */
+#define DISPATCHED static __attribute__((target_clones("avx2", "default")))
 #endif
 
 #define INLINE static inline __attribute__((always_inline))

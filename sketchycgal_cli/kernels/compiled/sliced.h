@@ -34,12 +34,19 @@ typedef double VECTOR_OF(double, 4) four_doubles;
 typedef uint32_t VECTOR_OF(uint32_t, 4) four_words;
 typedef uint16_t VECTOR_OF(uint16_t, 4) four_halves;
 
+/* GCC has had the conversion of whole vectors since version 9. */
+#if defined(__clang__) || __GNUC__ >= 9
+#define CONVERT_FOUR(v, type) __builtin_convertvector(v, type)
+#else
+#define CONVERT_FOUR(v, type) ((type){(v)[0], (v)[1], (v)[2], (v)[3]})
+#endif
+
 /* A single-precision basis keeps the top 16 bits of each number (bfloat16). */
 #define REAL float
 #define QUAD four_floats
 #define STORED uint16_t
 #define STORE(place, v) \
-    (*(four_halves *)(place) = __builtin_convertvector(((four_words)(v) + 0x8000) >> 16, four_halves))
+    (*(four_halves *)(place) = CONVERT_FOUR(((four_words)(v) + 0x8000) >> 16, four_halves))
 #define ROOT sqrtf
 #define NAME(name) name##_single
 INLINE float widen_single(uint16_t stored) {

@@ -1,7 +1,7 @@
 /* Included by sliced.h once for each precision. */
 
 #define AT(array, index) (*(QUAD *)((array) + (index)))
-#define AS_QUAD(type, place) __builtin_convertvector(*(const type *)(place), QUAD)
+#define AS_QUAD(type, place) CONVERT_FOUR(*(const type *)(place), QUAD)
 #define TOTAL(v) (((double)(v)[0] + (v)[1]) + ((double)(v)[2] + (v)[3]))
 #define FOR_WEIGHT_KIND(matrix, call, ...)                                     \
     ((matrix)->weight_kind == UNIT_WEIGHTS     ? call(UNIT_WEIGHTS, __VA_ARGS__)   \
