@@ -16,13 +16,13 @@ from sketchycgal_cli.runs.interrupts import STOP_SIGNALS
 from sketchycgal_cli.runs.records import failed_record
 from sketchycgal_cli.runs.run import Run
 from sketchycgal_cli.suite.config import Limits
-from sketchycgal_cli.suite.server import describe_exit
+from sketchycgal_cli.suite.server import command_for, describe_exit
 
-# With -m, the working directory could shadow this package or any that it imports.
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; "
-    "from sketchycgal_cli.suite.server import serve; serve()"
-)
+# Dask's nanny sets this for its workers. glibc then maps every large array anew, and a run takes
+# two or three times as long.
+_NOT_INHERITED = "MALLOC_TRIM_THRESHOLD_"
+# Under macOS a process that has loaded NumPy's BLAS, Accelerate, may crash after a fork.
+_FORKS = sys.platform != "darwin"
 
 
 class Runner:
@@ -37,7 +37,7 @@ class Runner:
             self.close()
             self._launch()
         self._run = run
-        request = json.dumps({"run": asdict(run), "limits": asdict(limits)})
+        request = json.dumps({"run": asdict(run), "limits": asdict(limits), "forks": _FORKS})
         # `finish` reports a server that has died.
         with suppress(BrokenPipeError):
             self._requests.write(f"{request}\n".encode())
@@ -67,14 +67,15 @@ class Runner:
         self._server.wait()
 
     def _launch(self) -> None:
+        inherited = {name: value for name, value in os.environ.items() if name != _NOT_INHERITED}
         # The mask is inherited, so Ctrl-C cannot catch the server while it is still importing.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
         try:
             self._server = subprocess.Popen(
-                [sys.executable, "-c", _START, *sys.path],
+                command_for("serve"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | SINGLE_THREADED_BLAS,
+                env=inherited | SINGLE_THREADED_BLAS,
                 pass_fds=self._keep_open,
             )
         finally:

@@ -4,6 +4,7 @@ It reads a request from each line of standard input and answers with a record on
 The end of standard input means that the suite is gone, however that came about. The server holds
 the imports, so a run starts in milliseconds. It never computes, since OpenMP's threads would not
 survive a fork. It starts with the stop signals blocked, and only its runs unblock them.
+Where a fork is not safe, each run is a new interpreter, and does its own imports.
 """
 
 import json
@@ -15,8 +16,11 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NoReturn
+from dataclasses import asdict
+from functools import partial
+from typing import Any, NoReturn
 
 from sketchycgal_cli.report.memory import resident_bytes
 from sketchycgal_cli.report.record import Record, to_json
@@ -34,6 +38,16 @@ class _KilledError(Exception):
     """Why the server ends a run."""
 
 
+def command_for(function: str, *arguments: object) -> list[str]:
+    """Return the command that calls one of this module's functions in a new interpreter."""
+    # With -m, the working directory could shadow this package or any that it imports.
+    program = (
+        "import json, sys; sys.path[:] = sys.argv[2:]; "
+        f"from {__name__} import {function}; {function}(*json.loads(sys.argv[1]))"
+    )
+    return [sys.executable, "-c", program, json.dumps(arguments), *sys.path]
+
+
 def serve() -> None:
     answers = os.dup(1)
     # Whatever a library prints must not pass for an answer.
@@ -42,11 +56,8 @@ def serve() -> None:
         if not line.endswith(b"\n"):
             return
         request = json.loads(line)
-        run = Run(**request["run"])
-        # The run meets the same failure again, and reports it.
-        with suppress(Exception):
-            run.problem.import_modules()
-        record = _in_own_process(run, answers, **request["limits"])
+        run, start = Run(**request["run"]), _fork if request["forks"] else _spawn
+        record = _in_own_process(run, partial(start, run, answers), **request["limits"])
         try:
             _send(answers, record)
         except BrokenPipeError:
@@ -62,16 +73,32 @@ def describe_exit(code: int) -> str:
     return f"crashed with signal {-code} ({signal.strsignal(-code)})"
 
 
+def _fork(run: Run, answers: int, reading: int, writing: int) -> int:
+    # The run meets the same failure again, and reports it.
+    with suppress(Exception):
+        run.problem.import_modules()
+    if (pid := os.fork()) == 0:
+        os.close(answers)
+        os.close(reading)
+        _be_the_run(run, writing)
+    return pid
+
+
+def _spawn(run: Run, answers: int, reading: int, writing: int) -> int:
+    os.set_inheritable(writing, True)
+    return os.posix_spawn(sys.executable, command_for("_spawned", asdict(run), writing), os.environ)
+
+
+def _spawned(run: dict[str, Any], writing: int) -> None:
+    _be_the_run(Run(**run), writing)
+
+
 def _in_own_process(
-    run: Run, answers: int, *, seconds: float | None, memory_mb: float | None
+    run: Run, start: Callable[[int, int], int], *, seconds: float | None, memory_mb: float | None
 ) -> Record:
     reading, writing = os.pipe()
     try:
-        pid = os.fork()
-        if pid == 0:
-            os.close(answers)
-            os.close(reading)
-            _be_the_run(run, writing)
+        pid = start(reading, writing)
     finally:
         os.close(writing)
     try:

@@ -65,7 +65,7 @@ def suite(tmp_path, monkeypatch):
 
 def has_fork_server(worker):
     with suppress(psutil.NoSuchProcess):
-        return any("serve()" in " ".join(child.cmdline()) for child in worker.children())
+        return any("import serve;" in " ".join(child.cmdline()) for child in worker.children())
 
 
 def comparable(folder):

@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import sys
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -139,3 +140,29 @@ def test_two_suites_on_one_folder_take_turns(tmp_path, out):
             assert all(any("waiting" in line for line in each.stderr) for each in both)
         assert [process.wait() for process in both] == [0, 0]
     assert [record["settings"]["seed"] for record in logged(out)] == [0, 1, 2]
+
+
+def test_a_run_does_not_inherit_the_nannys_setting_of_malloc(tmp_path, out):
+    suite = write_suite(tmp_path / "suite.yaml", instances=[endless()])
+    environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536", "KEPT": "yes"}
+    with launched("suite", suite, "--out", out, env=environment) as process:
+        seen = [each.environ() for each in family_once_solving(process, out)]
+    assert [(each["KEPT"], "MALLOC_TRIM_THRESHOLD_" in each) for each in seen] == [
+        ("yes", False)
+    ] * 2
+
+
+def test_where_a_fork_is_unsafe_each_run_is_a_new_interpreter(tmp_path, out):
+    suite = write_suite(tmp_path / "suite.yaml", instances=["c9.txt", endless()])
+    program = (
+        "import sketchycgal_cli.suite.runner as runner, sketchycgal_cli.cli as cli; "
+        "runner._FORKS = False; cli.main()"
+    )
+    with launched("suite", suite, "--out", out, command=[sys.executable, "-c", program]) as process:
+        server, run = family = family_once_solving(process, out)
+        assert "import _spawned;" in " ".join(run.cmdline())
+        assert not any("numpy" in region.path for region in server.memory_maps())
+        process.send_signal(signal.SIGTERM)
+        assert process.wait() == 143
+    wait_until(lambda: all(map(has_ended, family)))
+    assert [record["cut"] for record in logged(out)] == [8]
