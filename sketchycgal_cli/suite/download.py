@@ -3,10 +3,11 @@
 import contextlib
 import gzip
 import http.client
+import os
+import re
 import shutil
 import ssl
 import tarfile
-import tempfile
 import time
 import urllib.error
 import urllib.request
@@ -14,11 +15,12 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from sketchycgal_cli.errors import InputError, SketchyCGALError
 from sketchycgal_cli.formats.atomic import naming_write_errors, replacing
 from sketchycgal_cli.formats.graphs import read_graph
+from sketchycgal_cli.report.appending import locked
 from sketchycgal_cli.report.progress import new_bar
 from sketchycgal_cli.suite.catalogue import Entry
 from sketchycgal_cli.version import __version__
@@ -27,6 +29,8 @@ FIRST_PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 30.0
 _CHUNK_BYTES = 1 << 18
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_RANGE_NOT_SATISFIABLE = 416
+_IDLE_LINE = re.compile(rb"\n[ \t\r]*(?:%[^\n]*)?(?=\n)")
 
 
 class DownloadError(SketchyCGALError):
@@ -70,36 +74,92 @@ def fetch(entry: Entry, folder: Path, transfer: Transfer) -> Path:
 
 
 def _fetch_once(entry: Entry, url: str, path: Path, transfer: Transfer) -> None:
+    """What has arrived stays in a hidden file, from which a later try or command goes on."""
+    kept = path.with_name(f".{path.name}.download")
+    with naming_write_errors(path), locked(kept) as download:
+        resumed, whole = download.seek(0, os.SEEK_END) > 0, False
+        try:
+            if not path.exists():
+                _download(url, download, entry.name, transfer)
+                whole = True
+                _install(entry, download, path)
+        except DownloadError as error:
+            if whole and resumed:
+                raise _PassingError(f"{error}, perhaps as it changed since the last try") from None
+            raise
+        finally:
+            if whole or not os.fstat(download.fileno()).st_size:
+                kept.unlink()
+
+
+def _install(entry: Entry, download: IO[bytes], path: Path) -> None:
+    download.seek(0)
     with replacing(path) as file:
         if entry.source.member is None:
-            file.writelines(_chunks(url, entry.name, transfer))
+            shutil.copyfileobj(download, file, _CHUNK_BYTES)
         else:
-            with tempfile.TemporaryFile(dir=path.parent) as archive:
-                archive.writelines(_chunks(url, entry.name, transfer))
-                archive.seek(0)
-                _unpack(archive, entry.source.member.format(name=entry.name), file)
+            _unpack(download, entry.source.member.format(name=entry.name), file)
         file.flush()
         if fault := _fault(entry, Path(file.name)):
             raise DownloadError(f"the server's file is not {entry.name}: {fault}")
 
 
-def _chunks(url: str, label: str, transfer: Transfer) -> Iterator[bytes]:
-    request = urllib.request.Request(url, headers={"User-Agent": f"sketchycgal/{__version__}"})
-    with (
-        _naming_network_errors(),
-        urllib.request.urlopen(request, timeout=transfer.timeout) as reply,
-    ):
-        length = reply.headers.get("Content-Length", "")
-        total = int(length) if length.isdecimal() else None
-        received = 0
-        hidden = transfer.quiet or None  # None lets tqdm draw on a terminal only.
-        with new_bar(desc=label, total=total, unit="B", unit_scale=True, disable=hidden) as bar:
-            while chunk := reply.read(_CHUNK_BYTES):
-                received += len(chunk)
-                bar.update(len(chunk))
-                yield chunk
-    if total is not None and received < total:
-        raise _PassingError(f"the connection closed after {received:,} of {total:,} bytes")
+def _download(url: str, file: IO[bytes], label: str, transfer: Transfer) -> None:
+    """Add to `file` what it lacks. A server that cannot skip ahead sends all of it again."""
+    for start, chunk in _chunks(url, file.tell(), label, transfer):
+        if start < file.tell():
+            file.truncate(start)
+            file.seek(start)
+        file.write(chunk)
+        file.flush()
+
+
+class _Redirects(urllib.request.HTTPRedirectHandler):
+    """Remembers where a request was sent on to."""
+
+    last: str | None = None
+
+    def redirect_request(self, *arguments: Any) -> urllib.request.Request | None:  # type: ignore[override]
+        self.last = arguments[-1]
+        return super().redirect_request(*arguments)
+
+
+def _chunks(url: str, held: int, label: str, transfer: Transfer) -> Iterator[tuple[int, bytes]]:
+    """Yield the file's pieces, each with its offset: if possible, only those past `held` bytes."""
+    redirects = _Redirects()
+    try:
+        with _naming_network_errors(), _open(url, held, redirects, transfer.timeout) as reply:
+            span = re.match(r"bytes (\d+)-", reply.headers.get("Content-Range", ""))
+            received = min(int(span[1]), held) if span and reply.status == 206 else 0
+            length = reply.headers.get("Content-Length", "")
+            total = received + int(length) if length.isdecimal() else None
+            hidden = transfer.quiet or None  # None lets tqdm draw on a terminal only.
+            sizes = {"initial": received, "total": total, "unit": "B", "unit_scale": True}
+            with new_bar(desc=label, disable=hidden, **sizes) as bar:
+                while chunk := reply.read1(_CHUNK_BYTES):
+                    yield received, chunk
+                    received += len(chunk)
+                    bar.update(len(chunk))
+        if total is not None and received < total:
+            raise _PassingError(f"the connection closed after {received:,} of {total:,} bytes")
+    except DownloadError as error:
+        if redirects.last:
+            raise type(error)(f"it redirects to {redirects.last}, and there: {error}") from None
+        raise
+
+
+def _open(url: str, start: int, redirects: _Redirects, timeout: float) -> Any:
+    headers = {"User-Agent": f"sketchycgal/{__version__}"}
+    if start:
+        headers["Range"] = f"bytes={start}-"
+    try:
+        request = urllib.request.Request(url, headers=headers)
+        return urllib.request.build_opener(redirects).open(request, timeout=timeout)
+    except urllib.error.HTTPError as error:
+        if not (start and error.code == _RANGE_NOT_SATISFIABLE):
+            raise
+        error.close()
+    return _open(url, 0, redirects, timeout)
 
 
 @contextlib.contextmanager
@@ -136,15 +196,30 @@ def _unpack(archive: IO[bytes], name: str, file: IO[bytes]) -> None:
 
 
 def _fault(entry: Entry, path: Path) -> str | None:
-    """Say what is wrong with the file. Without a checksum only its header is read."""
+    """Say what is wrong with the file."""
     if not entry.checksum:
-        with open(path, "rb") as file:
-            header = next((line for line in file if line.strip()[:1] not in b"%"), b"")
-        expected = str(entry.vertices).encode()
-        right_size = header.split()[:1] == [expected]
-        return None if right_size else f"its header does not give {entry.vertices:,} vertices"
+        return _wrong_count(entry, path)
     try:
         graph = read_graph(path, format=entry.source.format).graph
     except InputError as error:
         return str(InputError(error.cause, line=error.line))
     return None if graph.digest == entry.checksum else "its checksum differs"
+
+
+def _wrong_count(entry: Entry, path: Path) -> str | None:
+    """Check a Matrix Market file's counts in little memory, as it may be too large to read."""
+    with open(path, "rb") as file:
+        header = next((line for line in file if line.strip()[:1] not in b"%"), b"").split()
+        if len(header) != 3 or header[:2] != [b"%d" % entry.vertices] * 2:
+            return f"its header does not give {entry.vertices:,} vertices"
+        found, block = 0, b"\n"
+        while more := file.read(_CHUNK_BYTES) + file.readline():
+            block = more
+            found += block.count(b"\n") - len(_IDLE_LINE.findall(b"\n" + block))
+    if not block.endswith(b"\n"):
+        return "it is cut off in its last line"
+    if header[2] != b"%d" % found:
+        return (
+            f"its header promises {header[2].decode(errors='replace')} entries, and it has {found}"
+        )
+    return None

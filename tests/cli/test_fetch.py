@@ -30,13 +30,23 @@ ARCHIVE = archive({"../karate_coord.mtx": b"other", "karate/karate.mtx": MATRIX}
 
 
 class Handler(BaseHTTPRequestHandler):
-    """Gives the next scripted reply: a body, a status, `short` or `silent`."""
+    """Gives the next scripted reply: a body, a status, an address, `short`, `rest` or `silent`."""
 
     def do_GET(self):
         self.server.requests.append(self.path)
         reply = (self.server.replies.get(self.path) or [404]).pop(0)
         if reply == "silent":
             self.server.finished.wait()
+        elif reply == "rest":
+            start = int(self.headers["Range"].removeprefix("bytes=").rstrip("-"))
+            self.send_response(206)
+            self.send_header("Content-Range", f"bytes {start}-{len(GRAPH) - 1}/{len(GRAPH)}")
+            self.end_headers()
+            self.wfile.write(GRAPH[start:])
+        elif isinstance(reply, str) and reply.startswith("http"):
+            self.send_response(301)
+            self.send_header("Location", reply)
+            self.end_headers()
         elif isinstance(reply, int):
             self.send_error(reply)
         else:
@@ -74,7 +84,7 @@ def fetch(server, *arguments):
 
 
 def files(server):
-    return {path.name: path.read_bytes() for path in server.folder.iterdir()}
+    return {path.name: path.read_bytes() for path in server.folder.glob("[!.]*")}
 
 
 def test_passing_failures_are_retried_and_a_kept_file_is_not_fetched_again(server):
@@ -101,6 +111,46 @@ def test_a_failure_leaves_no_file_and_does_not_stop_the_rest(server, replies, me
     assert (result.exit_code, list(files(server))) == (1, ["G2.txt"])
     assert message in result.output
     assert server.requests.count("/G1") == len(replies)
+
+
+@pytest.mark.parametrize("later", [["rest"], [GRAPH], [416, GRAPH], ["moved"]])
+def test_the_next_command_resumes_a_broken_download(server, later):
+    later = [f"{server.url}/elsewhere" if reply == "moved" else reply for reply in later]
+    server.replies = {"/G1": ["short", *later], "/elsewhere": ["rest"]}
+    assert fetch(server, "gset", "G1", "--retries", 0).exit_code == 1
+    assert (server.folder / ".G1.txt.download").read_bytes() == GRAPH[:9]
+    assert fetch(server, "gset", "G1", "--retries", 0).exit_code == 0
+    assert [path.read_bytes() for path in server.folder.iterdir()] == [GRAPH]
+
+
+def test_a_start_that_does_not_fit_the_rest_is_dropped(server):
+    server.folder.mkdir()
+    (server.folder / ".G1.txt.download").write_bytes(b"3 2\n1 3 1")
+    server.replies["/G1"] = ["rest", GRAPH]
+    assert "it changed since the last try" in fetch(server, "gset", "G1").output
+    assert files(server) == {"G1.txt": GRAPH}
+
+
+def test_an_error_names_where_the_request_was_sent_on_to(server):
+    server.replies["/G1"] = [f"{server.url}/second"]
+    assert f"it redirects to {server.url}/second, and there" in fetch(server, "gset", "G1").output
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (MATRIX.replace(b"34 1", b"34 78"), "promises 78 entries, and it has 1"),
+        (MATRIX + b"3 1\n", "promises 1 entries, and it has 2"),
+        (MATRIX.replace(b"34 1", b"34 2") + b"30 1", "cut off in its last line"),
+        (MATRIX.replace(b"34 1", b"34 2") + b"\n% a note\n\n", "and it has 1"),
+    ],
+)
+def test_a_kept_file_with_no_checksum_has_its_entries_counted(server, content, cause):
+    server.folder.mkdir()
+    (server.folder / "karate.mtx").write_bytes(content)
+    result = fetch(server, "dimacs10", "karate")
+    assert (result.exit_code, server.requests) == (1, [])
+    assert cause in result.output
 
 
 def test_a_silent_server_times_out(server):
