@@ -77,6 +77,12 @@ def usable_cores() -> int:
     return min([cores or 1, *(math.ceil(quota / period) for quota, period in quotas)])
 
 
+def launched_ranks() -> int:
+    """Return how many copies of this process MPICH's or Open MPI's launcher has started."""
+    sizes = (os.environ.get(name, "") for name in ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE"))
+    return next((int(size) for size in sizes if size.isdecimal()), 1)
+
+
 def usable_memory() -> int:
     """Return the bytes of physical memory, or a container's limit where that is lower."""
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")

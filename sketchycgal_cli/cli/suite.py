@@ -9,7 +9,7 @@ import click
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.cli.parameters import KindType
-from sketchycgal_cli.cli.solving import exit_code, failure_line
+from sketchycgal_cli.cli.terminal import exit_code, failure_line
 from sketchycgal_cli.kinds import FILE, Kind, whole
 from sketchycgal_cli.report.progress import new_bar
 from sketchycgal_cli.report.record import Record, is_finished

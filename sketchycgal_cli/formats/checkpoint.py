@@ -19,6 +19,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError, OutputError
 from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.checkpoint_migration import FREED_SETTINGS, from_version_1
+from sketchycgal_cli.formats.members import write_member
 from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.solver.control import Snapshot
 
@@ -26,7 +27,7 @@ CHECKPOINT_VERSION = 2
 _FORMAT = "sketchycgal checkpoint"
 _USUAL_INTERVAL_SECONDS = 60.0
 _SHARE_SPENT_SAVING = 0.02
-_ADVICE = "delete it or choose another name to start afresh"
+ADVICE = "delete it or choose another name to start afresh"
 
 
 class CheckpointFile:
@@ -34,7 +35,7 @@ class CheckpointFile:
 
     `settings` are those that must stay the same. Without an `interval` in seconds, saves come
     each minute, or as seldom as keeps them to 2% of the run. A failed save must not cost the
-    solve its result, so it only adds to `warnings`.
+    solve its result, so it only adds to `warnings`. A `fresh` one ignores the file that is there.
     """
 
     def __init__(
@@ -44,16 +45,17 @@ class CheckpointFile:
         instance_sha256: str | None,
         settings: Mapping[str, Any],
         interval: float | None = None,
+        fresh: bool = False,
     ) -> None:
         self.path = os.fspath(path)
         self.warnings: list[str] = []
-        self.resumes = os.path.exists(path)
+        self.resumes = not fresh and os.path.exists(path)
         self._identity = {"sha256": instance_sha256, "backend": kernels.backend(), **settings}
         self._interval = interval
         self._schedule(saving_seconds=0.0)
         if self.resumes:
             with self._opened() as archive:
-                self._header(archive)
+                self.stored_settings = self._header(archive)["identity"]
 
     def load(self) -> Snapshot | None:
         if not self.resumes:
@@ -67,7 +69,6 @@ class CheckpointFile:
         return time.monotonic() >= self._next_save
 
     def save(self, snapshot: Snapshot) -> None:
-        started = time.monotonic()
         header = {
             "format": _FORMAT,
             "version": CHECKPOINT_VERSION,
@@ -75,15 +76,23 @@ class CheckpointFile:
             "arrays": list(snapshot),
         }
         try:
-            with replacing(self.path) as file, zipfile.ZipFile(file, "w") as archive:
-                _write(archive, "header", np.array(json.dumps(header)))
+            with self.timing(), replacing(self.path) as file, zipfile.ZipFile(file, "w") as archive:
+                write_member(archive, "header", np.array(json.dumps(header)))
                 for name, array in snapshot.items():
-                    _write(archive, f"state.{name}", array)
+                    write_member(archive, f"state.{name}", array)
         except OutputError as error:
             self.warnings = [f"the last checkpoint was not saved: {error}"]
         else:
             self.warnings = []
-        self._schedule(saving_seconds=time.monotonic() - started)
+
+    @contextlib.contextmanager
+    def timing(self) -> Iterator[None]:
+        """Schedule the next save by how long the block takes."""
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            self._schedule(saving_seconds=time.monotonic() - started)
 
     def _schedule(self, saving_seconds: float) -> None:
         affordable = max(_USUAL_INTERVAL_SECONDS, saving_seconds / _SHARE_SPENT_SAVING)
@@ -99,7 +108,7 @@ class CheckpointFile:
                 raise
             # A changed byte can surface as nearly any error of zipfile, zlib, NumPy or json.
             except Exception as error:
-                cause = f"the checkpoint is damaged, or is not a checkpoint; {_ADVICE}"
+                cause = f"the checkpoint is damaged, or is not a checkpoint; {ADVICE}"
                 raise InputError(cause, self.path) from error
 
     def _header(self, archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -113,18 +122,12 @@ class CheckpointFile:
             if stored != (wanted := self._identity.get(key)) and key not in FREED_SETTINGS:
                 cause = f"with {key} {_shown(stored)}, not {_shown(wanted)}"
                 cause = "for another input" if key == "sha256" else cause
-                raise InputError(f"the checkpoint was saved {cause}; {_ADVICE}", self.path)
+                raise InputError(f"the checkpoint was saved {cause}; {ADVICE}", self.path)
         return header
 
 
 def _shown(value: object) -> str:
     return "unset" if value is None else str(value)
-
-
-def _write(archive: zipfile.ZipFile, name: str, array: np.ndarray) -> None:
-    """NumPy writes to a member in blocks, so no array is copied whole."""
-    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-        np.lib.format.write_array(member, np.asanyarray(array), allow_pickle=False)
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> np.ndarray:

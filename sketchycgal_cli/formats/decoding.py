@@ -36,13 +36,13 @@ def _legacy_characters() -> dict[int, str]:
 
 def plain_chunks(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Yield the text in an encoding that extends ASCII, with \\n for every newline."""
-    return _unix_newlines(_narrow_chunks(chunks))
+    return unix_newlines(_narrow_chunks(chunks))
 
 
 def _narrow_chunks(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Yield the content with no byte-order mark, and wide encodings turned into UTF-8."""
     first = next(chunks, b"")
-    encoding = _wide_encoding(first)
+    encoding = wide_encoding(first)
     if encoding is None:
         yield first.removeprefix(codecs.BOM_UTF8)
         yield from chunks
@@ -56,7 +56,7 @@ def _narrow_chunks(chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise InputError(f"the {encoding.upper()} text is damaged or cut off") from None
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -68,7 +68,7 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _unix_newlines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+def unix_newlines(chunks: Iterator[bytes]) -> Iterator[bytes]:
     held = b""
     for chunk in chunks:
         if held or b"\r" in chunk:

@@ -11,13 +11,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import IO
 
 from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.background import background
-from sketchycgal_cli.formats.decoding import decode, plain_chunks
+from sketchycgal_cli.formats.decoding import decode, plain_chunks, unix_newlines, wide_encoding
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.machine import usable_memory
+from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 BLOCK_BYTES = 2**20
 BEGINNING_BYTES = 2**20
@@ -29,6 +31,10 @@ FREE_EXPANSION_BYTES = 2**28
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _MAX_COMPRESSION_LAYERS = 3
+
+
+class Indivisible(Exception):
+    """Several ranks cannot read this content in parts. The message says what it is."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,38 @@ class Source:
         self._stored = stored
         self.stored_size = stored.seek(0, os.SEEK_END)
         self._unpack: Callable[[IO[bytes]], IO[bytes]] | None = None
+        self.sums: Sums = WHOLE
+
+    def share(self, sums: Sums) -> None:
+        """From now on, read a plain file together with other ranks. Only the first one hashes."""
+        self.sums = sums
+        if len(set(sums.each(self.stored_size))) > 1:
+            raise self.error("the ranks see files of different lengths under this name")
+        if self.stream() is not self._stored:
+            self.require_whole("a compressed file")
+        if wide_encoding(self._stored_block(0)):
+            self.require_whole("UTF-16 or UTF-32 text")
+
+    def require_whole(self, what: str) -> None:
+        if self.sums.ranks > 1:
+            raise Indivisible(what)
+
+    def own_span(self, header_lines: int) -> tuple[int, int]:
+        """Return this rank's share of the bytes, in whole lines. The first has the header too."""
+        self._stored.seek(0)
+        body = sum(map(len, islice(iter(self._line, b""), header_lines)))
+        ends = []
+        for rank in (self.sums.rank, self.sums.rank + 1):
+            self._stored.seek(
+                max(0, body + (self.stored_size - body) * rank // self.sums.ranks - 1)
+            )
+            while (rest := self._line()) and not rest.endswith(b"\n"):
+                pass
+            ends.append(self._stored.tell() if rank else 0)
+        return ends[0], ends[1]
+
+    def _line(self) -> bytes:
+        return self._stored.readline(MAX_LINE_BYTES)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(cause, self.name, line)
@@ -95,6 +133,8 @@ class Source:
         wanted = True
 
         def compute() -> str:
+            if self.sums.rank:
+                return ""
             digest, offset = hashlib.sha256(), 0
             while wanted and (chunk := self._stored_block(offset)):
                 digest.update(chunk)
@@ -159,14 +199,14 @@ class Source:
                 return text[:end] or text[:BEGINNING_BYTES] + b"\n"
         return text
 
-    def blocks(self) -> Iterator[bytes]:
+    def blocks(self, span: tuple[int, int] | None = None) -> Iterator[bytes]:
         """Yield the text in blocks of whole lines, each line ending in \\n.
 
-        UTF-16 and UTF-32 become UTF-8. Other bytes pass as they are: see `decode`.
+        UTF-16 and UTF-32 become UTF-8. Other bytes pass as they are: see `decode`. A shared file
+        can give just a `span` of its bytes.
         """
         pending: list[bytes] = []
-        stream = self.stream()
-        for chunk in plain_chunks(iter(lambda: stream.read(BLOCK_BYTES), b"")):
+        for chunk in self._chunks(span):
             end = chunk.rfind(b"\n") + 1
             if end:
                 yield b"".join([*pending, memoryview(chunk)[:end]])
@@ -178,6 +218,14 @@ class Source:
         self.lacks_final_newline = bool(last)
         if last:
             yield last + b"\n"
+
+    def _chunks(self, span: tuple[int, int] | None) -> Iterator[bytes]:
+        if span is None:
+            stream = self.stream()
+            return plain_chunks(iter(lambda: stream.read(BLOCK_BYTES), b""))
+        start, end = span
+        chunks = (self._stored_block(at)[: end - at] for at in range(start, end, BLOCK_BYTES))
+        return unix_newlines(chunks) if start else plain_chunks(chunks)
 
 
 def require_modest_expansion(expanded: int, stored: int) -> None:

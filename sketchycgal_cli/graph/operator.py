@@ -7,7 +7,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.machine import threads_for
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.operators import Operator, Recurrence
-from sketchycgal_cli.solver.sums import inner, length_of
+from sketchycgal_cli.solver.sums import inner
 
 
 class ScaledAdjacency:
@@ -15,8 +15,8 @@ class ScaledAdjacency:
 
     def __init__(self, graph: Graph, metric: np.ndarray, threads: int | None) -> None:
         self.kernel = kernels.load("sparse")
-        self.size = graph.size
-        self.entries = graph.size + len(graph.neighbours)
+        self.size, self.sums, self.halo = graph.size, graph.sums, graph.halo
+        self.entries = graph.sums.most(graph.size + len(graph.neighbours))
         threads = threads_for(self.entries, threads)
         self.matrix = self.kernel.Matrix(graph.offsets, graph.neighbours, graph.weights, threads)
         self.metric = np.ones(self.matrix.padded, np.float32)
@@ -33,17 +33,20 @@ class ScaledAdjacency:
         return self.root(vector.dtype) * self._scale_and_multiply(vector)[1, : self.size]
 
     def quadratic_form(self, vector: np.ndarray) -> float:
+        """Return this rank's part of it."""
         return inner(*self._scale_and_multiply(vector))
 
     def _scale_and_multiply(self, vector: np.ndarray) -> np.ndarray:
         """Return the padded rows S v and W S v."""
         pair = self.scaled_pair(vector)
+        self.halo.refresh(pair[0])
         self.kernel.multiply(self.matrix, *pair)
-        return pair
+        return pair[:, : self.matrix.padded]
 
     def scaled_pair(self, vector: np.ndarray) -> np.ndarray:
-        """Return two padded rows: S v, and one that is not yet set."""
-        pair = scratch.empty(2 * self.matrix.padded, vector.dtype).reshape(2, -1)
+        """Return two padded or extended rows: S v, and one that is not yet set."""
+        width = max(self.matrix.padded, self.halo.width)
+        pair = scratch.empty(2 * width, vector.dtype).reshape(2, -1)
         np.multiply(self.root(vector.dtype), vector, out=pair[0, : self.size])
         pair[0, self.size :] = 0
         return pair
@@ -59,6 +62,7 @@ class FusedOperator(Operator):
             size,
             diagonal.dtype,
             adjacency.entries,
+            adjacency.sums,
         )
         self.adjacency = adjacency
         self.coupling = coupling
@@ -75,7 +79,7 @@ class _FusedRecurrence(Recurrence):
     operator: FusedOperator
 
     def __init__(self, operator: FusedOperator, start: np.ndarray) -> None:
-        super().__init__(operator, length_of(start))
+        super().__init__(operator, operator.sums.length_of(start))
         self._vectors = operator.adjacency.scaled_pair(start)
         self._vectors[1] = 0
 
@@ -93,6 +97,7 @@ class _FusedRecurrence(Recurrence):
             count,
             basis,
             self._breakdown,
+            adjacency.halo if adjacency.sums.ranks > 1 else None,
         )
         operator.products += taken
         return taken

@@ -9,6 +9,8 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.halo import GAP, NO_HALO, Border
+from sketchycgal_cli.solver.sums import WHOLE, Sums
 from sketchycgal_cli.solver.tall import stretches
 
 # Within a window of vertices, equal degrees are put together, so that the slices of the matrix
@@ -25,7 +27,7 @@ class OrderedGraph:
 
     The input's weights are `unit` times these, which are below 2 in size. `unit` is a power of
     two, so nothing is rounded, and single precision is safe for any scale of weights. The rows of
-    `graph` are not sorted.
+    `graph` are not sorted. On several ranks, each renumbers its own vertices, from 0.
 
     A graph that stands for an energy has an `origin`: the weight, in the input's units, of a cut
     whose energy would be 0. The gap is then relative to the distance from there.
@@ -48,7 +50,7 @@ class OrderedGraph:
         weights = self.graph.weights
         if weights is None:
             return float(self.graph.edge_count)
-        return float(weights[weights > 0].sum(dtype=float)) / 2
+        return self.graph.sums.total(float(weights[weights > 0].sum(dtype=float))) / 2
 
 
 def locality_position(graph: Graph) -> np.ndarray:
@@ -63,31 +65,67 @@ def _inverse(order: np.ndarray) -> np.ndarray:
 
 
 def order_graph(graph: Graph) -> OrderedGraph:
-    kernel = kernels.load("renumbering")
-    order = kernel.locality_order(graph.offsets, graph.neighbours)
+    kernel, sums, halo = kernels.load("renumbering"), graph.sums, NO_HALO
+    if sums.ranks == 1:
+        own, order = graph.neighbours, kernel.locality_order(graph.offsets, graph.neighbours)
+    else:
+        own, ghosts = _own_numbers(graph)
+        order = kernel.locality_order(np.pad(graph.offsets, (0, GAP + len(ghosts)), "edge"), own)
+        order = order[order < graph.size]
     degrees = np.diff(graph.offsets).astype(np.int32)[order]
     _sort_windows(order, degrees)
     offsets = np.zeros(graph.size + 1, np.int64)
     np.cumsum(degrees, out=offsets[1:])
-    position = _inverse(order)
-    neighbours = kernel.take_rows(graph.offsets, order, graph.neighbours)
-    kernel.relabel(neighbours, position)
+    numbers = position = _inverse(order)
+    neighbours = kernel.take_rows(graph.offsets, order, own)
+    if sums.ranks > 1:
+        halo = _border(graph, own, ghosts, position)
+        numbers = np.append(position, np.arange(graph.size, halo.width, dtype=np.int32))
+    kernel.relabel(neighbours, numbers)
     if graph.weights is None:
-        return OrderedGraph(Graph(offsets, neighbours, None), position, 1.0, 1.0)
+        return OrderedGraph(Graph(offsets, neighbours, None, sums, halo), position, 1.0, 1.0)
 
     weights = kernel.take_rows(graph.offsets, order, graph.weights)
-    largest = checked_scale(weights)
+    largest = checked_scale(weights, sums)
     exponent = math.frexp(largest)[1] - 1
     if weights.dtype == np.float32 and exponent > 0 and _underflows(weights, exponent):
         weights = weights.astype(np.float64)
     np.ldexp(weights, -exponent, out=weights)
-    return OrderedGraph(Graph(offsets, neighbours, weights), position, 2.0**exponent, largest)
+    ordered = Graph(offsets, neighbours, weights, sums, halo)
+    return OrderedGraph(ordered, position, 2.0**exponent, largest)
 
 
-def checked_scale(weights: np.ndarray) -> float:
+def with_halo(graph: Graph) -> Graph:
+    """Return a rank's rows as the kernels take them, in the order that they have."""
+    if graph.sums.ranks == 1:
+        return graph
+    own, ghosts = _own_numbers(graph)
+    halo = _border(graph, own, ghosts, np.arange(graph.size))
+    return Graph(graph.offsets, own, graph.weights, graph.sums, halo)
+
+
+def _border(graph: Graph, own: np.ndarray, ghosts: np.ndarray, position: np.ndarray) -> Border:
+    border = Border(graph.sums, graph.starts, position, ghosts)
+    crossing = graph.sums.count(np.count_nonzero(own >= graph.size))
+    border.crossing_share = crossing / max(1, 2 * graph.edge_count)
+    return border
+
+
+def _own_numbers(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """Return a rank's neighbours as the rows of an extended array, and its ghosts."""
+    numbers = graph.neighbours - np.int32(graph.first)
+    outside = (numbers < 0) | (numbers >= graph.size)
+    ghosts = np.unique(graph.neighbours[outside])
+    for span in stretches(len(numbers), 1):
+        places = np.searchsorted(ghosts, graph.neighbours[span][outside[span]])
+        numbers[span][outside[span]] = graph.size + GAP + places
+    return numbers, ghosts
+
+
+def checked_scale(weights: np.ndarray, sums: Sums = WHOLE) -> float:
     """Return the size of the largest weight."""
-    highest = float(weights.max())
-    largest = max(highest, -float(weights.min()))
+    highest = sums.largest(float(weights.max(initial=0)))
+    largest = max(highest, sums.largest(-float(weights.min(initial=0))))
     if largest > _MOST_SCALE:
         cause = f"a weight has the size {largest:.3g}, above {_MOST_SCALE:g}"
     elif 0 < highest < _LEAST_SCALE:
@@ -100,7 +138,7 @@ def checked_scale(weights: np.ndarray) -> float:
 def _underflows(weights: np.ndarray, exponent: int) -> bool:
     """Whether a division by 2^`exponent` could round one of the `weights`."""
     least = math.ldexp(float(np.finfo(weights.dtype).tiny), exponent)
-    return any(np.abs(weights[span]).min() < least for span in stretches(len(weights), 1))
+    return any((np.abs(weights[span]) < least).any() for span in stretches(len(weights), 1))
 
 
 def _sort_windows(order: np.ndarray, degrees: np.ndarray) -> None:

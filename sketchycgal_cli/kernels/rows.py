@@ -9,11 +9,15 @@ Classes = list[tuple[np.ndarray, scipy.sparse.csr_matrix]]
 def as_matrix(
     offsets: np.ndarray, neighbours: np.ndarray, weights: np.ndarray | None
 ) -> scipy.sparse.csr_matrix:
-    """Return the square matrix in double precision. No `weights` means ones."""
+    """Return the matrix in double precision. No `weights` means ones.
+
+    It is square, unless the rows are one rank's and name ghosts.
+    """
     values = np.ones(len(neighbours)) if weights is None else weights.astype(float)
     size = len(offsets) - 1
+    shape = size, max(size, int(neighbours.max(initial=-1)) + 1)
     # SciPy sorts indices in place when it sees fit, so it gets its own.
-    return scipy.sparse.csr_matrix((values, neighbours.copy(), offsets), shape=(size, size))
+    return scipy.sparse.csr_matrix((values, neighbours.copy(), offsets), shape=shape)
 
 
 def independent_classes(
@@ -26,7 +30,8 @@ def independent_classes(
     matrix = as_matrix(offsets, neighbours, weights).astype(weights.dtype)
     size = matrix.shape[0]
     priority = np.random.default_rng(0).permutation(size)
-    tails, heads = np.repeat(np.arange(size), np.diff(offsets)), neighbours
+    own = neighbours < size
+    tails, heads = np.repeat(np.arange(size), np.diff(offsets))[own], neighbours[own]
     left = np.ones(size, bool)
     classes = []
     while left.any():

@@ -16,6 +16,9 @@ _DELAY_SECONDS = 0.3
 _LAYOUT = "{percentage:3.0f}%|{bar}| {elapsed}"
 _LEAST_BAR_COLUMNS = len(" 100%|#| 1:00:00")
 _USUAL_COLUMNS = 79
+# A relayed bar is printed after so long, and then each time that the run has grown by this factor.
+_FIRST_LINE_SECONDS = 2.0
+_LINE_GROWTH = 1.2
 
 
 class Display:
@@ -30,11 +33,11 @@ class Display:
 
 @contextlib.contextmanager
 def progress_bar(
-    label: str = "", *, tolerance: float = 0.1, quiet: bool = False
+    label: str = "", *, tolerance: float = 0.1, quiet: bool = False, relayed: bool = False
 ) -> Iterator[Display]:
-    """It draws only if standard error is a terminal."""
+    """It draws only if standard error is a terminal, or is `relayed` by an MPI launcher."""
     if quiet or not sys.stderr.isatty():
-        yield Display()
+        yield _Lines(label, tolerance) if relayed and not quiet else Display()
         return
     with contextlib.closing(_Bar(label, tolerance)) as bar:
         yield bar
@@ -61,7 +64,7 @@ class _Bar(Display):
         self._made_at = time.monotonic()
 
     def __call__(self, progress: "Progress") -> None:
-        share = self._share(max(progress.infeasibility, progress.gap, self._tolerance))
+        share = self._share(progress)
         if progress.seconds < _DELAY_SECONDS:
             return
         if self._drawn is None:
@@ -86,11 +89,7 @@ class _Bar(Display):
 
     def _layout(self, progress: "Progress") -> str:
         """Drop whole parts until the line fits: tqdm would cut 5.0e-03 to 5.0."""
-        parts = [
-            f", gap {'' if progress.certified else '~'}{progress.gap:.1e}",
-            f", infeasibility {progress.infeasibility:.1e}",
-            f", iteration {progress.iteration}",
-        ]
+        parts = _figures(progress)
         room = (self._drawn.ncols or _USUAL_COLUMNS) - _LEAST_BAR_COLUMNS
         while parts and sum(map(len, parts)) > room:
             parts.pop()
@@ -102,10 +101,36 @@ class _Bar(Display):
         if self._drawn is not None:
             self._drawn.close()
 
-    def _share(self, error: float) -> float:
+    def _share(self, progress: "Progress") -> float:
+        error = max(progress.infeasibility, progress.gap, self._tolerance)
         if not math.isfinite(error):
             return 0.0
         self._worst = max(self._worst, error)
         distance = math.log(self._worst / self._tolerance)
         # The estimate can reach the tolerance before the certificate does.
         return 0.99 * (math.log(self._worst / error) / distance if distance else 1.0)
+
+
+class _Lines(_Bar):
+    """A launcher hides whether it writes to a terminal or a job's log. Whole lines suit both."""
+
+    _due = _FIRST_LINE_SECONDS
+
+    def __call__(self, progress: "Progress") -> None:
+        share = self._share(progress)
+        if (seconds := time.monotonic() - self._made_at) >= self._due:
+            self._due = max(seconds + _FIRST_LINE_SECONDS, seconds * _LINE_GROWTH)
+            bar = f"{100 * share:3.0f}%|{'#' * int(10 * share):10}| {seconds:.0f} s"
+            print(f"{self._label} {bar}{''.join(_figures(progress))}", file=sys.stderr)
+
+    def announce(self, activity: str) -> None:
+        if self._due > _FIRST_LINE_SECONDS:
+            print(f"{self._label}: {activity}", file=sys.stderr)
+
+
+def _figures(progress: "Progress") -> list[str]:
+    return [
+        f", gap {'' if progress.certified else '~'}{progress.gap:.1e}",
+        f", infeasibility {progress.infeasibility:.1e}",
+        f", iteration {progress.iteration}",
+    ]

@@ -87,6 +87,10 @@ def _cost_rows(record: Record) -> Rows:
         rows.append(("time", f"{total:.2f} s" + (f" ({', '.join(parts)})" if parts else "")))
     if record.get("peak_memory_mb") is not None:
         rows.append(("peak memory", f"{record['peak_memory_mb']:,.0f} MiB"))
+    if (share := field(record, "environment.crossing_share")) is not None:
+        crossing = f"{100 * share:.3g}% of the edges cross"
+        ranks = field(record, "environment.ranks")
+        rows.append(("ranks", f"{ranks}, between which {crossing}; the peak is the largest rank's"))
     return rows
 
 

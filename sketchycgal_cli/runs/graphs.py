@@ -21,13 +21,13 @@ def read_graph_file(path: str, values: Values) -> "GraphFile":
 
 
 def graph_fields(graph: "Graph") -> Record:
-    return {"n": graph.size, "edges": graph.edge_count, "total_weight": graph.total_weight}
+    return {"n": graph.vertex_count, "edges": graph.edge_count, "total_weight": graph.total_weight}
 
 
 def graph_instance(file: "GraphFile", **rest: Any) -> Instance:
     """Return an instance that keeps no reference to the graph. `rest` has its `solve` at least."""
     graph = file.graph
-    digest = graph.digest if graph.size + graph.edge_count <= _MOST_HASHED else None
+    digest = graph.digest if graph.vertex_count + graph.edge_count <= _MOST_HASHED else None
     return Instance(
         format=file.format,
         sha256=file.sha256,

@@ -84,6 +84,14 @@ SAVE_SOLUTION = Option(
     "save_solution", FILE, "Write an .npz file that 'verify' can check.", Role.OUTPUT
 )
 
+DISTRIBUTED = Option(
+    "distributed",
+    SWITCH,
+    "Split the graph among the ranks that mpiexec has started.",
+    Role.COMMAND,
+    False,
+)
+
 COMMON_OPTIONS = (
     Option("history", FILE, "Write each iteration's progress to this .csv file.", Role.OUTPUT),
     Option(

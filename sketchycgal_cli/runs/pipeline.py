@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
@@ -45,17 +45,7 @@ class Watcher:
 
 def perform(run: Run, watcher: Watcher | None = None) -> Record:
     """Return the run's record. A failure gives a `failed` one, with all that was known by then."""
-    performance = _Performance(run, watcher or Watcher())
-    try:
-        with threads_of_run(run.values["threads"]):
-            status = performance.go()
-    except EXPECTED_ERRORS as error:
-        return failed_record(run, describe_error(error), performance.fields)
-    except Exception as error:
-        if sys.flags.dev_mode:
-            raise
-        return failed_record(run, _describe_bug(error), performance.fields)
-    return make_record(run, status, performance.fields)
+    return Performance(run, watcher or Watcher()).record()
 
 
 def _describe_bug(error: Exception) -> str:
@@ -63,24 +53,54 @@ def _describe_bug(error: Exception) -> str:
     return f"internal error at {Path(frame.filename).name}:{frame.lineno}: {describe_error(error)}"
 
 
-class _Performance:
-    """Gathers the record's `fields` step by step."""
+class Performance:
+    """Gathers the record's `fields` step by step. A run on several ranks overrides some steps."""
 
     def __init__(self, run: Run, watcher: Watcher) -> None:
-        self._run = run
+        self.run = run
         self._watcher = watcher
         self.fields: Record = {"warnings": []}
 
-    def go(self) -> str:
+    def record(self) -> Record:
+        try:
+            with threads_of_run(self.run.values["threads"]):
+                status = self._go()
+        except EXPECTED_ERRORS as error:
+            return failed_record(self.run, describe_error(error), self.fields)
+        except Exception as error:
+            if sys.flags.dev_mode:
+                raise
+            return failed_record(self.run, _describe_bug(error), self.fields)
+        return make_record(self.run, status, self.fields)
+
+    def require_outputs(self) -> None:
+        require_outputs(self.run)
+
+    def read(self) -> Instance:
+        return self.run.problem.read(self.run.path, self.run.values)
+
+    def checkpoint_file(self, path: str, **details: Any) -> Any:
+        from sketchycgal_cli.formats.checkpoint import CheckpointFile
+
+        return CheckpointFile(path, **details)
+
+    def new_control(self, **parts: Any) -> "Control":
+        from sketchycgal_cli.solver.control import Control
+
+        return Control(**parts)
+
+    def memory_fields(self, memory: PeakMemory) -> Record:
+        return {"peak_memory_mb": memory.peak_mb(), "baseline_memory_mb": memory.baseline_mb}
+
+    def _go(self) -> str:
         """Return the status."""
-        run = self._run
-        require_outputs(run)
-        run.problem.import_modules()
+        self.require_outputs()
+        self.run.problem.import_modules()
         self._warn(filter(None, [kernels.fallback_warning()]))
         memory = PeakMemory()
         started = time.perf_counter()
 
-        instance = run.problem.read(run.path, run.values)
+        instance = self.read()
         self.fields["input"] = {"format": instance.format, "sha256": instance.sha256}
         self.fields.update(instance.fields)
         self._warn(instance.warnings)
@@ -102,14 +122,13 @@ class _Performance:
                 "total": time.perf_counter() - started,
             }
             self.fields["time_seconds"] = {name: round(each, 6) for name, each in seconds.items()}
-            self.fields["peak_memory_mb"] = memory.peak_mb()
-            self.fields["baseline_memory_mb"] = memory.baseline_mb
+            self.fields.update(self.memory_fields(memory))
         return str(outcome.result.status)
 
     def _solve(self, instance: Instance) -> Outcome:
         checkpoint = self._checkpoint(instance)
         resumes = checkpoint is not None and checkpoint.resumes
-        history = RunHistory(self._run.values["history"], resumes=resumes)
+        history = RunHistory(self.run.values["history"], resumes=resumes)
 
         def advise(progress: "Progress") -> None:
             hint = instance.hint(progress)
@@ -129,28 +148,24 @@ class _Performance:
     def _control(
         self, callbacks: list[Callable[["Progress"], object]], checkpoint: "CheckpointFile | None"
     ) -> "Control":
-        from sketchycgal_cli.solver.control import Control
-
         def report(progress: "Progress") -> None:
             for callback in callbacks:
                 callback(progress)
 
-        control = Control(callback=report, checkpoint=checkpoint)
+        control = self.new_control(callback=report, checkpoint=checkpoint)
         self._watcher.interrupts.defer(control.interrupt)
         return control
 
     def _checkpoint(self, instance: Instance) -> "CheckpointFile | None":
-        values = self._run.values
+        values = self.run.values
         if values["checkpoint"] is None:
             return None
-        from sketchycgal_cli.formats.checkpoint import CheckpointFile
-
-        options = self._run.problem.options
+        options = self.run.problem.options
         settings = {each.key: values[each.key] for each in options if each.role is Role.ITERATES}
-        return CheckpointFile(
+        return self.checkpoint_file(
             values["checkpoint"],
             instance_sha256=instance.sha256,
-            settings={"problem": self._run.problem_name, **settings, "format": instance.format},
+            settings={"problem": self.run.problem_name, **settings, "format": instance.format},
             interval=values["checkpoint_every"],
         )
 
@@ -159,8 +174,8 @@ class _Performance:
         failures = []
         for key, write in outcome.writers.items():
             try:
-                if self._run.values[key]:
-                    write(self._run.values[key])
+                if self.run.values[key]:
+                    write(self.run.values[key])
             except EXPECTED_ERRORS as error:
                 failures.append(error)
         if failures:

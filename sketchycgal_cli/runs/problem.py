@@ -60,7 +60,8 @@ class ProblemKind:
     a `SettingsError` for own options that do not go together. `read` takes the input's path, which
     is None only if not `needs_input`. `modules` and `kernels` are imported before the clock and the
     memory baseline, and once for a whole suite. `complete` returns the values that follow from the
-    path, such as a further input that lies beside it.
+    path, such as a further input that lies beside it. With the option `DISTRIBUTED` comes
+    `read_in_parts`, which also takes the ranks' `Sums`.
     """
 
     name: str
@@ -68,6 +69,7 @@ class ProblemKind:
     own_options: tuple[Option, ...] = ()
     check: Callable[[Values], object] = lambda values: None
     read: Callable[[Any, Values], Instance]
+    read_in_parts: Any = None
     modules: tuple[str, ...]
     kernels: tuple[str, ...] = ()
     needs_input: bool = True

@@ -28,7 +28,7 @@ def make_record(run: Run, status: str, fields: Record) -> Record:
         "settings": run.settings | {"threads": threads} | own.pop("settings", {}),
         "input": source | own.pop("input", {}),
         "warnings": own.pop("warnings", []),
-        "environment": describe(threads),
+        "environment": describe(threads) | own.pop("environment", {}),
     }
     return plain(head | own | tail)
 

@@ -73,6 +73,15 @@ def require_outputs(run: Run) -> None:
         require_writable(path)
 
 
+def require_divisible(run: Run) -> None:
+    """Refuse the settings that several ranks cannot share."""
+    if (method := run.values["method"]) != "sketchycgal":
+        raise SettingsError(f"--distributed runs only the method sketchycgal, not {method}")
+    for key in ("tighten", "dimacs_errors"):
+        if run.values[key]:
+            raise SettingsError(f"--{key.replace('_', '-')} does not go with --distributed")
+
+
 def require_separate_files(
     runs: Sequence[Run], *, also_read: Iterable[str] = (), also_written: Iterable[str] = ()
 ) -> None:

@@ -117,7 +117,8 @@ class Cgal:
                 vector += last
             return vector
 
-        steps = max(2, math.ceil(self.tuning.lanczos_steps(t, problem.size) * self.state.effort))
+        planned = self.tuning.lanczos_steps(t, problem.total_size)
+        steps = max(2, math.ceil(planned * self.state.effort))
         return Search(self._lanczos, steps, start, self._poll if t > 1 else never_stop)
 
     def _clip(self, vector: np.ndarray, reach: float) -> None:

@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from sketchycgal_cli.solver.result import Progress, Status
+from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 Snapshot = dict[str, np.ndarray]
 
@@ -53,7 +54,8 @@ class Checkpoint(Protocol):
 class Control:
     """The clock, the callbacks and the stop request of one solve.
 
-    `announce` takes a few words on work that has no iterations to report.
+    `announce` takes a few words on work that has no iterations to report. With `sums` of several
+    ranks, each question about stopping is collective, and a reason on one rank stops them all.
     """
 
     def __init__(
@@ -61,7 +63,9 @@ class Control:
         *,
         callback: Callable[[Progress], object] | None = None,
         checkpoint: Checkpoint | None = None,
+        sums: Sums = WHOLE,
     ) -> None:
+        self._sums = sums
         self.announce: Callable[[str], object] = lambda activity: None
         self.report: Callable[[Progress], object] = callback or (lambda progress: None)
         self.checkpoint = checkpoint
@@ -93,6 +97,15 @@ class Control:
         finally:
             self.report, self.checkpoint = watchers
 
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[None]:
+        """Let this rank ask about stopping without the others."""
+        sums, self._sums = self._sums, WHOLE
+        try:
+            yield
+        finally:
+            self._sums = sums
+
     def interrupt(self) -> None:
         """Ask for the result so far. This is safe in a signal handler or another thread."""
         self._interrupted_at = min(self._interrupted_at, time.perf_counter())
@@ -102,9 +115,8 @@ class Control:
         return time.perf_counter() - self._started
 
     def stop_reason(self) -> Status | None:
-        if self._interrupted_at < math.inf:
-            return Status.INTERRUPTED
-        return Status.TIME_LIMIT if time.perf_counter() >= self._deadline else None
+        own = 2 if self._interrupted_at < math.inf else time.perf_counter() >= self._deadline
+        return (None, Status.TIME_LIMIT, Status.INTERRUPTED)[self._sums.most(own)]
 
     def poll(self) -> None:
         """Raise `Stopped` if the run must end."""
@@ -118,7 +130,8 @@ class Control:
 
     def overdue(self) -> bool:
         """Say whether even the work that finishes a stopped run should be cut short."""
-        return time.perf_counter() >= min(self._deadline, self._interrupted_at) + GRACE_SECONDS
+        end = min(self._deadline, self._interrupted_at) + GRACE_SECONDS
+        return self._sums.any(time.perf_counter() >= end)
 
 
 def never_stop() -> None:

@@ -42,14 +42,14 @@ def enclose_lowest(
     poll: Callable[[], None],
 ) -> Iterator[Enclosure]:
     """Yield intervals around lambda_min. All of them hold but for one `failure_probability`."""
-    if operator.size <= DENSE_SIZE:
+    if operator.size <= DENSE_SIZE and operator.sums.ranks == 1:
         values = np.linalg.eigvalsh(operator.dense())
         allowance = ROUNDOFF * float(np.abs(values).max())
         yield Enclosure(float(values[0]) - allowance, float(values[0]), "dense", 0.0)
         return
 
     # A complex start is a real one of twice the length.
-    dimension = operator.sums.total(float(operator.size)) * (2 if operator.dtype.kind == "c" else 1)
+    dimension = operator.total_size * (2 if operator.dtype.kind == "c" else 1)
     log_growth = math.log(math.sqrt(2 * dimension / math.pi) / failure_probability)
     tridiagonal = kernels.load("tridiagonal")
     run = operator.recurrence(gaussian(rng, (operator.size,), operator.dtype))

@@ -31,7 +31,7 @@ class Lanczos:
         self, operator: Operator, start: np.ndarray, steps: int, poll: Callable[[], None]
     ) -> tuple[float, np.ndarray]:
         """Return the lowest Ritz value, which is never below lambda_min, and its unit vector."""
-        steps = min(steps, operator.size)
+        steps = min(steps, operator.total_size)
         basis = self._basis_for(operator, steps)
         run = operator.recurrence(start)
         run.advance(steps - len(basis), poll)
@@ -60,6 +60,7 @@ class Lanczos:
 
     def _basis_for(self, operator: Operator, steps: int) -> np.ndarray:
         capacity = self._basis_bytes // (operator.basis_width * operator.basis_dtype.itemsize)
+        capacity = -operator.sums.most(-capacity)
         rows = max(1, min(steps, capacity))
         if self._basis is None or len(self._basis) < rows:
             self.release()

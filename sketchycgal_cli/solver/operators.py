@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Operator:
         self.steps_at_once = max(1, _ENTRIES_BETWEEN_POLLS // entries) if entries else 1
         self.basis_width = size
         self.basis_dtype = dtype
+
+    @cached_property
+    def total_size(self) -> int:
+        """The rows on all ranks."""
+        return self.sums.count(self.size)
 
     def apply(self, vector: np.ndarray) -> np.ndarray:
         """Return the product as a new array."""

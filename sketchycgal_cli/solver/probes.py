@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from sketchycgal_cli.solver.randomness import Stream, gaussian, generator
+from sketchycgal_cli.solver.sums import WHOLE, Sums
 from sketchycgal_cli.solver.tall import over_stretches, stretches
 
 # A Gaussian test matrix of more entries than this is rounded to 8 bits a number. The Nystrom
@@ -25,13 +26,15 @@ class Probe(Protocol):
 
 
 class GaussianProbe:
-    def __init__(self, size: int, rank: int, dtype: np.dtype, seed: int, *, exact: bool) -> None:
+    def __init__(
+        self, size: int, rank: int, dtype: np.dtype, seed: int, *, exact: bool, sums: Sums = WHOLE
+    ) -> None:
         rng = generator(seed, Stream.SKETCH)
         self._dtype = dtype
         self._spans = list(stretches(size, rank))
-        if exact or size * rank <= _MOST_EXACT_ENTRIES:
+        if exact or sums.most(size) * rank <= _MOST_EXACT_ENTRIES:
             self._entries = gaussian(rng, (size, rank), dtype)
-            if size < 4 * rank:
+            if size < 4 * rank and sums.ranks == 1:
                 # Only the range matters, and a nearly square Gaussian matrix is ill-conditioned.
                 self._entries = np.ascontiguousarray(np.linalg.qr(self._entries)[0])
             return

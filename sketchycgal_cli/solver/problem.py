@@ -101,6 +101,11 @@ class Sdp(ABC):
     # the dual slack matrix outweighs the rest by that much more. Few rows cost the bound little.
     mend: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
+    @cached_property
+    def total_size(self) -> int:
+        """The rows on all ranks, of which this one has `size`."""
+        return self.sums.count(self.size)
+
     @abstractmethod
     def cost(self, vector: np.ndarray) -> np.ndarray:
         """Return C u as a new array."""
@@ -185,7 +190,7 @@ class Sdp(ABC):
     def _residual_scale(self) -> float:
         nearest = self.constraint.project(np.zeros(self.constraint.size))
         # No matrix of trace 1 has a Frobenius norm below 1 / sqrt(n).
-        return self.sums.length_of(nearest) + self.size**-0.5
+        return self.sums.length_of(nearest) + self.total_size**-0.5
 
     @property
     def corrects_trace(self) -> bool:

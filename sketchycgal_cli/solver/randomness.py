@@ -41,3 +41,8 @@ def noise(seed: int, stream: Stream, counter: int, size: int, dtype: np.dtype) -
         vector.view(vector.real.dtype), *struct.unpack("<2I", digest), threads_for(size)
     )
     return vector
+
+
+def seed_of_rank(seed: int, rank: int) -> int:
+    """Return a seed for one rank's rows. The certificate needs them independent of the others'."""
+    return seed + (rank << 64)

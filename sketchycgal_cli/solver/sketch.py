@@ -37,7 +37,8 @@ class NystromSketch(Storage):
         self._probe = self._draw(dtype)
         self._spans = list(stretches(size, rank))
         self._sketch = np.zeros((size, rank), dtype)
-        block = int(np.clip(_BLOCK_BYTES // (size * dtype.itemsize), *_BLOCK_RANGE))
+        vector_bytes = self._sums.most(size) * dtype.itemsize
+        block = int(np.clip(_BLOCK_BYTES // vector_bytes, *_BLOCK_RANGE))
         self._waiting = np.empty((block, size), dtype)
         self._weights = np.zeros(block)
         self._count = 0

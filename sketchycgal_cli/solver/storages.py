@@ -20,15 +20,16 @@ def storage_for(problem: Sdp, settings: Settings) -> Storage:
     if settings.method == "thincgal":
         return _thin_storage(problem, rank, settings)
     require_memory(2.25 * size * rank * dtype.itemsize, f"a sketch of rank {rank:,}")
-    draw = functools.partial(_probe, size, rank, settings)
+    draw = functools.partial(_probe, problem, rank, settings)
     return NystromSketch(size, rank, dtype, draw, problem.sums)
 
 
-def _probe(size: int, rank: int, settings: Settings, dtype: np.dtype) -> Probe:
+def _probe(problem: Sdp, rank: int, settings: Settings, dtype: np.dtype) -> Probe:
+    size, exact = problem.size, not settings.choices.economize
     # A nearly square test matrix has nothing to save, and must be orthonormalized.
-    if settings.test_matrix == "structured" and size >= 4 * rank:
+    if settings.test_matrix == "structured" and problem.total_size >= 4 * rank:
         return TensorProbe(size, rank, dtype, settings.seed)
-    return GaussianProbe(size, rank, dtype, settings.seed, exact=not settings.choices.economize)
+    return GaussianProbe(size, rank, dtype, settings.seed, exact=exact, sums=problem.sums)
 
 
 def _dense_storage(problem: Sdp, rank: int, settings: Settings) -> Storage:

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import shutil
+import sys
 
 import pytest
 
@@ -223,3 +224,9 @@ def test_a_version_1_checkpoint_resumes(monkeypatch):
     record = solve(*resuming)
     assert record["status"] == "converged"
     assert record["lower_bound"] - 1e-9 <= ODD_CYCLE_OPTIMUM <= record["upper_bound"]
+
+
+def test_distributed_names_its_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mpi4py", None)
+    result = invoke("maxcut", DATASETS / "torus400.txt", "--distributed")
+    assert (result.exit_code, "needs the 'mpi' extra" in result.stderr) == (1, True)

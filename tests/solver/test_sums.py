@@ -18,8 +18,8 @@ class Mirrored(Sums):
     def total(self, part):
         return 2 * part
 
-    def stacked(self, part):
-        return np.concatenate([part, part]), slice(len(part))
+    def each(self, value):
+        return [value, value]
 
 
 class HalfOfTwoRings(Sdp):

@@ -15,6 +15,7 @@ from sketchycgal_cli.formats.graphs.rows import (
     require_finite_total,
 )
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.solver.sums import Sums
 
 NOTHING_TO_SYMMETRIZE = "--symmetrize changed nothing, because the input is undirected"
 
@@ -27,13 +28,14 @@ def assemble(
     In a format that is `undirected`, an entry stands for both directions. So `symmetrize`
     applies only if the data contradicts that, and never halves or doubles an ordinary file.
     """
-    require_room(len(labels), entries.listed // 2)
+    size, sums = len(labels), entries.sums
+    require_room(size, entries.listed // 2, sums=sums)
     arrays = entries.rows.take(), entries.columns.take(), entries.weights.take()
-    graph = None if undirected or symmetrize else _as_symmetric_matrix(len(labels), *arrays)
+    graph = None if undirected or symmetrize else _as_symmetric_matrix(size, *arrays, sums)
     if graph is not None:
         reading = Reading(graph, labels, ())
     else:
-        rows = group_by_row(len(labels), *arrays, mirror=True)
+        rows = group_by_row(size, *arrays, mirror=True, sums=sums)
         del arrays
         reading = _settle_pairs(rows, labels, entries.weighted, symmetrize, undirected)
     require_finite_total(reading.graph)
@@ -46,12 +48,12 @@ def assemble(
 
 
 def _as_symmetric_matrix(
-    size: int, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray | None
+    size: int, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray | None, sums: Sums
 ) -> Graph | None:
     """Return the graph if each edge is listed once in each direction, and so needs no merging."""
-    if 2 * np.count_nonzero(rows < columns) != len(rows):
+    if sums.count(2 * np.count_nonzero(rows < columns) - len(rows)):
         return None
-    grouped = group_by_row(size, rows, columns, weights, mirror=False)
+    grouped = group_by_row(size, rows, columns, weights, mirror=False, sums=sums)
     if grouped.sort():
         return None
     graph = grouped.into_graph()
@@ -78,5 +80,6 @@ def _looks_like_laplacian(graph: Graph, trace: float) -> bool:
     """Tell a diagonal that cancels the other entries, or is positive while they are negative."""
     if trace == 0 or graph.edge_count == 0:
         return False
-    negative = graph.weights is not None and graph.weights.max() < 0
+    highest = len(graph.neighbours) if graph.weights is None else graph.weights.max(initial=0)
+    negative = not graph.sums.any(highest > 0)
     return math.isclose(trace, -2 * graph.total_weight, rel_tol=1e-5) or (trace > 0 and negative)

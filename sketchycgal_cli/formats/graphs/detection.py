@@ -31,6 +31,7 @@ def read_source(source: Source, format: str | None, symmetrize: str | None) -> t
     warnings = []
     start = source.stream().read(512)
     if start.startswith(b"PK\3\4") or start[257:262] == b"ustar":
+        source.require_whole("an archive")
         warnings += _module("archives").select_graph(source, start)
     kind = identify(source)
     if kind and kind.graph_format:
@@ -51,6 +52,8 @@ def read_source(source: Source, format: str | None, symmetrize: str | None) -> t
 
 
 def _read(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
+    if format not in (None, "gset", "metis", "mtx"):
+        source.require_whole(f"the format {format}")
     if format in _BINARY_MODULES:
         return format, _module(_BINARY_MODULES[format]).read(source, symmetrize)
     head = Head(source)

@@ -8,14 +8,19 @@ from sketchycgal_cli.formats.graphs.reading import counted
 from sketchycgal_cli.graph.adjacency import MAX_VERTICES, compact_weights
 from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
+from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 
-def require_room(vertices: int, edges: int, line: int | None = None) -> None:
-    """Refuse a graph that is empty, or that this machine could not solve."""
+def require_room(vertices: int, edges: int, line: int | None = None, sums: Sums = WHOLE) -> None:
+    """Refuse a graph that is empty, or of which this machine could not solve its share."""
     if vertices == 0:
         raise InputError("the graph has no vertices", line=line)
     graph = f"a graph of {counted(vertices, 'vertex', 'vertices')} and {counted(edges, 'edge')}"
-    require_memory(solve_bytes(vertices, edges), graph)
+    if sums.on_this_machine < sums.ranks:
+        graph = f"the share of {counted(sums.on_this_machine, 'rank')} in {graph}"
+    each = solve_bytes(vertices // sums.ranks, edges // sums.ranks)
+    with sums.agreeing():
+        require_memory(each * sums.on_this_machine, graph)
     if vertices > MAX_VERTICES:
         raise InputError(f"{vertices} vertices are over the limit of {MAX_VERTICES}", line=line)
 
@@ -101,6 +106,11 @@ class Dropped:
         self.zeros += dropped - loops
         return ~useless if dropped else slice(None)
 
+    def complete(self, sums: Sums) -> None:
+        """Count the other ranks' entries too."""
+        tallies = sums.each(vars(self))
+        vars(self).update({name: sum(each[name] for each in tallies) for name in vars(self)})
+
     def warnings(self) -> list[str]:
         tallies = [
             (self.loops, "self-loop", None),
@@ -121,7 +131,8 @@ class Dropped:
 class Entries:
     """Pairs of vertices, numbered from 0, with their weights if the input has any."""
 
-    def __init__(self, capacity: int = 0) -> None:
+    def __init__(self, capacity: int = 0, sums: Sums = WHOLE) -> None:
+        self.sums = sums
         self.rows = Column(np.int32, capacity)
         self.columns = Column(np.int32, capacity)
         self.weights = WeightColumn(capacity)

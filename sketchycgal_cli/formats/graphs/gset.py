@@ -20,17 +20,17 @@ def read(head: Head, symmetrize: str | None) -> Reading:
         raise InputError(f"expected {_HEADER}", line=header.number)
     size, *promised = header.counts()
     edges = promised[0] if promised else None
-    require_room(size, edges or 0, header.number)
+    require_room(size, edges or 0, header.number, head.source.sums)
     labels, ending = range(1, size + 1), Ending(head.source)
-    warnings = head.skipped_titles(header)
+    warnings, part = head.skipped_titles(header), head.part_after(header)
     try:
-        entries = read_triples(head.scan_after(header), labels, edges, ending)
+        entries = read_triples(head.scan_after(header), labels, edges, ending, part=part)
     except VertexRangeError as zero:
         if zero.vertex != 0:
             raise
         labels = range(size)
         try:
-            entries = read_triples(head.scan_after(header), labels, edges, ending)
+            entries = read_triples(head.scan_after(header), labels, edges, ending, part=part)
         except VertexRangeError as error:
             cause = f"{error.cause} (line {zero.line} has vertex 0, so vertices count from 0)"
             raise InputError(cause, line=error.line) from None

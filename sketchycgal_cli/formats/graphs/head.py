@@ -10,6 +10,7 @@ from itertools import islice
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.lines import Lines, scan_lines
+from sketchycgal_cli.formats.graphs.parts import Part, own_part
 from sketchycgal_cli.formats.graphs.reading import quoted
 from sketchycgal_cli.formats.graphs.spelling import (
     MAYBE_THOUSANDS,
@@ -69,6 +70,7 @@ class Head:
         self.text = source.beginning
         self.lines: list[HeadLine] = []
         self.comments: list[HeadLine] = []
+        self._parts: dict[HeadLine, Part] = {}
         count, start, sampled = 1, 0, 0
         for match in _LINE.finditer(self.text):
             count += self.text.count(b"\n", start, match.start())
@@ -109,15 +111,18 @@ class Head:
         spelling: Spelling | None = None,
         rewrite: Callable[[bytes], bytes] | None = None,
     ) -> Iterator[Lines]:
-        """Scan the whole file below `header`."""
-        blocks, size = self.blocks_from(header.end), self.source.stored_size
-        return scan_lines(blocks, header.number + 1, spelling, rewrite, file_bytes=size)
+        """Scan the whole file below `header`, or this rank's part of it."""
+        part, size = self.part_after(header), self.source.stored_size
+        first_line = header.number + 1 + part.earlier.lines
+        return scan_lines(part.blocks(self.source), first_line, spelling, rewrite, file_bytes=size)
+
+    def part_after(self, header: HeadLine) -> Part:
+        if header not in self._parts:
+            self._parts[header] = own_part(self.source, header.number, header.end)
+        return self._parts[header]
 
     def blocks_from(self, offset: int) -> Iterator[bytes]:
-        for block in self.source.blocks():
-            if offset < len(block):
-                yield block[offset:]
-            offset = max(offset - len(block), 0)
+        return Part(skipped=offset).blocks(self.source)
 
 
 def number(word: str) -> float:

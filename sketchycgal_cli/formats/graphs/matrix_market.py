@@ -39,13 +39,15 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     size = require_square(counts[:2], header.number)
     labels, ending = range(1, size + 1), Ending(head.source)
     if layout.dense:
+        head.source.require_whole("a dense matrix")
         require_room(size, 0, header.number)
         entries = _read_array(head, header, size, layout.symmetric, ending)
     else:
-        require_room(size, counts[2] if layout.symmetric else counts[2] // 2, header.number)
+        edges = counts[2] if layout.symmetric else counts[2] // 2
+        require_room(size, edges, header.number, head.source.sums)
         blocks = head.scan_after(header)
         width = None if layout.pattern is None else 2 if layout.pattern else 3
-        entries = read_triples(blocks, labels, counts[2], ending, width)
+        entries = read_triples(blocks, labels, counts[2], ending, width, head.part_after(header))
         require_count(entries.listed, counts[2], header, "entry")
     reading = assemble(entries, labels, symmetrize, undirected=layout.symmetric)
     return reading.with_warnings(*head.skipped_titles(header), *ending.warnings())

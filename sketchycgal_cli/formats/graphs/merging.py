@@ -8,7 +8,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
 from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quoted, spelled
 from sketchycgal_cli.formats.graphs.rows import KeyedRows, row_of_each_entry, row_ranges
-from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.adjacency import Graph, common_weights
 
 _RULES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "sum": np.add,
@@ -26,26 +26,33 @@ def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | Non
     offsets = np.zeros_like(rows.offsets)
     neighbours, weights = Column(np.int32, len(rows.keys)), WeightColumn(len(rows.keys))
     directions = pairs = mutual = 0
-    for start, stop in row_ranges(rows.offsets):
-        with np.errstate(over="ignore", invalid="ignore"):
-            codes, totals = _merge_repeats(rows, start, stop, add_repeats)
-            pair_codes, forward, backward = _pair_up(codes, totals)
-            if rule is None:
-                _require_undirected(pair_codes, forward, backward, labels)
-                merged = np.where(forward != 0, forward, backward)
-            else:
-                merged = _RULES[rule](forward, backward)
-        directions += len(codes)
-        pairs += len(pair_codes)
-        mutual += len(codes) - len(pair_codes)
-        kept = pair_codes[merged != 0]
-        offsets[start + 1 : stop + 1] = np.bincount((kept >> 31) - start, minlength=stop - start)
-        neighbours.append(kept & 0x7FFFFFFF)
-        weights.append(merged[merged != 0])
-    graph = Graph(np.cumsum(offsets, out=offsets), neighbours.take(), weights.take())
+    sums = rows.sums
+    first = sum(sums.each(len(offsets) - 1)[: sums.rank])
+    with sums.agreeing():
+        for start, stop in row_ranges(rows.offsets):
+            with np.errstate(over="ignore", invalid="ignore"):
+                codes, totals = _merge_repeats(rows, start, stop, add_repeats)
+                pair_codes, forward, backward = _pair_up(codes, totals)
+                if rule is None:
+                    _require_undirected(pair_codes, forward, backward, labels, first)
+                    merged = np.where(forward != 0, forward, backward)
+                else:
+                    merged = _RULES[rule](forward, backward)
+            directions += len(codes)
+            pairs += len(pair_codes)
+            mutual += len(codes) - len(pair_codes)
+            kept = pair_codes[merged != 0]
+            offsets[start + 1 : stop + 1] = np.bincount(
+                (kept >> 31) - start, minlength=stop - start
+            )
+            neighbours.append(kept & 0x7FFFFFFF)
+            weights.append(merged[merged != 0])
+    own_weights = common_weights(weights.take(), int(offsets.sum()), sums)
+    graph = Graph(np.cumsum(offsets, out=offsets), neighbours.take(), own_weights, sums)
 
     # Each pair was met in both its rows.
-    repeats, pairs, mutual = (len(rows.keys) - directions) // 2, pairs // 2, mutual // 2
+    counts = len(rows.keys) - directions, pairs, mutual
+    repeats, pairs, mutual = (sums.count(count) // 2 for count in counts)
     warnings = []
     if repeats:
         verb = "added up" if add_repeats else "ignored"
@@ -88,12 +95,17 @@ def _pair_up(codes: np.ndarray, totals: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def _require_undirected(
-    pair_codes: np.ndarray, forward: np.ndarray, backward: np.ndarray, labels: Labels
+    pair_codes: np.ndarray,
+    forward: np.ndarray,
+    backward: np.ndarray,
+    labels: Labels,
+    first_row: int,
 ) -> None:
     unequal = (forward != backward) & (forward != 0) & (backward != 0)
     if unequal.any():
         pair = unequal.argmax()
-        ends = [labels[vertex] for vertex in divmod(int(pair_codes[pair]), 2**31)]
+        row, column = divmod(int(pair_codes[pair]), 2**31)
+        ends = labels[first_row + row], labels[column]
         first, second = (quoted(end) if isinstance(end, str) else end for end in ends)
         raise DirectedError(
             f"the data is directed: the pair ({first}, {second}) has weight "

@@ -16,13 +16,15 @@ from sketchycgal_cli.formats.graphs.entries import (
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine
 from sketchycgal_cli.formats.graphs.lines import Lines
 from sketchycgal_cli.formats.graphs.merging import merge
+from sketchycgal_cli.formats.graphs.parts import Part
 from sketchycgal_cli.formats.graphs.reading import Reading, counted
 from sketchycgal_cli.formats.graphs.rows import (
     KeyedRows,
+    dealt,
+    first_unmirrored,
     is_symmetric,
     require_finite_total,
     row_of_each_entry,
-    row_ranges,
 )
 from sketchycgal_cli.graph.adjacency import Graph
 
@@ -45,9 +47,10 @@ class _Layout:
 
 def read(head: Head, symmetrize: str | None) -> Reading:
     layout = _read_header(head)
-    lists = _Lists(layout)
-    for lines in head.scan_after(layout.header):
-        lists.add(lines)
+    lists = _Lists(layout, head.part_after(layout.header))
+    with head.source.sums.agreeing():
+        for lines in head.scan_after(layout.header):
+            lists.add(lines)
     rows, warnings = lists.finish()
     labels = range(1, layout.size + 1)
     if rows.sort():
@@ -70,29 +73,33 @@ def _read_header(head: Head) -> _Layout:
     size, edges, code, constraints = [*header.counts(), 0, 0][:4]
     if code not in FORMAT_CODES:
         raise InputError(f"fmt must be up to three digits 0 or 1, not {code}", line=header.number)
-    require_room(size, edges, header.number)
+    require_room(size, edges, header.number, head.source.sums)
     has_vertex_weights = code // 10 % 10 == 1
     if constraints > (2**20 if has_vertex_weights else 1):
         raise InputError(f"ncon {constraints} does not go with fmt {code}", line=header.number)
     leading = code // 100 + has_vertex_weights * max(constraints, 1)
     layout = _Layout(header, size, edges, leading, weighted=code % 10 == 1)
     if code == _MULTIGRAPH_OR_SIZES:
-        numbers = sum(len(lines.values) for lines in head.scan_after(header))
-        if numbers <= 2 * edges:
+        with head.part_after(header).sums.agreeing():
+            numbers = sum(len(lines.values) for lines in head.scan_after(header))
+        if head.source.sums.count(numbers) <= 2 * edges:
             return replace(layout, leading=0, multigraph=True)
     return layout
 
 
 class _Lists:
-    """The adjacency lists read so far."""
+    """The adjacency lists read so far, of the vertices in one `part` of the file."""
 
-    def __init__(self, layout: _Layout) -> None:
-        self._layout = layout
-        self._offsets = np.zeros(layout.size + 1, np.int64)
-        self._keys = Column(np.uint32, 2 * layout.edges)
-        self._weights = WeightColumn(2 * layout.edges)
+    def __init__(self, layout: _Layout, part: Part) -> None:
+        self._layout, self._sums = layout, part.sums
+        self._first = self._vertices = min(part.earlier.uncommented, layout.size)
+        end = [*part.sums.each(self._first), layout.size][part.sums.rank + 1]
+        self._offsets = np.zeros(end - self._first + 1, np.int64)
+        capacity = part.own.numbers if part.own else 2 * layout.edges
+        self._neighbours = Column(np.int32, capacity)
+        self._weights = WeightColumn(capacity)
         self._dropped = Dropped()
-        self._vertices = self._listed = 0
+        self._listed = 0
 
     def add(self, lines: Lines) -> None:
         layout = self._layout
@@ -109,14 +116,16 @@ class _Lists:
         kept = self._dropped.keep(rows + self._vertices, neighbours, weights)
         if not isinstance(kept, slice):
             degrees = np.bincount(rows[kept], minlength=len(degrees))
-        self._keys.append(neighbours[kept].view(np.uint32) << 1)
+        self._neighbours.append(neighbours[kept])
         if weights is not None:
             self._weights.append(weights[kept])
-        self._offsets[self._vertices + 1 :][: len(degrees)] = degrees
+        self._offsets[self._vertices - self._first + 1 :][: len(degrees)] = degrees
         self._vertices += len(degrees)
         self._listed += len(rows)
 
     def finish(self) -> tuple[KeyedRows, list[str]]:
+        self._dropped.complete(sums := self._sums)
+        self._vertices, self._listed = sums.most(self._vertices), sums.count(self._listed)
         layout, loops = self._layout, self._dropped.loops
         # Writers count a self-loop as one edge or none, and DIMACS10 counts a multigraph's entries.
         allowed = {2 * layout.edges - loops, 2 * layout.edges, 2 * layout.edges + loops}
@@ -141,7 +150,11 @@ class _Lists:
             last = counted(missing, "vertex", "vertices")
             warnings.append(f"the file has no line for its last {last}, taken to be isolated")
         np.cumsum(self._offsets, out=self._offsets)
-        return KeyedRows(self._offsets, self._keys.take(), self._weights.take()), warnings
+        neighbours, weights = self._neighbours.take(), self._weights.take()
+        if sums.ranks > 1:
+            return dealt(self._offsets, neighbours, weights, sums), warnings
+        keys = neighbours.view(np.uint32)
+        return KeyedRows(self._offsets, np.left_shift(keys, 1, out=keys), weights), warnings
 
     def _degrees(self, lines: Lines) -> np.ndarray:
         """Return how many neighbours each line lists. Spare blank lines at the end are no fault."""
@@ -167,22 +180,20 @@ class _Lists:
 
 def _require_mirrors(graph: Graph, head: Head, header: HeadLine) -> None:
     """Refuse a vertex that lists a neighbour who does not list it back."""
-    codes = row_of_each_entry(graph.offsets, 0, graph.size) << 31 | graph.neighbours
-    for start, stop in row_ranges(graph.offsets):
-        rows, neighbours = np.divmod(codes[graph.offsets[start] : graph.offsets[stop]], 2**31)
-        mirrors = neighbours << 31 | rows
-        lacking = codes.take(np.searchsorted(codes, mirrors), mode="clip") != mirrors
-        if lacking.any():
-            vertex, other = int(rows[lacking.argmax()]), int(neighbours[lacking.argmax()])
-            raise InputError(
-                f"the lists are not symmetric: vertex {vertex + 1} lists {other + 1}, "
-                f"but {other + 1} does not list {vertex + 1}",
-                line=_line_of_vertex(vertex, head, header),
-            )
+    if entry := first_unmirrored(graph, weighed=False):
+        vertex, other = entry
+        lines = graph.sums.each(_line_of_vertex(vertex, head, header))
+        raise InputError(
+            f"the lists are not symmetric: vertex {vertex + 1} lists {other + 1}, "
+            f"but {other + 1} does not list {vertex + 1}",
+            line=next(filter(None, lines), None),
+        )
 
 
 def _line_of_vertex(vertex: int, head: Head, header: HeadLine) -> int | None:
-    for lines in head.scan_after(header):
+    """Return None if it is in another rank's part."""
+    vertex -= head.part_after(header).earlier.uncommented
+    for lines in head.scan_after(header) if vertex >= 0 else ():
         numbers = np.flatnonzero(lines.counts >= 0)
         if vertex < len(numbers):
             return lines.first_line + int(numbers[vertex])
@@ -191,6 +202,8 @@ def _line_of_vertex(vertex: int, head: Head, header: HeadLine) -> int | None:
 
 
 def _entries_of(graph: Graph) -> Entries:
-    entries = Entries(len(graph.neighbours))
-    entries.add(row_of_each_entry(graph.offsets, 0, graph.size), graph.neighbours, graph.weights)
+    entries = Entries(len(graph.neighbours), graph.sums)
+    rows = graph.first + row_of_each_entry(graph.offsets, 0, graph.size)
+    entries.add(rows, graph.neighbours, graph.weights)
+    entries.listed = graph.sums.count(entries.listed)
     return entries

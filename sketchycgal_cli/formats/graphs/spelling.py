@@ -66,6 +66,10 @@ class Spelling:
         self._has_sure_decimal_comma = False
         self._first_comma: tuple[str, int] | None = None
 
+    @property
+    def met_commas(self) -> bool:
+        return self._commas_separate is not None
+
     def normalize(self, text: bytes, first_line: int) -> bytes:
         """Return whole lines with spaces between numbers, decimal points, and # or % comments."""
         text = plain_characters(text)

@@ -8,6 +8,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.entries import Entries
 from sketchycgal_cli.formats.graphs.head import HeadLine
 from sketchycgal_cli.formats.graphs.lines import Lines
+from sketchycgal_cli.formats.graphs.parts import WHOLE_FILE, Part
 from sketchycgal_cli.formats.graphs.reading import counted
 from sketchycgal_cli.formats.source import Source
 
@@ -20,20 +21,29 @@ def read_triples(
     capacity: int | None,
     ending: "Ending",
     width: int | None = None,
+    part: Part = WHOLE_FILE,
 ) -> Entries:
-    """Read at most `capacity` entries among the vertices `labels`, all as wide as the first."""
-    entries = Entries(capacity or 0)
-    for lines in blocks:
-        if not len(lines.values):
-            continue
-        width = width or min(max(lines.first_width(), 2), 3)
-        lines.require_width(width, EDGE_LINES[width])
-        rows, columns = (lines.vertices(slice(end, None, width), labels) for end in (0, 1))
-        if capacity is not None and entries.listed + len(rows) > capacity:
-            line = lines.line_of_value((capacity - entries.listed) * width)
-            raise InputError("there are more edges than the header promises", line=line)
-        entries.add(rows, columns, lines.weights(slice(2, None, 3)) if width == 3 else None)
-        ending.follow(lines.values[width - 1 :: width])
+    """Read at most `capacity` entries among the vertices `labels`, all as wide as the first.
+
+    If the `blocks` are a rank's `part`, the counts are still those of the whole file.
+    """
+    sums = part.sums
+    entries = Entries(part.own.filled if part.own else capacity or 0, sums)
+    entries.listed = part.earlier.filled
+    with sums.agreeing():
+        for lines in blocks:
+            if not len(lines.values):
+                continue
+            width = width or min(max(part.first_width or lines.first_width(), 2), 3)
+            lines.require_width(width, EDGE_LINES[width])
+            rows, columns = (lines.vertices(slice(end, None, width), labels) for end in (0, 1))
+            if capacity is not None and entries.listed + len(rows) > capacity:
+                line = lines.line_of_value((capacity - entries.listed) * width)
+                raise InputError("there are more edges than the header promises", line=line)
+            entries.add(rows, columns, lines.weights(slice(2, None, 3)) if width == 3 else None)
+            ending.follow(lines.values[width - 1 :: width])
+    entries.listed, entries.weighted = sums.most(entries.listed), sums.any(entries.weighted)
+    entries.dropped.complete(sums)
     return entries
 
 
@@ -59,8 +69,11 @@ class Ending:
 
     def warnings(self) -> list[str]:
         """Warn if there is no final newline, and other lines suggest that digits could follow."""
-        column = np.abs(self._last_column)
-        if not self._source.lacks_final_newline or len(column) == 0:
+        sums = self._source.sums
+        if not sums.any(self._source.lacks_final_newline):
+            return []
+        column = np.abs(sums.stacked(self._last_column)[0][-1000:])
+        if len(column) == 0:
             return []
         if column.max() / 10 < column[-1] and np.all(column == np.floor(column)):
             return []

@@ -37,9 +37,11 @@ def read_unmarked(head: Head, hint: str | None, symmetrize: str | None) -> tuple
     header = head.first_numeric
     if not _is_declared_edge_list(head, header):
         if _is_dense(head):
+            head.source.require_whole("a dense matrix")
             return "dense", _reader("dense").read(head, symmetrize)
         if header and _has_counts(header):
             return _Contest(head, header, hint, symmetrize).decide()
+    head.source.require_whole("an edge list")
     edges = _edge_list(head)
     return "edgelist", edges.assemble(edges.questioned(edges.read_pairs()), symmetrize)
 
@@ -135,7 +137,7 @@ class _Contest:
         if "metis" in failures:
             if self._hint == "metis" and edges == size:
                 raise _attributed(failures["metis"], "metis", "gset")
-        elif edges <= size and np.diff(graph.offsets).max() <= 2:
+        elif edges <= size and graph.sums.most(np.diff(graph.offsets).max(initial=0)) <= 2:
             try:
                 rival = metis.read(self._head, None)
             except InputError:
@@ -144,7 +146,7 @@ class _Contest:
                 np.array_equal(getattr(rival.graph, part), getattr(graph, part))
                 for part in ("offsets", "neighbours")
             )
-            if not same and not rival.warnings:
+            if graph.sums.any(not same) and not rival.warnings:
                 raise _ambiguity(name, "metis", self._header)
 
     def _guesses(self, name: str) -> list[str]:
@@ -160,6 +162,9 @@ class _Contest:
         """Read the file as an edge list, unless it is likelier a faulty file of format `name`."""
         if isinstance(failure, TooLargeError) and 0 < 2 * self._largest_id() <= self._counts[0]:
             raise _attributed(failure, name, "edgelist" if self._is_table else None)
+        if self._head.source.sums.ranks > 1 and self._is_surely_headed():
+            raise _attributed(failure, name)
+        self._head.source.require_whole("an edge list")
         try:
             edges = _edge_list(self._head)
             pairs = edges.read_pairs()
@@ -176,6 +181,10 @@ class _Contest:
         ):
             raise _attributed(failure, name, "edgelist")
         return edges.assemble(pairs, self._symmetrize)
+
+    def _is_surely_headed(self) -> bool:
+        """Tell without reading on, which would take a machine that can hold the whole file."""
+        return not (self._titles or self._is_table) and self._sample_has_header()
 
     def _sample_has_header(self) -> bool:
         """Choose whose error to report when every reading has failed."""

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import replacing
+from sketchycgal_cli.formats.members import write_member
 from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.solver.result import Result
 
@@ -23,16 +25,16 @@ _LARGEST_NUMBER = 1e150
 
 def write_archive(path: str | Path, problem: str, result: Result, **own: Any) -> None:
     """Write what every solution has, and the problem's `own` arrays."""
-    with replacing(path) as file:
-        np.savez(
-            file,
-            format=_FORMAT.format(problem),
-            version=VERSIONS[problem],
-            factor=result.U,
-            eigenvalues=result.eigenvalues,
-            dual=result.dual,
-            **own,
-        )
+    common = {
+        "format": _FORMAT.format(problem),
+        "version": VERSIONS[problem],
+        "factor": result.U,
+        "eigenvalues": result.eigenvalues,
+        "dual": result.dual,
+    }
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, value in (common | own).items():
+            write_member(archive, name, value)
 
 
 def saved_problem(path: str | Path) -> str:

@@ -5,17 +5,14 @@ from typing import Any
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.cuts import label_array
 from sketchycgal_cli.formats.solutions.archive import Archive
 from sketchycgal_cli.graph.adjacency import Graph
 
 
 def graph_arrays(labels: range | np.ndarray, graph_sha256: str) -> dict[str, Any]:
-    names = label_array(labels)
-    return {
-        "graph_sha256": graph_sha256,
-        "labels": names.astype(str) if names.dtype.kind not in "iuU" else names,
-    }
+    if isinstance(labels, np.ndarray) and labels.dtype.kind not in "iuU":
+        labels = labels.astype(str)
+    return {"graph_sha256": graph_sha256, "labels": labels}
 
 
 def vertex_bits(archive: Archive, name: str, what: str, graph: Graph) -> np.ndarray:

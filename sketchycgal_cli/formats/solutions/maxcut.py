@@ -21,7 +21,7 @@ def write_solution(
         "maxcut",
         result,
         **graph_arrays(labels, graph_sha256),
-        sides=result.sides.astype(np.uint8, copy=False),
+        sides=result.sides,
         cut=float(result.cut),
         lower_bound=float(result.lower_bound),
         upper_bound=float(result.upper_bound),

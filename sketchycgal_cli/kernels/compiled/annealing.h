@@ -7,12 +7,12 @@
 typedef float VECTOR_OF(float, REPLICAS) replicas;
 typedef int32_t VECTOR_OF(int32_t, REPLICAS) replica_bits;
 
-DISPATCHED void metropolis_sweep(int64_t size, const int64_t *offsets, const int32_t *neighbours,
-                                 const float *weights, float *spin_table, const float *thresholds,
-                                 float temperature, uint64_t state) {
+DISPATCHED void metropolis_sweep(int64_t first, int64_t last, int64_t size, const int64_t *offsets,
+                                 const int32_t *neighbours, const float *weights, float *spin_table,
+                                 const float *thresholds, float temperature, uint64_t state) {
     replicas *spins = (replicas *)spin_table;
-    int64_t reach = size * sizeof *spins > CACHE_BYTES ? offsets[size] : 0;
-    for (int64_t row = 0; row < size; row++) {
+    int64_t reach = size * sizeof *spins > CACHE_BYTES ? offsets[last] : 0;
+    for (int64_t row = first; row < last; row++) {
         replicas field = {0}, more = {0};
         int64_t at = offsets[row], end = offsets[row + 1];
         for (int64_t coming = at + EDGES_AHEAD; coming < end + EDGES_AHEAD && coming < reach; coming++)

@@ -10,24 +10,25 @@ include "weights.pxi"
 
 cdef extern from "annealing.h" nogil:
     enum: REPLICAS, THRESHOLDS
-    void metropolis_sweep(int64_t, const int64_t *, const int32_t *, const float *, float *,
-                          const float *, float, uint64_t)
+    void metropolis_sweep(int64_t, int64_t, int64_t, const int64_t *, const int32_t *,
+                          const float *, float *, const float *, float, uint64_t)
 
 
 def prepare(offsets, neighbours, weights):
     return offsets, neighbours, weights
 
 
-def anneal(tuple rows, float[:, ::1] spins, const double[::1] temperatures, rng):
+def anneal(tuple rows, float[:, ::1] spins, const double[::1] temperatures, rng,
+           int64_t first=0, last=None):
     cdef const int64_t[::1] offsets = rows[0]
     cdef const int32_t[::1] neighbours = rows[1]
     cdef const float[::1] weights = rows[2]
     cdef const float[::1] thresholds = rng.standard_exponential(THRESHOLDS + REPLICAS, np.float32)
     cdef const uint64_t[::1] states = rng.integers(0, 2**64, len(temperatures), np.uint64)
-    cdef int64_t index
+    cdef int64_t index, end = offsets.shape[0] - 1 if last is None else last
     with nogil:
         for index in range(temperatures.shape[0]):
-            metropolis_sweep(spins.shape[0], &offsets[0], &neighbours[0], &weights[0],
+            metropolis_sweep(first, end, spins.shape[0], &offsets[0], &neighbours[0], &weights[0],
                              &spins[0, 0], &thresholds[0], temperatures[index], states[index])
 
 

@@ -86,7 +86,7 @@ def match(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
 def contract(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
              const int32_t[::1] labels, int64_t count):
     cdef Weights w = weights_of(weights)
-    cdef int64_t size = labels.shape[0], row, at, block, first, end = 0, place
+    cdef int64_t size = offsets.shape[0] - 1, row, at, block, first, end = 0, place
     cdef int32_t other
     cdef bint fresh
     rows = np.zeros(count + 1, np.int64)

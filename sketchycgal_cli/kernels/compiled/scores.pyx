@@ -41,7 +41,7 @@ def cut_weights(const int64_t[::1] offsets, const int32_t[::1] neighbours, weigh
     result = np.zeros((8, 256))
     cdef double[:, ::1] tallies = result
     with nogil:
-        for row in range(masks.shape[0]):
+        for row in range(offsets.shape[0] - 1):
             for at in range(offsets[row], offsets[row + 1]):
                 weight = weight_at(w, at)
                 difference = masks[row] ^ masks[neighbours[at]]
@@ -62,17 +62,22 @@ cdef inline double scaled_dot(const floating *a, const floating *b, const double
 def dual_estimates(const int64_t[::1] offsets, const int32_t[::1] neighbours, weights,
           const floating[:, ::1] factor, const double[::1] scale):
     cdef Weights w = weights_of(weights)
-    cdef int64_t size = factor.shape[0], rank = factor.shape[1], row, other, at
+    cdef int64_t size = offsets.shape[0] - 1, width = factor.shape[0], rank = factor.shape[1]
+    cdef int64_t turn, row, other, at
     cdef double cosine, squared, first = sqrt(scale[0])
-    result = np.zeros(size)
-    cdef double[::1] dual = result, inverse = np.empty(size)
+    result = np.zeros(width)
+    cdef double[::1] dual = result, inverse = np.empty(width)
     with nogil:
-        for row in range(size):
+        # The ghosts come first. An edge is taken up when the lengths of both its rows are known.
+        for turn in range(width):
+            row = (turn + size) - width * (turn + size >= width)
             squared = scaled_dot(&factor[row, 0], &factor[row, 0], &scale[0], rank)
             inverse[row] = 1 / sqrt(squared) if squared > 0 else 0
+            if row >= size:
+                continue
             for at in range(offsets[row], offsets[row + 1]):
                 other = neighbours[at]
-                if other > row:
+                if row < other < size:
                     continue
                 if inverse[row] and inverse[other]:
                     cosine = scaled_dot(&factor[row, 0], &factor[other, 0], &scale[0], rank)
@@ -85,4 +90,4 @@ def dual_estimates(const int64_t[::1] offsets, const int32_t[::1] neighbours, we
                 cosine *= weight_at(w, at)
                 dual[row] -= cosine
                 dual[other] -= cosine
-    return result
+    return result[:size]

@@ -177,14 +177,16 @@ cdef inline double deflate(Matrix matrix, int64_t b, const float *metric, const 
 
 def lanczos_steps(Matrix matrix, double coupling, const float[::1] metric,
                   const floating[::1] diagonal, floating[:, ::1] vectors, double[::1] alphas,
-                  double[::1] norms, int64_t first, int64_t count, basis, double breakdown):
+                  double[::1] norms, int64_t first, int64_t count, basis, double breakdown,
+                  halo=None):
+    cdef bint shared = halo is not None
     cdef char *rows = <char *>address(basis)
     cdef int64_t stride = 0 if basis is None else basis.strides[0]
     cdef int64_t step = first, b
     cdef floating *x
     cdef floating *other
     cdef char *kept
-    cdef double normalize, back, along
+    cdef double normalize, back, along, squares
     with nogil:
         while step < first + count:
             x = &vectors[step % 2, 0]
@@ -192,6 +194,9 @@ def lanczos_steps(Matrix matrix, double coupling, const float[::1] metric,
             kept = rows + (step - first) * stride if rows != NULL else NULL
             normalize = 1 / norms[step]
             back = norms[step] / norms[step - 1] if step else 0
+            if shared:
+                with gil:
+                    halo.refresh(vectors.base[step % 2])
             # Even a team of one thread takes as long to form as a small graph's product.
             if matrix.threads == 1:
                 for b in range(matrix.blocks):
@@ -203,6 +208,9 @@ def lanczos_steps(Matrix matrix, double coupling, const float[::1] metric,
                     matrix.partial[b] = expand(matrix, b, &metric[0], &diagonal[0], x, other, kept,
                                                coupling, normalize, back)
             alphas[step] = matrix.total()
+            if shared:
+                with gil:
+                    alphas[step] = halo.sums.total(alphas[step])
             along = alphas[step] * normalize
             if matrix.threads == 1:
                 for b in range(matrix.blocks):
@@ -211,7 +219,11 @@ def lanczos_steps(Matrix matrix, double coupling, const float[::1] metric,
                 for b in prange(matrix.blocks, num_threads=matrix.threads, schedule="dynamic",
                                 chunksize=CHUNK):
                     matrix.partial[b] = deflate(matrix, b, &metric[0], x, other, along)
-            norms[step + 1] = sqrt(matrix.total())
+            squares = matrix.total()
+            if shared:
+                with gil:
+                    squares = halo.sums.total(squares)
+            norms[step + 1] = sqrt(squares)
             step += 1
             if norms[step] <= breakdown * (fabs(alphas[step - 1]) + norms[step - 1] * (step > 1)):
                 break

@@ -13,17 +13,27 @@ def prepare(offsets: np.ndarray, neighbours: np.ndarray, weights: np.ndarray) ->
 
 
 def anneal(
-    rows: Classes, spins: np.ndarray, temperatures: np.ndarray, rng: np.random.Generator
+    rows: Classes,
+    spins: np.ndarray,
+    temperatures: np.ndarray,
+    rng: np.random.Generator,
+    first: int = 0,
+    last: int | None = None,
 ) -> None:
     """Sweep the 8 columns of float32 +1/-1 `spins` once at each of the `temperatures`.
 
-    A flip that loses weight d is taken with probability exp(-d / temperature).
+    A flip that loses weight d is taken with probability exp(-d / temperature). Only the rows from
+    `first` to before `last` move.
     """
+    if last is not None:
+        spans = (slice(*np.searchsorted(members, (first, last))) for members, _ in rows)
+        rows = [(own[at], matrix[at]) for (own, matrix), at in zip(rows, spans, strict=True)]
     for temperature in temperatures.tolist():
         for members, matrix in rows:
             own = spins[members]
             slack = rng.standard_exponential(own.shape, np.float32)
-            spins[members] = np.where(own * (matrix @ spins) > -temperature * slack, -own, own)
+            gains = own * (matrix @ spins[: matrix.shape[1]])
+            spins[members] = np.where(gains > -temperature * slack, -own, own)
 
 
 def descend(

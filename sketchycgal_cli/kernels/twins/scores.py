@@ -1,4 +1,7 @@
-"""Double-precision sums over a graph's edges. `weights` of None means ones."""
+"""Double-precision sums over a graph's edges. `weights` of None means ones.
+
+One rank's rows also name ghosts. The masks and the factor then have rows for those too.
+"""
 
 import numpy as np
 
@@ -21,7 +24,7 @@ def cut_weights(
     count: int,
 ) -> np.ndarray:
     """Return the weights of `count` cuts. Bit k of a vertex's uint64 mask is its side in cut k."""
-    differences = np.repeat(masks, np.diff(offsets)) ^ masks[neighbours]
+    differences = np.repeat(masks[: len(offsets) - 1], np.diff(offsets)) ^ masks[neighbours]
     bits = (np.arange(256)[:, None] >> np.arange(8)) & 1
     tallies = [
         np.bincount((differences >> np.uint64(shift)).astype(np.uint8), weights, 256)
@@ -44,4 +47,5 @@ def dual_estimates(
     rows = factor * np.sqrt(scale)
     rows[np.einsum("ij,ij->i", rows, rows) == 0, 0] = 1
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
-    return -np.einsum("ij,ij->i", rows, as_matrix(offsets, neighbours, weights) @ rows)
+    matrix = as_matrix(offsets, neighbours, weights)
+    return -np.einsum("ij,ij->i", rows[: matrix.shape[0]], matrix @ rows[: matrix.shape[1]])

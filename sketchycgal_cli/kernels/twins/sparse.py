@@ -4,9 +4,12 @@ M is symmetric in the inner product <a, b> = sum(a * b / metric). Vectors are fl
 and have `Matrix.padded` entries, zero past the matrix's size. The metric is float32, and 1 there.
 A float64 basis holds vectors as they are. A float32 run has a uint16 basis, which holds the top
 half of each number.
+
+One rank's rows also name columns past the padding. A vector to be multiplied then has those too.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -20,6 +23,7 @@ class Matrix:
     ) -> None:
         size = len(offsets) - 1
         self.padded = size + 1
+        self._shape = self.padded, max(self.padded, int(neighbours.max(initial=0)) + 1)
         self.nbytes = neighbours.nbytes * 2 + size * 4
         self._offsets = np.append(offsets, offsets[-1])
         if offsets[-1] < 2**31:
@@ -31,13 +35,14 @@ class Matrix:
     def in_precision(self, dtype: np.dtype) -> scipy.sparse.csr_matrix:
         if dtype not in self._copies:
             rows = (self._weights.astype(dtype, copy=False), self._neighbours, self._offsets)
-            self._copies[dtype] = scipy.sparse.csr_matrix(rows, shape=(self.padded, self.padded))
+            self._copies[dtype] = scipy.sparse.csr_matrix(rows, shape=self._shape)
         return self._copies[dtype]
 
 
 def multiply(matrix: Matrix, vector: np.ndarray, out: np.ndarray) -> None:
     """Set `out` to W vector."""
-    out[:] = matrix.in_precision(vector.dtype) @ vector
+    adjacency = matrix.in_precision(vector.dtype)
+    out[: matrix.padded] = adjacency @ vector[: adjacency.shape[1]]
 
 
 def lanczos_steps(
@@ -52,29 +57,34 @@ def lanczos_steps(
     count: int,
     basis: np.ndarray | None,
     breakdown: float,
+    halo: Any = None,
 ) -> int:
     """Take `count` steps from step `first`, and return how many were taken.
 
     Step j finds Lanczos vector j in `vectors[j % 2]`, with length `norms[j]`. It sets `alphas[j]`
     and `norms[j + 1]`, and writes the unit vector to `basis[j - first]`. The run ends early if
     `norms[j + 1]` is at most `breakdown` times the rest of that row of the tridiagonal matrix.
+    A `halo` refreshes a vector before each product, and completes the two sums.
     """
+    total = halo.sums.total if halo else float
     adjacency = matrix.in_precision(vectors.dtype)
     row_scale = metric.astype(vectors.dtype) * coupling
     mass = 1 / metric.astype(vectors.dtype)
     for step in range(first, first + count):
-        other = vectors[1 - step % 2]
-        unit = vectors[step % 2] / float(norms[step])
+        if halo:
+            halo.refresh(vectors[step % 2])
+        extended = vectors[step % 2, : adjacency.shape[1]] / float(norms[step])
+        unit, other = extended[: matrix.padded], vectors[1 - step % 2, : matrix.padded]
         if basis is not None and basis.dtype == np.uint16:
             basis[step - first] = (unit.view(np.uint32) + np.uint32(0x8000)) >> np.uint32(16)
         elif basis is not None:
             basis[step - first] = unit
         other *= -float(norms[step] / norms[step - 1]) if step else 0.0
-        other += row_scale * (adjacency @ unit)
+        other += row_scale * (adjacency @ extended)
         other += diagonal * unit
-        alphas[step] = alpha = float(np.dot(other * mass, unit))
+        alphas[step] = alpha = total(float(np.dot(other * mass, unit)))
         other -= alpha * unit
-        norms[step + 1] = math.sqrt(np.dot(other * mass, other))
+        norms[step + 1] = math.sqrt(total(float(np.dot(other * mass, other))))
         if norms[step + 1] <= breakdown * (abs(alpha) + (norms[step] if step else 0)):
             return step + 1 - first
     return count

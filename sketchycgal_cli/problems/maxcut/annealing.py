@@ -1,11 +1,14 @@
 """Simulated annealing of several cuts side by side."""
 
+import math
+
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.rounding import Cut, sign_cuts
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.sums import Sums
 
 # The kernel anneals this many cuts at the cost of one.
 REPLICAS = 8
@@ -13,24 +16,33 @@ REPLICAS = 8
 HOT = 0.42
 _COLD = 0.03
 _WORK_BETWEEN_POLLS = 5 * 10**7
+# The ends of an edge between two ranks may flip in ignorance of each other. So a sweep is split
+# into enough turns, with an exchange after each, to leave only this share of all edges at risk.
+_BLIND_SHARE = 0.1
+_EXCHANGE_WORK = 5 * 10**4
+
+
+def turns(graph: Graph) -> int:
+    return max(1, math.ceil(graph.halo.crossing_share / _BLIND_SHARE))
 
 
 def sweep_work(graph: Graph) -> int:
     """Return a sweep's cost in visits to an edge's end. A vertex costs as much as five."""
-    return len(graph.neighbours) + 5 * graph.size
+    exchanges = turns(graph) if graph.sums.ranks > 1 else 0
+    return 2 * graph.edge_count + 5 * graph.vertex_count + _EXCHANGE_WORK * exchanges
 
 
 def typical_gain(graph: Graph) -> float:
     """Return the typical size of a flip's gain in a random cut."""
-    return _typical(_gains(graph))
+    return _typical(_gains(graph), graph.sums)
 
 
 def _gains(graph: Graph) -> np.ndarray:
     return np.sqrt(kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2])
 
 
-def _typical(gains: np.ndarray) -> float:
-    return float(gains.sum()) / max(1, int(np.count_nonzero(gains)))
+def _typical(gains: np.ndarray, sums: Sums) -> float:
+    return sums.total(float(gains.sum())) / max(1, sums.count(np.count_nonzero(gains)))
 
 
 class Annealer:
@@ -41,27 +53,30 @@ class Annealer:
     """
 
     def __init__(self, graph: Graph, control: Control, scale: float | None = None) -> None:
-        self._graph, self._control, self._kernel = graph, control, kernels.load("annealing")
+        self.graph, self._control, self.kernel = graph, control, kernels.load("annealing")
         gains = _gains(graph)
-        scales = np.full_like(gains, scale) if scale else np.maximum(gains, _typical(gains))
+        scales = np.full_like(gains, scale) if scale else gains.clip(_typical(gains, graph.sums))
         weights = np.repeat((1 / scales.clip(1e-30)).astype(np.float32), np.diff(graph.offsets))
         if graph.weights is not None:
             weights *= graph.weights
-        self._rows = self._kernel.prepare(graph.offsets, graph.neighbours, weights)
+        self.rows = self.kernel.prepare(graph.offsets, graph.neighbours, weights)
 
     def cool(
         self, starts: list[Cut], sweeps: int, rng: np.random.Generator, heat: float = HOT
     ) -> list[Cut]:
         """Return the `REPLICAS` cuts that one cooling makes of `starts`, the best first."""
         sides = np.stack([starts[k % len(starts)].sides for k in range(REPLICAS)], axis=1)
-        spins = sides.astype(np.float32)
+        spins = self.graph.halo.extend(sides).astype(np.float32)
         spins *= -2
         spins += 1
-        at_once = max(1, _WORK_BETWEEN_POLLS // sweep_work(self._graph))
+        at_once = max(1, _WORK_BETWEEN_POLLS // sweep_work(self.graph))
         for first in range(0, sweeps, at_once):
             if self._control.overdue():
                 break
             done = np.arange(first + 1, min(first + at_once, sweeps) + 1) / sweeps
-            self._kernel.anneal(self._rows, spins, heat + (_COLD - heat) * done, rng)
-        self._kernel.anneal(self._rows, spins, np.zeros(1), rng)
-        return sign_cuts(self._graph, spins, REPLICAS)
+            self.sweep(spins, heat + (_COLD - heat) * done, rng)
+        self.sweep(spins, np.zeros(1), rng)
+        return sign_cuts(self.graph, spins[: self.graph.size], REPLICAS)
+
+    def sweep(self, spins: np.ndarray, temperatures: np.ndarray, rng: np.random.Generator) -> None:
+        self.kernel.anneal(self.rows, spins, temperatures, rng)

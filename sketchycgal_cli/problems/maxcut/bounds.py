@@ -22,7 +22,8 @@ def whole_step(ordered: OrderedGraph, factor: float = 1.0) -> float:
     parts = (
         weights[span].astype(float) * (factor * ordered.unit) for span in stretches(len(weights), 1)
     )
-    return float(all(np.array_equal(part, np.rint(part)) for part in parts))
+    whole = all(np.array_equal(part, np.rint(part)) for part in parts)
+    return float(not ordered.graph.sums.any(not whole))
 
 
 def cut_step(ordered: OrderedGraph) -> float:

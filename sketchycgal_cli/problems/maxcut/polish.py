@@ -37,7 +37,7 @@ _Task = Callable[[np.random.Generator], Cut]
 
 
 def default_sweeps(graph: Graph) -> int:
-    useful = _MOST_SWEEPS_PER_VERTEX * graph.size
+    useful = _MOST_SWEEPS_PER_VERTEX * graph.vertex_count
     return int(np.clip(min(_DEFAULT_WORK // sweep_work(graph), useful), *_DEFAULT_SWEEPS))
 
 
@@ -50,16 +50,30 @@ def polish(
     scale: float | None = None,
 ) -> Cut:
     """Return a cut that no single flip improves, and no worse than `starts[0]`."""
+
+    def breed(rest: Graph, starts: list[Cut], sweeps: int) -> np.ndarray:
+        return _Breeder(rest, sweeps, rng, control, scale).run(starts).sides
+
+    return local_optimum(graph, search_reduced(graph, starts, sweeps, control, breed).sides)
+
+
+def search_reduced(
+    graph: Graph,
+    starts: list[Cut],
+    sweeps: int,
+    control: Control,
+    search: Callable[[Graph, list[Cut], int], np.ndarray],
+) -> Cut:
+    """Have `search` find the sides of what the reductions leave, and keep the start if better."""
     reduction = Reduction(graph, control)
     rest, sides = reduction.graph, np.zeros(reduction.graph.size, np.uint8)
     if rest.edge_count:
         own = [Cut(cut.weight, reduction.restrict(cut.sides)) for cut in starts]
         # The work that the removed vertices would have taken goes to the rest, if of use.
         scaled = sweeps * sweep_work(graph) // sweep_work(rest)
-        sweeps = max(sweeps, min(scaled, _MOST_SWEEPS_PER_VERTEX * rest.size))
-        sides = _Breeder(rest, sweeps, rng, control, scale).run(own).sides
-    best = best_of([score(graph, reduction.extend(sides)), starts[0]], 1)[0]
-    return local_optimum(graph, best.sides)
+        sweeps = max(sweeps, min(scaled, _MOST_SWEEPS_PER_VERTEX * rest.vertex_count))
+        sides = search(rest, own, sweeps)
+    return best_of([score(graph, reduction.extend(sides)), starts[0]], 1)[0]
 
 
 class _Breeder:

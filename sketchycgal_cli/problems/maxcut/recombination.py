@@ -17,7 +17,7 @@ _SWEEP_SHARE = 0.15
 _LEAST_SWEEPS = 16
 _SWEEPS_PER_BLOCK = 8
 # A flip must gain this share of the vertex's weights, or roundoff could cycle.
-_ROUNDOFF = 1e-13
+FLIP_ROUNDOFF = 1e-13
 
 
 def recombine(
@@ -38,7 +38,7 @@ def recombine(
     labels, gains = _regions(graph, best.sides, patterns)
     if not 2 < len(gains) <= _MOST_BLOCKS * graph.size:
         return best
-    reduction = Reduction(_contracted(graph, best.sides, labels, len(gains)), control)
+    reduction = Reduction(contracted(graph, best.sides, labels, len(gains)), control)
     blocks = reduction.graph
     flips = Cut(0.0, np.zeros(blocks.size, np.uint8))
     if blocks.edge_count:
@@ -73,7 +73,7 @@ def local_optimum(graph: Graph, sides: np.ndarray) -> Cut:
     """Flip single vertices for as long as that gains."""
     sides = sides.copy()
     kernels.load("annealing").descend(
-        graph.offsets, graph.neighbours, graph.weights, sides, _ROUNDOFF
+        graph.offsets, graph.neighbours, graph.weights, sides, FLIP_ROUNDOFF
     )
     return score(graph, sides)
 
@@ -83,9 +83,9 @@ def _regions(graph: Graph, sides: np.ndarray, colours: np.ndarray) -> tuple[np.n
     return kernel.regions(graph.offsets, graph.neighbours, graph.weights, sides, colours)
 
 
-def _contracted(graph: Graph, sides: np.ndarray, labels: np.ndarray, count: int) -> Graph:
+def contracted(graph: Graph, sides: np.ndarray, labels: np.ndarray, count: int) -> Graph:
     """Return the graph in which a cut weighs what it gains to flip those blocks of `sides`."""
-    crosses = np.repeat(sides, np.diff(graph.offsets)) ^ sides[graph.neighbours]
+    crosses = np.repeat(sides[: graph.size], np.diff(graph.offsets)) ^ sides[graph.neighbours]
     signed = graph.weights_as(np.float32) * (1 - 2 * crosses.view(np.int8))
     contract = kernels.load("multilevel").contract
     offsets, neighbours, weights = contract(graph.offsets, graph.neighbours, signed, labels, count)

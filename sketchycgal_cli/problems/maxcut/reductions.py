@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.halo import Halo
+from sketchycgal_cli.graph.ordering import with_halo
 from sketchycgal_cli.graph.summing import summed_graph
 from sketchycgal_cli.solver.control import Control
 
@@ -22,6 +24,7 @@ class _Pass(NamedTuple):
     kept: np.ndarray
     neighbours: np.ndarray
     weights: np.ndarray
+    halo: Halo
 
 
 class Reduction:
@@ -32,7 +35,10 @@ class Reduction:
         self._passes: list[_Pass] = []
         while not control.overdue():
             removed = _removable(self.graph)
-            if np.count_nonzero(removed) <= _LEAST_SHARE * len(removed):
+            if (
+                graph.sums.count(np.count_nonzero(removed))
+                <= _LEAST_SHARE * self.graph.vertex_count
+            ):
                 break
             self._remove(removed)
 
@@ -42,20 +48,26 @@ class Reduction:
         entries[entries >= graph.offsets[1:][removed]] = -1
         neighbours = np.append(graph.neighbours, np.int32(0))[entries]
         weights = np.append(graph.weights_as(float), 0.0)[entries]
-        self._passes.append(_Pass(kept, neighbours, weights))
+        self._passes.append(_Pass(kept, neighbours, weights, graph.halo))
 
         a, b, c = weights, np.roll(weights, 1, axis=0), np.roll(weights, 2, axis=0)
         new = (abs(a - b + c) + abs(a - b - c) - abs(a + b + c) - abs(a + b - c)) / 4
         real = (a != 0) & (b != 0)
         rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
-        old = kept[rows] & kept[graph.neighbours] & (rows < graph.neighbours)
-        numbers = np.cumsum(kept, dtype=np.int32) - 1
-        self.graph = summed_graph(
-            int(numbers[-1]) + 1,
+        size = int(np.count_nonzero(kept))
+        first = sum(graph.sums.each(size)[: graph.sums.rank])
+        numbers = graph.halo.extend(
+            np.where(kept, np.cumsum(kept, dtype=np.int32) + (first - 1), -1)
+        )
+        old = kept[rows] & (numbers[rows] < numbers[graph.neighbours])
+        rest = summed_graph(
+            size,
             numbers[np.append(rows[old], neighbours[real])],
             numbers[np.append(graph.neighbours[old], np.roll(neighbours, 1, axis=0)[real])],
             np.append(graph.weights_as(float)[old], new[real]),
+            graph.sums,
         )
+        self.graph = with_halo(rest)
 
     def restrict(self, sides: np.ndarray) -> np.ndarray:
         for each in self._passes:
@@ -64,10 +76,10 @@ class Reduction:
 
     def extend(self, sides: np.ndarray) -> np.ndarray:
         """Give each removed vertex its better side."""
-        for kept, neighbours, weights in reversed(self._passes):
+        for kept, neighbours, weights, halo in reversed(self._passes):
             whole = np.zeros(len(kept), np.uint8)
             whole[kept] = sides
-            whole[~kept] = (weights * (1.0 - 2.0 * whole[neighbours])).sum(axis=0) > 0
+            whole[~kept] = (weights * (1.0 - 2.0 * halo.extend(whole)[neighbours])).sum(axis=0) > 0
             sides = whole
         return sides
 
@@ -76,10 +88,13 @@ def _removable(graph: Graph) -> np.ndarray:
     """Choose vertices of low degree of which no two are neighbours, the lowest degrees first."""
     degrees = np.diff(graph.offsets)
     chosen = degrees <= 3
-    if chosen.any():
+    if graph.sums.any(chosen.any()):
         rows = np.flatnonzero(chosen).astype(np.int32).repeat(degrees[chosen])
         others = graph.neighbours[chosen.repeat(degrees)]
         # An odd factor permutes the numbers, so that a path does not go one vertex at a time.
-        ranks = degrees << 32 | np.arange(graph.size) * 2654435761 % 2**32
-        chosen[rows[ranks[others] < ranks[rows]]] = False
+        keys = degrees << 32 | (graph.first + np.arange(graph.size)) * 2654435761 % 2**32
+        keys = graph.halo.extend(keys)
+        chosen[rows[keys[others] < keys[rows]]] = False
+        # No rank is left without a vertex.
+        chosen[0] &= graph.sums.ranks == 1
     return chosen

@@ -41,10 +41,10 @@ class MaxCutRelaxation(Sdp):
         )
         # Penalties can make an energy any number of times smaller than the weights.
         single &= ordered.origin is None
-        self.size = graph.size
+        self.size, self.sums = graph.size, graph.sums
         self.dtype = np.dtype(np.float64)
         self.loop_dtype = np.dtype(np.float32) if single else self.dtype
-        self.tuning = choose_tuning(self.size, settings.tolerance)
+        self.tuning = choose_tuning(self.total_size, settings.tolerance)
         self.domain = (
             Spectrahedron(TRACE_ROOM, False) if settings.dimacs_errors else Spectrahedron(1.0)
         )
@@ -52,12 +52,13 @@ class MaxCutRelaxation(Sdp):
         masses = np.reciprocal(self._metric, dtype=float)
         total = self.sums.total(float(masses.sum()))
         self.constraint: Equality = Equality(masses / total)
+        self.constraint.sums = self.sums
         self.units = Units(
             objective=-scaling.kappa * total * ordered.unit,
             objective_floor=ordered.gap_floor,
             objective_origin=ordered.origin or 0.0,
             residual=1 / self.constraint.target,
-            residual_floor=1 + math.sqrt(self.size),
+            residual_floor=1 + math.sqrt(self.total_size),
             factor=math.sqrt(total) * self._adjacency.root(self.loop_dtype),
         )
         # No edge can give more than its weight, or less than nothing.

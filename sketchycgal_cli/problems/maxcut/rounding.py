@@ -43,14 +43,15 @@ def best_of(cuts: list[Cut], keep: int) -> list[Cut]:
 
 def dual_estimates(graph: Graph, factor: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Return -sum_j w_ij <v_i, v_j> for the rows v of factor diag(scale)^(1/2), at length 1."""
-    scores = kernels.load("scores")
+    scores, factor = kernels.load("scores"), graph.halo.extend(factor)
     return scores.dual_estimates(graph.offsets, graph.neighbours, graph.weights, factor, scale)
 
 
 def feasible_value(graph: Graph, duals: np.ndarray) -> float:
     """Return <L/4, V V^T> for the unit rows that gave `duals`, rounded down past any roundoff."""
-    roundoff = 2.0**-48 * (abs(graph.total_weight) + float(np.abs(duals).sum()))
-    return graph.total_weight / 2 + float(duals.sum()) / 4 - roundoff
+    total = graph.sums.total
+    roundoff = 2.0**-48 * (abs(graph.total_weight) + total(float(np.abs(duals).sum())))
+    return graph.total_weight / 2 + total(float(duals.sum())) / 4 - roundoff
 
 
 def _best_signs(
@@ -67,5 +68,6 @@ def _best_signs(
 
 
 def _weights(graph: Graph, masks: np.ndarray, count: int) -> np.ndarray:
-    scores = kernels.load("scores")
-    return scores.cut_weights(graph.offsets, graph.neighbours, graph.weights, masks, count)
+    scores, masks = kernels.load("scores"), graph.halo.extend(masks)
+    own = scores.cut_weights(graph.offsets, graph.neighbours, graph.weights, masks, count)
+    return graph.sums.total(own)

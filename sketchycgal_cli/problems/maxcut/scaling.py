@@ -29,24 +29,25 @@ class VertexScaling(NamedTuple):
 
 def choose_scaling(graph: Graph, settings: Settings) -> VertexScaling:
     degrees, absolute, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+    size, total = graph.vertex_count, graph.sums.total
     metric: np.ndarray
     if settings.choices.precondition:
         duals = _estimate_duals(absolute.astype(np.float32), squares.astype(np.float32))
-        mean = float(duals.mean(dtype=float))
+        mean = total(float(duals.sum(dtype=float))) / size
         # Masses of sqrt(dual) make the penalty on X_ii proportional to the dual.
         least = tuning.LEAST_DUAL_SHARE * mean
         masses = np.sqrt(np.maximum(np.where(duals > 0, duals, mean), least))
-        metric = float(masses.mean(dtype=float)) / masses
-        kappa = mean / 4 * graph.size * tuning.PENALTIES[0]
+        metric = total(float(masses.sum(dtype=float))) / size / masses
+        kappa = mean / 4 * size * tuning.PENALTIES[0]
     else:
         duals, metric = None, np.ones(graph.size, np.float32)
-        kappa = math.sqrt(degrees @ degrees + squares.sum()) / 4
+        kappa = math.sqrt(total(degrees @ degrees + squares.sum())) / 4
     return VertexScaling(
         metric=metric,
         kappa=kappa,
         degrees=degrees,
         dual_estimates=duals,
-        absolute_weight=float(absolute.sum()) / 2,
+        absolute_weight=total(float(absolute.sum())) / 2,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.maxcut import rounding
@@ -19,7 +20,7 @@ from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.monitor import Monitor
-from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.randomness import Stream, generator, seed_of_rank
 from sketchycgal_cli.solver.result import Certificate, Result, Status
 from sketchycgal_cli.solver.stepper import Stage
 from sketchycgal_cli.solver.stopping import with_feasible_gap
@@ -103,7 +104,8 @@ def solve_relaxation(
     """Return the solution and the rank's cap. The solver's memory is free when this returns."""
     if ordered.positive_weight == 0:
         errors = (0.0,) * 6 if settings.dimacs_errors else None
-        return replace(_uncut_solution(ordered.graph.size), dimacs_errors=errors), settings.max_rank
+        return replace(_uncut_solution(ordered.graph), dimacs_errors=errors), settings.max_rank
+    settings = replace(settings, seed=seed_of_rank(settings.seed, ordered.graph.sums.rank))
     problem = MaxCutRelaxation(ordered, settings)
     stages, max_rank = [Stage(start=lambda _: Cgal(problem, settings, control))], settings.max_rank
     if settings.method == "hybrid":
@@ -116,7 +118,7 @@ def solve_relaxation(
     return result, max_rank
 
 
-def _uncut_solution(size: int) -> Result:
+def _uncut_solution(graph: Graph) -> Result:
     """With no positive weight, X = 1 1^T is optimal, and its value is 0."""
     return Result(
         status=Status.CONVERGED,
@@ -128,10 +130,10 @@ def _uncut_solution(size: int) -> Result:
         upper_bound=0.0,
         gap=0.0,
         certificate=Certificate(method="trivial", failure_probability=0.0),
-        U=np.full((size, 1), size**-0.5),
-        eigenvalues=np.array([float(size)]),
+        U=np.full((graph.size, 1), graph.vertex_count**-0.5),
+        eigenvalues=np.array([float(graph.vertex_count)]),
         rank_errors=np.zeros(1),
-        dual=np.zeros(size),
+        dual=np.zeros(graph.size),
     )
 
 
@@ -153,6 +155,6 @@ def _round(
         starts = rounding.best_of(starts + found, REPLICAS)
     if sweeps and not control.overdue():
         control.announce("polishing the cut")
-        rng = generator(settings.seed, Stream.POLISH)
+        rng = generator(seed_of_rank(settings.seed, graph.sums.rank), Stream.POLISH)
         cuts["polished"] = search(graph, starts, sweeps, rng, control)
     return cuts

@@ -1,0 +1,82 @@
+"""What a solving command shows and writes, and how it exits."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+
+import click
+
+from sketchycgal_cli import kernels
+from sketchycgal_cli.formats.names import STANDARD_INPUT
+from sketchycgal_cli.report.progress import Display, progress_bar
+from sketchycgal_cli.report.record import Record, is_finished, to_json
+from sketchycgal_cli.report.summary import summarize
+from sketchycgal_cli.report.writers import check_output, write_record
+from sketchycgal_cli.runs.interrupts import Interrupts
+from sketchycgal_cli.runs.options import Values
+from sketchycgal_cli.runs.pipeline import Watcher
+from sketchycgal_cli.runs.run import Run, require_outputs
+
+EXIT_FAILED = 1
+EXIT_NOT_CONVERGED = 3
+
+
+def check_outputs(runs: Sequence[Run], values: Values) -> None:
+    if values["out"]:
+        check_output(values["out"], len(runs))
+    for run in runs:
+        require_outputs(run)
+
+
+def exit_code(records: Sequence[Record], *, strict: bool) -> int:
+    if not all(map(is_finished, records)):
+        return EXIT_FAILED
+    converged = all(record["status"] == "converged" for record in records)
+    return EXIT_NOT_CONVERGED if strict and not converged else 0
+
+
+def failure_line(record: Record) -> str:
+    path, cause = record["input"]["path"], str(record.get("error", record["status"]))
+    named = path in (None, STANDARD_INPUT) or path in cause
+    return f"Error: {cause}" if named else f"Error: {path}: {cause}"
+
+
+def deliver(record: Record, values: Values) -> None:
+    """Write the record and print it, each even if the other fails."""
+    failed = record["status"] == "failed"
+    try:
+        # A failure has no business replacing an earlier result.
+        if values["out"] and not (failed and values["out"].lower().endswith(".json")):
+            write_record(values["out"], record)
+    finally:
+        if failed:
+            click.echo(failure_line(record), err=True)
+        if values["json"]:
+            click.echo(to_json(record))
+        elif not (failed or values["quiet"]):
+            click.echo(summarize(record))
+
+
+class Terminal(Watcher):
+    """Shows one run's warnings and its bar, which an MPI launcher may have `relayed`."""
+
+    relayed = False
+
+    def __init__(
+        self, interrupts: Interrupts, run: Run, *, quiet: bool, several: bool, first: bool
+    ) -> None:
+        super().__init__(interrupts)
+        self._run = run
+        self._quiet = quiet
+        self._several = several
+        self._first = first
+
+    def warn(self, warning: str) -> None:
+        general = warning == kernels.fallback_warning()
+        if self._quiet or (general and not self._first):
+            return
+        about = f"{self._run.instance}: " if self._several and not general else ""
+        click.echo(f"Warning: {about}{warning}", err=True)
+
+    def progress(self) -> AbstractContextManager[Display]:
+        label, tolerance = self._run.instance, self._run.values["tol"]
+        return progress_bar(label, tolerance=tolerance, quiet=self._quiet, relayed=self.relayed)

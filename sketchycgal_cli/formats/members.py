@@ -1,0 +1,28 @@
+"""Write an array as a member of an .npz file, a block at a time."""
+
+import math
+import zipfile
+from typing import Any
+
+import numpy as np
+
+_BLOCK_ENTRIES = 2**20
+
+
+def write_member(archive: zipfile.ZipFile, name: str, value: Any) -> None:
+    """Besides what NumPy takes, the `value` may be a range, or any array that gives slices."""
+    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+        if isinstance(value, np.ndarray | str) or not hasattr(value, "__len__"):
+            np.lib.format.write_array(member, np.asanyarray(value), allow_pickle=False)
+            return
+        first = np.asarray(value[:1])
+        header = np.lib.format.header_data_from_array_1_0(first)
+        np.lib.format.write_array_header_1_0(
+            member, header | {"shape": (len(value), *first.shape[1:])}
+        )
+        rows = math.ceil(_BLOCK_ENTRIES / max(1, first.size))
+        for start in range(0, len(value), rows):
+            block = value[start : start + rows]
+            if isinstance(block, range):
+                block = np.arange(block.start, block.stop, block.step)
+            member.write(np.asarray(block, first.dtype).tobytes())
