@@ -12,14 +12,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.background import background
 from sketchycgal_cli.formats.decoding import decode, plain_chunks, unix_newlines, wide_encoding
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.machine import usable_memory
-from sketchycgal_cli.solver.sums import WHOLE, Sums
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.solver.sums import Sums
 
 BLOCK_BYTES = 2**20
 BEGINNING_BYTES = 2**20
@@ -86,9 +88,15 @@ class Source:
         self._stored = stored
         self.stored_size = stored.seek(0, os.SEEK_END)
         self._unpack: Callable[[IO[bytes]], IO[bytes]] | None = None
-        self.sums: Sums = WHOLE
 
-    def share(self, sums: Sums) -> None:
+    @cached_property
+    def sums(self) -> "Sums":
+        """Who reads the file. A config's reader never asks, and so loads no NumPy."""
+        from sketchycgal_cli.solver.sums import WHOLE
+
+        return WHOLE
+
+    def share(self, sums: "Sums") -> None:
         """From now on, read a plain file together with other ranks. Only the first one hashes."""
         self.sums = sums
         if len(set(sums.each(self.stored_size))) > 1:
