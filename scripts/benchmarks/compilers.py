@@ -49,6 +49,8 @@ def _build(compiler: str, folder: Path) -> Path:
 
 
 def _seconds(build: Path, part: str, *words: object) -> float:
-    start = f"import sys; sys.path[:0] = [{str(build)!r}]; from sketchycgal_cli.cli import main; main()"
+    start = (
+        f"import sys; sys.path[:0] = [{str(build)!r}]; from sketchycgal_cli.cli import main; main()"
+    )
     [record] = solve(*words, program=[sys.executable, "-c", start])
     return field(record, f"time_seconds.{part}")

@@ -232,3 +232,6 @@ _TRACE_BINDS = (
     "stalled: the problem is solved under the trace bound, but that holds the objective back, so "
     "try a larger one; if all do, the problem is unbounded"
 )
+# The warnings of a stall that hints at a fault of the problem, but proves none.
+SEEMS_UNBOUNDED = frozenset({_OUT_OF_DOUBLINGS, _RUNS_AWAY})
+SEEMS_INFEASIBLE = frozenset({_NO_USE_FOR_TRACE})

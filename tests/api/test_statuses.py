@@ -92,3 +92,11 @@ def test_asking_for_more_gives_no_less():
     tight = sketchycgal.ptychography(DATASETS / "cells.png", tolerance=1e-5, max_iterations=500)
     assert tight.status == "iteration_limit"
     assert tight.gap < 2e-3
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_descent_with_nothing_to_stop_it_stalls_before_it_overflows(size):
+    problem = MatrixProblem(cost=-np.eye(size), matrices=[], constraint=Equality(np.zeros(0)))
+    result = solve(problem, method="hybrid")
+    assert (result.status, np.isfinite(result.objective)) == ("stalled", True)
+    assert "probably unbounded" in result.warnings[-1]

@@ -17,6 +17,10 @@ _MOST_SPREAD = 50
 _SUM_ROUNDOFF = 24 * float(np.finfo(float).eps)
 
 
+class InfeasibleError(InputError):
+    """Constraints that no psd matrix can meet."""
+
+
 class Source(str, Enum):
     DOMAIN = "domain"
     CONSTRAINTS = "constraints"
@@ -54,7 +58,7 @@ def implied_trace(program: Program) -> Trace | None:
         return None
     smallest, largest = least / high, most / low
     if largest < 0:
-        raise InputError(
+        raise InfeasibleError(
             f"the problem is infeasible: its constraints force a negative trace, {largest:.6g}"
         )
     if largest == 0:

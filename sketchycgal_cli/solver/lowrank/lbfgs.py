@@ -17,6 +17,8 @@ _ARMIJO = 1e-4
 _MOST_HALVINGS = 25
 # Values that differ by less than this share cannot be told apart.
 _NOISE = 1e-14
+# Only an unbounded function falls so low. The descent must end before it overflows.
+_RUNAWAY = -1e20
 
 
 def minimize(
@@ -52,7 +54,8 @@ def minimize(
         memory.remember(trial, point, trial_gradient, gradient)
         point, trial, gradient, trial_gradient = trial, point, trial_gradient, gradient
         value -= gain
-        if count % tuning.STEPS_BETWEEN_LOOKS == 0 and gradient @ gradient <= enough:
+        looks = count % tuning.STEPS_BETWEEN_LOOKS == 0
+        if value < _RUNAWAY or (looks and gradient @ gradient <= enough):
             break
     return point
 

@@ -1,0 +1,207 @@
+"""CVXPY models beside Clarabel. `.ci/run` repeats these with the oldest CVXPY that is supported."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.graphs import cycle, laplacian, random_weights
+
+cp = pytest.importorskip("cvxpy")
+from sketchycgal_cli.cvxpy import SketchyCGAL  # noqa: E402
+
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Solution may be inaccurate", "ignore:\\s+The problem is"
+)
+L = laplacian(random_weights(9, 0.6, "real", seed=3))
+C = np.random.default_rng(1).normal(size=(5, 5))
+
+
+def maxcut():
+    X = cp.Variable((9, 9), symmetric=True)
+    return cp.Maximize(cp.trace(L @ X) / 4 + 3), [X >> 0, cp.diag(X) == 1]
+
+
+def repeated_cones():
+    X, v = cp.Variable((9, 9), PSD=True), cp.Variable(2, nonneg=True)
+    limits = [cp.diag(X) == np.arange(1, 10), cp.sum(v) == 2]
+    return cp.Minimize(cp.trace(L @ X) + v @ [1, 2] - 7), [X >> 0, v >= 0, *limits]
+
+
+def theta():
+    X, (rows, columns) = cp.Variable((5, 5), symmetric=True), np.nonzero(np.triu(cycle(5)))
+    return cp.Maximize(cp.sum(X)), [cp.trace(X) == 1, X[rows, columns] == 0, X >> 0]
+
+
+def bounded_trace():
+    X = cp.Variable((5, 5), symmetric=True)
+    return cp.Minimize(cp.sum(cp.multiply(C, X))), [X >> 0, cp.trace(X) <= 2, X[0, 1] >= 0.1]
+
+
+def inequalities():
+    X = cp.Variable((9, 9), symmetric=True)
+    limits = [X[0, 1:] >= -0.2, X[2, 3] <= 0, X[4, 5] <= math.inf]
+    return cp.Maximize(cp.trace(L @ X)), [cp.diag(X) == 1, X >> 0, *limits]
+
+
+def blocks_and_vectors():
+    X, Y = cp.Variable((5, 5), PSD=True), cp.Variable((3, 3), symmetric=True)
+    v, w = cp.Variable(3), cp.Variable(nonpos=True)
+    cost = cp.trace((C @ C.T + np.eye(5)) @ X) + cp.trace(Y) + v @ [0.1, 3, 1] - w
+    limits = [X[0, 1] + Y[0, 2] == 1, cp.diag(Y) + v >= [1, 2, 0.5], X[2, 3] + w == -0.5]
+    limits += [Y[0, 1] == 0.3, Y[1, 2] == 0, 0 * v[0] == 0]
+    return cp.Minimize(cost), [2 * Y >> 0, 3 * v >= 0, *limits]
+
+
+def nuclear_norm():
+    P, Q = (cp.Variable((size, size), symmetric=True) for size in (2, 3))
+    M = cp.Variable((2, 3))
+    return cp.Minimize(cp.trace(P) + cp.trace(Q)), [
+        cp.bmat([[P, M], [M.T, Q]]) >> 0,
+        C[:2, :3] == M,
+    ]
+
+
+def linear_program():
+    v = cp.Variable(3, nonneg=True)
+    return cp.Maximize(v @ [1, 2, 1]), [v @ [1, 1, 1] <= 4, v @ [1, 3, 0] <= 5]
+
+
+MODELS = [
+    maxcut,
+    repeated_cones,
+    theta,
+    bounded_trace,
+    inequalities,
+    blocks_and_vectors,
+    nuclear_norm,
+    linear_program,
+]
+
+
+def answers(problem, **keywords):
+    problem.solve(**keywords)
+    assert problem.status == cp.OPTIMAL
+    values = [each.value for each in problem.variables()]
+    return problem.value, values, [each.dual_value for each in problem.constraints]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_values_duals_and_the_bound_agree_with_clarabel(model):
+    problem = cp.Problem(*model())
+    optimum, values, duals = answers(problem, solver=cp.CLARABEL)
+    value, own_values, own_duals = answers(problem, solver=SketchyCGAL(), tolerance=1e-7)
+    assert value == pytest.approx(optimum, rel=1e-5)
+    # Clarabel shares the dual between a cone and its repeat.
+    first = 2 if model is repeated_cones else 0
+    last = -1 if model is blocks_and_vectors else None  # The dual of 0 == 0 may be anything.
+    for own, expected in zip(
+        own_values + own_duals[first:last], values + duals[first:last], strict=True
+    ):
+        assert np.shape(own) == np.shape(expected)
+        np.testing.assert_allclose(own, expected, atol=3e-3)
+    if first:
+        np.testing.assert_allclose(own_duals[0], L + np.diag(own_duals[2]), atol=1e-9)
+
+    stats = problem.solver_stats.extra_stats
+    sign = 1 if isinstance(problem.objective, cp.Maximize) else -1
+    assumed = model in (blocks_and_vectors, nuclear_norm)
+    assert (stats["bound"] == sign * math.inf) == bool(stats["assumed_trace"]) >= assumed
+    bound = stats["conditional_bound" if stats["assumed_trace"] else "bound"]
+    assert -1e-7 <= sign * (bound - optimum) / (1 + abs(optimum)) <= 1e-5
+    assert problem.solver_stats.solver_name == "SKETCHYCGAL"
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([1, -1]), st.sampled_from([2, 100]), st.booleans())
+def test_the_bound_is_true_and_the_duals_are_feasible_at_any_stop(seed, sign, iterations, fixed):
+    cost = np.random.default_rng(seed).normal(size=(4, 4))
+    X = cp.Variable((4, 4), symmetric=True)
+    objective = (cp.Maximize if sign > 0 else cp.Minimize)(cp.trace(cost @ X) + 0.1)
+    cone, trace = X >> 0, cp.trace(X) == 3 if fixed else cp.trace(X) <= 3
+    problem = cp.Problem(objective, [cone, trace])
+    method = ["hybrid", "sketchycgal"][seed % 2]
+    problem.solve(solver=SketchyCGAL(), max_iterations=iterations, algorithm=method)
+    extreme = np.linalg.eigvalsh(sign * (cost + cost.T) / 2)[-1]
+    optimum = sign * 3 * (extreme if fixed else max(extreme, 0)) + 0.1
+    bound = problem.solver_stats.extra_stats["bound"]
+    assert sign * bound >= sign * optimum
+    assert np.linalg.eigvalsh(cone.dual_value)[0] >= -1e-9
+    assert sign * 3 * trace.dual_value + 0.1 == pytest.approx(bound, abs=1e-8)
+
+
+def test_a_parameter_may_change_between_solves():
+    X, scale = cp.Variable((5, 5), PSD=True), cp.Parameter()
+    problem = cp.Problem(cp.Maximize(cp.trace(laplacian(cycle(5)) @ X) / 4), [cp.diag(X) == scale])
+    for scale.value in (1, 3):
+        optimum = scale.value * 5 * math.cos(math.pi / 10) ** 2
+        assert problem.solve(solver=SketchyCGAL()) == pytest.approx(optimum, rel=2e-4)
+        assert optimum <= problem.solver_stats.extra_stats["bound"] < 1.001 * optimum
+
+
+@pytest.mark.parametrize(
+    ("constraints", "statuses"),
+    [
+        (lambda X: [cp.diag(X) == 1, X[0, 1] == 2], [cp.INFEASIBLE]),
+        (lambda X: [cp.trace(X) == -1], [cp.INFEASIBLE]),
+        (lambda X: [X[0, 0] == -1], [cp.INFEASIBLE, "infeasible_or_unbounded"]),
+        (lambda X: [cp.diag(X) == 1, 0 * X[0, 0] == 1], [cp.INFEASIBLE]),
+        (lambda X: [X[0, 0] == 1], [cp.UNBOUNDED_INACCURATE]),
+        (lambda X: [], [cp.UNBOUNDED_INACCURATE]),
+    ],
+)
+def test_a_model_with_no_solution_says_so(constraints, statuses):
+    X = cp.Variable((3, 3), PSD=True)
+    problem = cp.Problem(cp.Maximize(X[1, 1]), constraints(X))
+    problem.solve(solver=SketchyCGAL())
+    assert problem.status in statuses
+    assert X.value is None
+
+
+def test_a_limit_keeps_the_values_and_the_bound(capsys):
+    problem = cp.Problem(*inequalities())
+    optimum = problem.solve(solver=cp.CLARABEL)
+    problem.solve(solver=SketchyCGAL(), max_iterations=1, tolerance=1e-9, verbose=True)
+    assert problem.status == cp.USER_LIMIT
+    assert problem.variables()[0].value.shape == (9, 9)
+    assert problem.solver_stats.extra_stats["bound"] >= optimum
+    assert "iteration 1: gap" in capsys.readouterr().out
+
+
+def square(**kind):
+    return cp.Variable((3, 3), name="Y", **kind)
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        (lambda X: cp.Variable(name="t") == X[0, 1], r"variable t of shape \(\) is neither"),
+        (lambda X: square(symmetric=True)[0, 1] == 1, "is neither psd nor nonnegative"),
+        (lambda X: cp.norm(X[0]) <= 1, "second-order cone"),
+        (lambda X: cp.log(X[0, 0]) >= 0, "exponential cone"),
+        (lambda X: cp.abs(X[0, 1]) <= 1, "abs"),
+        (lambda X: np.eye(3) - X >> 0, "on an expression"),
+        (lambda X: square() >> 0, "variable Y .* not real and declared symmetric"),
+        (lambda X: square(hermitian=True) >> 0, "psd constraint of size 6"),
+        (lambda X: X[:2, :2] >> 0, "another psd constraint"),
+        (lambda X: cp.Variable(boolean=True) == X[0, 0], "integer variables"),
+    ],
+)
+def test_any_other_model_is_refused_with_the_cause(more, cause):
+    X = cp.Variable((3, 3), PSD=True)
+    with pytest.raises(cp.SolverError, match=cause):
+        cp.Problem(cp.Minimize(cp.trace(X)), [more(X)]).solve(solver=SketchyCGAL())
+
+
+def test_neither_library_is_imported_unless_its_module_is():
+    code = (
+        "import sys; from sketchycgal_cli import *; import sketchycgal_cli.cli\n"
+        "assert not {'cvxpy', 'dimod'} & set(sys.modules); sys.modules['cvxpy'] = None\n"
+        "import sketchycgal_cli.cvxpy"
+    )
+    errors = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+    assert "needs the 'cvxpy' extra" in errors
