@@ -79,7 +79,8 @@ extensions = cythonize(
             include_dirs=[str(KERNELS)],
             depends=[str(header) for header in sorted(KERNELS.glob("*.h"))],
         )
-        for source in sorted(KERNELS.glob("*.pyx"))
+        # The longest come first, so that no core is left alone with one at the end.
+        for source in sorted(KERNELS.glob("*.pyx"), key=lambda each: -each.stat().st_size)
     ]
     + [Extension(SHARED, [])],
     build_dir="build",

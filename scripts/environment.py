@@ -1,11 +1,11 @@
 """Make or repair .venv for scripts/run and scripts/test. One that works is left as it is."""
 
 import contextlib
-import fcntl
 import hashlib
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -15,6 +15,7 @@ KERNELS = ROOT / "sketchycgal_cli" / "kernels" / "compiled"
 LOCK = ROOT / ".venv.lock"
 UNFINISHED = VENV / ".installing"
 STAMP = VENV / ".ready-run"
+PIP_INSTALL = (PYTHON, "-m", "pip", "install", "--disable-pip-version-check")
 
 # Fails unless .venv holds this checkout. Prints the requirements that are not installed.
 PROBE = r"""
@@ -40,7 +41,9 @@ def prepare(profile: str) -> None:
         install_checkout(profile)
     elif missing:
         print(f"Adding {len(missing)} packages to {VENV}.", flush=True)
-        pip_install(*missing)
+        UNFINISHED.touch()
+        install_packages(missing)
+        UNFINISHED.unlink()
     for ready in {profile, "run"}:
         (VENV / f".ready-{ready}").write_text(wanted)
 
@@ -79,9 +82,10 @@ def newest(*paths: Path) -> float:
 
 
 def install_checkout(profile: str) -> None:
-    print(f"Setting up {VENV}. This takes a minute or two, once.", flush=True)
+    print(f"Setting up {VENV}. This takes about a minute, once.", flush=True)
     # The scripts of a .venv that was moved or copied still name its old place.
     if str(VENV) not in (output_of(VENV / "bin" / "pip", "--version") or ""):
+        print("  making the environment", flush=True)
         require("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
     for stamp in VENV.glob(".ready-*"):
         stamp.unlink()
@@ -89,14 +93,29 @@ def install_checkout(profile: str) -> None:
     for kernel in stale_kernels():
         for module in modules_of(kernel):
             module.unlink()
-    pip_install("--editable", f"{ROOT}[dev]" if profile == "dev" else ROOT)
-
-
-def pip_install(*arguments: str | Path) -> None:
     UNFINISHED.touch()
-    quiet = ["--quiet", "--disable-pip-version-check"]
-    require("install into .venv", PYTHON, "-m", "pip", "install", *quiet, *arguments)
+    # The libraries are mostly a wait for the network, so they come while the kernels compile.
+    with ThreadPoolExecutor() as pool:
+        print("  installing the libraries, and preparing the kernels", flush=True)
+        libraries = pool.submit(install_packages, requirements_of(profile))
+        require("build the kernels", *PIP_INSTALL, "--verbose", "--no-deps", "--editable", ROOT)
+        libraries.result()
     UNFINISHED.unlink()
+
+
+def requirements_of(profile: str) -> list[str]:
+    """Read them from the project file, for which Python 3.10 has no parser."""
+    text = re.sub(r"#.*", "", (ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    plain, _, rest = text.partition("\ndependencies = ")[2].partition("\n[")
+    extras = rest.partition("\n[")[0] if profile == "dev" else ""
+    return [name for name in re.findall(r'"(.+?)"', plain + extras) if "sketchycgal" not in name]
+
+
+def install_packages(names: list[str]) -> None:
+    require("install into .venv", *PIP_INSTALL, "--no-compile", *names)
+    # Python makes the bytecode that it needs on first use, unless it has been told not to.
+    if sys.dont_write_bytecode:
+        output_of(PYTHON, "-m", "compileall", "-q", "-x", "/tests/", VENV / "lib")
 
 
 def output_of(*command: str | Path) -> str | None:
@@ -108,12 +127,24 @@ def output_of(*command: str | Path) -> str | None:
 
 
 def require(purpose: str, *command: str | Path) -> None:
-    if subprocess.run(command).returncode != 0:
+    """Show each kernel as its turn comes, and the rest of the output only if the command fails."""
+    said, started, total = [], 0, len(list(KERNELS.glob("*.pyx")))
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
+    with subprocess.Popen(command, **output) as process:
+        for line in process.stdout:
+            said.append(line)
+            if kernel := re.search(r"building '[\w.]+\.([a-z]\w*)' extension", line):
+                started += 1
+                print(f"  compiling kernel {started} of {total}: {kernel[1]}", flush=True)
+    if process.returncode != 0:
+        print(*said[-60:], sep="", end="")
         sys.exit(f"Error: could not {purpose}; fix the cause above and run this again")
 
 
 def prepare_in_turn(profile: str) -> None:
     """Commands that start side by side take turns, and all but the first find nothing to do."""
+    import fcntl
+
     # NFS locks only a file that is open for writing, and some file systems have no locks at all.
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
@@ -122,6 +153,8 @@ def prepare_in_turn(profile: str) -> None:
 
 
 if __name__ == "__main__":
+    if sys.platform == "win32":
+        sys.exit("Error: sketchycgal does not run on Windows itself; run it in WSL")
     try:
         prepare_in_turn(sys.argv[1])
     except KeyboardInterrupt:

@@ -9,6 +9,8 @@ import pytest
 
 from tests.cli.processes import ROOT
 
+PROJECT = '[project]\ndependencies = ["numpy"]\n'
+
 
 @pytest.fixture
 def checkout(tmp_path):
@@ -20,7 +22,7 @@ def checkout(tmp_path):
     for name, text in (files | {"b.pyx": "", "a.abi.so": "", "b.abi.so": ""}).items():
         (kernels / name).write_text(text)
         os.utime(kernels / name, (1, 1))
-    (tmp_path / "pyproject.toml").write_text("[project]\n\n[tool.ruff]\n")
+    (tmp_path / "pyproject.toml").write_text(PROJECT + "\n[tool.ruff]\n")
     (tmp_path / ".venv/bin/sketchycgal").touch()
     script = tmp_path / "scripts/environment.py"
     script.write_bytes((ROOT / "scripts/environment.py").read_bytes())
@@ -41,7 +43,7 @@ def checkout(tmp_path):
 
 def test_a_working_environment_is_kept_and_only_gains_what_it_lacks(checkout):
     checkout.prepare("run")
-    (checkout.ROOT / "pyproject.toml").write_text("[project]\n\n[tool.mypy]\n")
+    (checkout.ROOT / "pyproject.toml").write_text(PROJECT + "\n[tool.mypy]\n")
     checkout.prepare("run")
     assert checkout.installs == []
     checkout.prepare("dev")
@@ -52,7 +54,7 @@ def test_a_changed_header_drops_its_kernel_and_builds_once_even_with_no_compiler
     os.utime(checkout.KERNELS / "deep.h", (2, 2))
     checkout.prepare("run")
     checkout.prepare("run")
-    assert checkout.installs == [checkout.ROOT]
+    assert sorted(map(str, checkout.installs)) == [str(checkout.ROOT), "numpy"]
     assert [module.name for module in checkout.KERNELS.glob("*.so")] == ["b.abi.so"]
 
 
@@ -61,7 +63,7 @@ def test_new_requirements_or_a_broken_install_reinstall(checkout, changed):
     checkout.prepare("run")
     (checkout.ROOT / changed).write_text("changed")
     checkout.prepare("run")
-    assert checkout.installs == [checkout.ROOT]
+    assert checkout.installs.count(checkout.ROOT) == 1
     assert not checkout.UNFINISHED.exists()
 
 
@@ -82,3 +84,12 @@ def test_a_file_system_with_no_locks_still_installs(checkout, monkeypatch, numbe
     monkeypatch.setattr(fcntl, "flock", refuse)
     checkout.prepare_in_turn("dev")
     assert checkout.installs == ["pytest"]
+
+
+def test_the_requirements_are_those_of_the_project_file(checkout):
+    project = pytest.importorskip("tomllib").loads(text := (ROOT / "pyproject.toml").read_text())
+    (checkout.ROOT / "pyproject.toml").write_text(text)
+    plain, extras = project["project"]["dependencies"], project["project"]["optional-dependencies"]
+    assert checkout.requirements_of("run") == plain
+    everything = {name for names in extras.values() for name in names} - {extras["dev"][0]}
+    assert set(checkout.requirements_of("dev")) == {*plain, *everything}
