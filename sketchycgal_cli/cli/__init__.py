@@ -48,6 +48,8 @@ class _Commands(click.Group):
     """Loads commands on demand, and turns every expected error into one line."""
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
+        if sys.platform == "win32":
+            sys.exit("Error: sketchycgal does not run on Windows itself; run it in WSL")
         os.environ.update(SINGLE_THREADED_BLAS)
         # A file's name may hold bytes that the terminal's encoding does not.
         if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":

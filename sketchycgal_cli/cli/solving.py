@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.cli.headings import GroupedCommand
 from sketchycgal_cli.cli.parameters import KindType, given_values, to_parameter
 from sketchycgal_cli.cli.terminal import Terminal, check_outputs, deliver, exit_code
 from sketchycgal_cli.errors import InputError, SettingsError
@@ -48,8 +49,9 @@ def solving_command(
         help="Take options from this file. A flag beats it.",
     )
     lines = ["\b", "Examples:", *(f"  sketchycgal {problem.name} {each}" for each in examples)]
-    return click.Command(
+    return GroupedCommand(
         problem.name,
+        options=problem.options,
         params=[inputs, config, *map(to_parameter, problem.options)],
         callback=callback,
         help=description,

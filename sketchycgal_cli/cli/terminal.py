@@ -1,7 +1,9 @@
 """What a solving command shows and writes, and how it exits."""
 
+import os
+import sys
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 
 import click
 
@@ -18,6 +20,7 @@ from sketchycgal_cli.runs.run import Run, require_outputs
 
 EXIT_FAILED = 1
 EXIT_NOT_CONVERGED = 3
+_WAITING = b"\nInterrupted. Finishing the result so far; interrupt again to quit without it.\n"
 
 
 def check_outputs(runs: Sequence[Run], values: Values) -> None:
@@ -76,6 +79,12 @@ class Terminal(Watcher):
             return
         about = f"{self._run.instance}: " if self._several and not general else ""
         click.echo(f"Warning: {about}{warning}", err=True)
+
+    def interrupted(self) -> None:
+        if not self._quiet and (self.relayed or sys.stderr.isatty()):
+            # The signal may have come in the middle of a write to the buffered stream.
+            with suppress(OSError):
+                os.write(sys.stderr.fileno(), _WAITING)
 
     def progress(self) -> AbstractContextManager[Display]:
         label, tolerance = self._run.instance, self._run.values["tol"]

@@ -9,6 +9,8 @@ from sketchycgal_cli.report.numbers import counted, exact, rounded, rounded_down
 from sketchycgal_cli.report.record import Record, field
 from sketchycgal_cli.report.table import format_section
 
+_LONGEST_PERMUTATION = 80
+
 Rows = list[tuple[str, str]]
 
 _OUTCOMES = {
@@ -205,7 +207,7 @@ def _qap_rows(record: Record) -> Rows:
     rows = [
         ("problem", counted(record["n"], "facility", "facilities")),
         ("cost", rounded_up(cost, 15)),
-        ("permutation", " ".join(map(str, record["permutation"]))),
+        ("permutation", _short_permutation(record["permutation"])),
         ("rounding alone", plain),
         ("least cost", f"{least}, so this one is optimal" if record["optimal"] else least),
     ]
@@ -214,6 +216,12 @@ def _qap_rows(record: Record) -> Rows:
         gap = "" if reference["gap"] is None else f", gap {rounded_up(100 * reference['gap'], 3)}%"
         rows.append(("reference", known + gap))
     return rows + _certificate_rows(record)
+
+
+def _short_permutation(places: list[int]) -> str:
+    if len(text := " ".join(map(str, places))) <= _LONGEST_PERMUTATION:
+        return text
+    return "too long to show; --permutation-out and --json give it"
 
 
 def _signal_rows(record: Record) -> Rows:

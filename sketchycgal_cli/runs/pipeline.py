@@ -36,6 +36,9 @@ class Watcher:
     def __init__(self, interrupts: Interrupts | None = None) -> None:
         self.interrupts = interrupts or Interrupts()
 
+    def interrupted(self) -> None:
+        """Hear, in a signal handler, that the solve has been asked to stop."""
+
     def warn(self, warning: str) -> None:
         """Take a warning as soon as it is known. The record holds it too."""
 
@@ -153,7 +156,12 @@ class Performance:
                 callback(progress)
 
         control = self.new_control(callback=report, checkpoint=checkpoint)
-        self._watcher.interrupts.defer(control.interrupt)
+
+        def interrupt() -> None:
+            control.interrupt()
+            self._watcher.interrupted()
+
+        self._watcher.interrupts.defer(interrupt)
         return control
 
     def _checkpoint(self, instance: Instance) -> "CheckpointFile | None":

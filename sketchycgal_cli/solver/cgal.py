@@ -9,9 +9,10 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.machine import threads_for
 from sketchycgal_cli.solver import scratch, tuning
 from sketchycgal_cli.solver.certificate import Finding
-from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, never_stop
+from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped, never_stop
 from sketchycgal_cli.solver.domains import Atom, Search
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
+from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, gaussian, generator, noise
 from sketchycgal_cli.solver.settings import Settings
@@ -52,6 +53,8 @@ class Cgal:
         first = problem.initial_dual() if dual is None else dual
         self.state = Iterate(z=np.zeros(problem.constraint.size), y=first)
         self._poll = control.poll
+        # A resumed run must match an unbroken one, so then even the first step is not cut short.
+        self._first_poll = never_stop if control.checkpoint else control.poll
         one_pass = settings.choices.one_pass_lanczos
         self._lanczos = Lanczos(default_basis_bytes(problem.size) if one_pass else 0)
 
@@ -65,7 +68,7 @@ class Cgal:
         gradient, support = problem.gradient(w, problem.loop_dtype), constraint.support(w)
         del w
         # H = alpha v v*, for a rough lowest eigenvector v of D.
-        atom = problem.domain.minimize(gradient, self.search(t))
+        atom = self.lowest_atom(gradient, t)
         # X = (1 - eta) X + eta H, by way of z, the objective and the sketch.
         self.move_primal(atom, eta)
         # y = y + gamma (z - b), for the longest gamma <= beta_0 with
@@ -102,6 +105,16 @@ class Cgal:
         if limit is None or self.problem.sums.length_of(y) <= limit:
             state.y = y
 
+    def lowest_atom(self, gradient: Operator, t: int) -> Atom:
+        """A run that is stopped in its first step takes a crude one, so as to have an iterate."""
+        search = self.search(t)
+        try:
+            return self.problem.domain.minimize(gradient, search)
+        except Stopped:
+            if t > 1:
+                raise
+        return self.problem.domain.minimize(gradient, search._replace(steps=2, poll=never_stop))
+
     def search(self, t: int) -> Search:
         """Return what iteration `t` may spend on eigenvectors."""
         problem, seed, last = self.problem, self.settings.seed, self.state.last_eigenvector
@@ -119,7 +132,7 @@ class Cgal:
 
         planned = self.tuning.lanczos_steps(t, problem.total_size)
         steps = max(2, math.ceil(planned * self.state.effort))
-        return Search(self._lanczos, steps, start, self._poll if t > 1 else never_stop)
+        return Search(self._lanczos, steps, start, self._poll if t > 1 else self._first_poll)
 
     def _clip(self, vector: np.ndarray, reach: float) -> None:
         """Keep a unit vector's entries within about `reach`, in the input's units.

@@ -14,8 +14,14 @@ from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 Snapshot = dict[str, np.ndarray]
 
-# How long the last certificate and the rounding may go on after a stop.
+# How long the last certificate and the rounding may go on after an interrupt.
 GRACE_SECONDS = 1.5
+# After a time limit they have so long, or this share of the limit if that is more.
+_LATE_SECONDS = 0.4
+_LATE_SHARE = 0.05
+# The search for a solution may take this share of a limit, and all that is reserved this one.
+_SEARCH_SHARE = 1 / 3
+_RESERVED_SHARE = 0.8
 
 
 class Stateful:
@@ -70,12 +76,24 @@ class Control:
         self.report: Callable[[Progress], object] = callback or (lambda progress: None)
         self.checkpoint = checkpoint
         self._started = time.perf_counter()
-        self._deadline = math.inf
+        self._limit = self._deadline = self._last_call = math.inf
         self._interrupted_at = math.inf
 
     def start(self, time_limit: float | None) -> None:
         """Set the limit. It counts from the making of this object, so set-up is included."""
-        self._deadline = self._started + (math.inf if time_limit is None else time_limit)
+        self._limit = math.inf if time_limit is None else time_limit
+        self.reserve(0.0)
+
+    def reserve(self, needed: float, search: float = 0.0) -> None:
+        """Stop the work in hand early enough for what follows it, and drop any earlier reserve.
+
+        Both are guesses in seconds: of work that must be done, and of a search that may be cut.
+        """
+        if self._limit == math.inf:
+            return
+        kept = min(needed + min(search, _SEARCH_SHARE * self._limit), _RESERVED_SHARE * self._limit)
+        self._deadline = self._started + self._limit - kept
+        self._last_call = self._deadline + max(_LATE_SECONDS, _LATE_SHARE * self._limit)
 
     @contextlib.contextmanager
     def restating(self, convert: Callable[[float], float]) -> Iterator[None]:
@@ -130,8 +148,17 @@ class Control:
 
     def overdue(self) -> bool:
         """Say whether even the work that finishes a stopped run should be cut short."""
-        end = min(self._deadline, self._interrupted_at) + GRACE_SECONDS
-        return self._sums.any(time.perf_counter() >= end)
+        return self.seconds_left() <= 0
+
+    def seconds_left(self) -> float:
+        """Return the time until the run is `overdue`."""
+        end = min(self._last_call, self._interrupted_at + GRACE_SECONDS)
+        return -self._sums.largest(time.perf_counter() - end)
+
+    def finishing(self, activity: str) -> None:
+        """Say what a stopped run is waiting for."""
+        if reason := self.stop_reason():
+            self.announce(f"{reason.value.replace('_', ' ')}, {activity}")
 
 
 def never_stop() -> None:

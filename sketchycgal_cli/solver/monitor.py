@@ -74,10 +74,14 @@ class Monitor:
         with threads_of_run(self._settings.threads), scratch.recycling(), kernels.remembering():
             self._begin()
             ending = self._iterate()
+            if self._control.checkpoint:
+                self._control.finishing("saving the checkpoint")
             self._save()
+        self._control.finishing("proving the last bound")
         ending = self._conclude(ending)
         last = self._progress(self._judge(), final=True)
         self._control.report(last)
+        self._control.finishing("factorizing the solution")
         return self._result(ending, last)
 
     def dimacs_errors(self) -> tuple[float, ...]:

@@ -71,7 +71,9 @@ class Settings:
     )
     max_iterations: int = setting(100_000, whole(1), "Stop after N iterations.", key="max_iters")
     time_limit: float | None = setting(
-        None, positive("SECONDS"), "Stop after solving for this long. The bounds still hold."
+        None,
+        positive("SECONDS"),
+        "End the solve and the search within this time. The bounds still hold.",
     )
     seed: int = setting(0, whole(0), "Seed of every random choice.", binds_checkpoint=True)
     threads: int | None = setting(

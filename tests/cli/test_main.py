@@ -99,3 +99,20 @@ def test_a_mistyped_command_names_the_nearest(typed, meant):
 def test_the_shell_completes_file_names(words):
     shell = ShellComplete(main, {}, "sketchycgal", "_SKETCHYCGAL_COMPLETE")
     assert [each.type for each in shell.get_completions(words.split(), "")] == ["file"]
+
+
+def test_the_help_of_a_solving_command_has_headings():
+    sections = invoke("maxcut", "--help").stdout.split("\n\n")
+    under = {section.partition(":")[0]: section for section in sections}
+    places = {"--format": "The problem", "--tol": "When to stop", "--tighten": "After the solve"}
+    for flag, heading in (places | {"--cut-out": "Results", "--help": "Other options"}).items():
+        assert flag in under[heading]
+
+
+def test_windows_is_sent_to_wsl_in_one_line():
+    code = (
+        "import sys; sys.modules.update(fcntl=None, resource=None); "
+        "from sketchycgal_cli.cli import main; sys.platform = 'win32'; main(['maxcut', 'a'])"
+    )
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr.count("\n"), "WSL" in ended.stderr) == (1, 1, True)

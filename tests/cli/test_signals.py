@@ -55,3 +55,15 @@ def test_a_periodic_checkpoint_survives_kill_9(tmp_path):
     resumed = json.loads(invoke("maxcut", *further, "--checkpoint", state).stdout)
     assert resumed["resumed"]
     assert numbers(resumed) == numbers(json.loads(invoke("maxcut", *further).stdout))
+
+
+def test_a_terminal_hears_what_an_interrupt_waits_for(tmp_path):
+    screen, terminal = os.openpty()
+    flags = ["--tol", "1e-12", "--max-iters", "1e9", "--history", tmp_path / "h.csv"]
+    with launched("maxcut", TORUS, *flags, stderr=terminal) as process:
+        wait_until(lambda: line_count(tmp_path / "h.csv") > 3)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    os.close(terminal)
+    with open(screen, "rb", buffering=0) as shown:
+        assert b"Finishing the result so far" in shown.read(2**16)

@@ -16,6 +16,8 @@ REPLICAS = 8
 HOT = 0.42
 _COLD = 0.03
 _WORK_BETWEEN_POLLS = 5 * 10**7
+# Under a time limit, a cooling leaves the rest of the time to what follows it.
+_COOLING_SHARE = 0.6
 # The ends of an edge between two ranks may flip in ignorance of each other. So a sweep is split
 # into enough turns, with an exchange after each, to leave only this share of all edges at risk.
 _BLIND_SHARE = 0.1
@@ -70,11 +72,14 @@ class Annealer:
         spins *= -2
         spins += 1
         at_once = max(1, _WORK_BETWEEN_POLLS // sweep_work(self.graph))
-        for first in range(0, sweeps, at_once):
-            if self._control.overdue():
-                break
+        first, allowed = 0, self._control.seconds_left()
+        while first < sweeps and (left := self._control.seconds_left()) > 0:
+            if allowed < math.inf:
+                # A cooling that the limit would leave hot skips ahead.
+                first = max(first, int(sweeps * (1 - left / allowed) / _COOLING_SHARE) - at_once)
             done = np.arange(first + 1, min(first + at_once, sweeps) + 1) / sweeps
             self.sweep(spins, heat + (_COLD - heat) * done, rng)
+            first += at_once
         self.sweep(spins, np.zeros(1), rng)
         return sign_cuts(self.graph, spins[: self.graph.size], REPLICAS)
 

@@ -41,6 +41,11 @@ def default_sweeps(graph: Graph) -> int:
     return int(np.clip(min(_DEFAULT_WORK // sweep_work(graph), useful), *_DEFAULT_SWEEPS))
 
 
+def polish_seconds(graph: Graph, sweeps: int) -> float:
+    """Guess how long `polish` takes. The last terms are the work around a short cooling."""
+    return sweep_work(graph) / graph.sums.ranks * (2e-9 * sweeps + 1e-7 * bool(sweeps))
+
+
 def polish(
     graph: Graph,
     starts: list[Cut],

@@ -1,17 +1,19 @@
 """Solve the relaxation, round its factor and polish the cut."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.graph.finishing import LAST_SHARE, finishing_seconds
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.maxcut import rounding
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
 from sketchycgal_cli.problems.maxcut.bounds import round_down, whole_step
 from sketchycgal_cli.problems.maxcut.hybrid import hybrid_stages, rank_cap
-from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish
+from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish, polish_seconds
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.result import CutResult
 from sketchycgal_cli.problems.maxcut.rounding import Cut
@@ -40,12 +42,16 @@ def solve_maxcut(
 
         require_room(ordered, settings)
     risk = Risk()
-    relaxed, max_rank = solve_relaxation(ordered, settings, control, risk)
-    solve_seconds = control.seconds
-
     sweeps = settings.polish_sweeps
     if sweeps is None:
         sweeps = default_sweeps(graph) if settings.choices.search else 0
+    needed = finishing_seconds(graph, settings.sketch_rank)
+    control.reserve(needed, math.inf if settings.tighten else polish_seconds(graph, sweeps))
+    relaxed, max_rank = solve_relaxation(ordered, settings, control, risk)
+    solve_seconds = control.seconds
+
+    control.reserve(LAST_SHARE * needed)
+    control.finishing("rounding")
     with threads_of_run(settings.threads):
         cuts = _round(ordered, relaxed, settings, search, sweeps, control)
     # With negative weights every rounded cut may be worse than the empty one.

@@ -26,6 +26,10 @@ from sketchycgal_cli.solver.storage import Factorization
 _FEWEST_INTENSITIES_PER_UNKNOWN = 4
 # Random signals have converged by then, and a picture needs its Lanczos runs lengthened early.
 _FIRST_CHECK = 64
+# What a time limit must leave for a pass over the data, and for each entry of the sketch. Measured
+# on a signal of a million entries, on Zen 3.
+_SECONDS_PER_INTENSITY = 3e-8
+_SECONDS_PER_ENTRY = 1e-7
 
 
 def solve_phase(
@@ -41,8 +45,13 @@ def solve_phase(
     control = control or Control()
     control.start(settings.time_limit)
     alpha = float(settings.alpha or measurements.alpha or optics.HEADROOM * measurements.energy)
+    one_pass = _SECONDS_PER_INTENSITY * measurements.intensities.size
+    needed = 3 * one_pass + _SECONDS_PER_ENTRY * optics.size * settings.sketch_rank
+    control.reserve(needed, search=settings.refine_steps * one_pass)
     relaxed, rounded = _solve_relaxation(measurements, settings, alpha, control, preview)
     solve_seconds = control.seconds
+    control.reserve(3 * one_pass)
+    control.finishing("refining the signal")
 
     found = {"rounded": rounded}
     if settings.refine_steps:

@@ -21,6 +21,8 @@ _TABU_WORK = 5 * 10**8
 _TOUR_WORK = 10**8
 # A move of the NumPy backend costs about this many compiled ones.
 _TWIN_SLOWDOWN = 50
+# For each entry of the sketch. Measured on ch150.
+_SECONDS_PER_ENTRY = 2e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,15 @@ class Plan:
     settings: Settings
     polish_moves: int
     warnings: tuple[str, ...]
+
+    @property
+    def rounding_seconds(self) -> float:
+        """Guess how long the last factorization and rounding take."""
+        return _SECONDS_PER_ENTRY * self.assignment.size**2 * self.settings.sketch_rank
+
+    @property
+    def polish_seconds(self) -> float:
+        return self.polish_moves / _moves_in_a_second(self.assignment)
 
 
 def plan_solve(given: Assignment, settings: QapSettings) -> Plan:
@@ -93,10 +104,15 @@ def _heaviest(flow: np.ndarray, pairs: np.ndarray, count: int) -> np.ndarray:
 def _default_moves(assignment: Assignment) -> int:
     """Return about a second's worth, or fewer where that is plenty."""
     order = assignment.size
-    if assignment.is_tour:
-        plenty, affordable = 400 * order, _TOUR_WORK // (order + 1000)
-    else:
-        plenty, affordable = 1000 * order**2, _TABU_WORK // (order**2 + 200)
-    if kernels.backend() == "numpy":
-        plenty, affordable = plenty // _TWIN_SLOWDOWN, affordable // _TWIN_SLOWDOWN
-    return max(order, min(plenty, affordable))
+    plenty = (400 * order if assignment.is_tour else 1000 * order**2) // _slowdown()
+    return max(order, min(plenty, _moves_in_a_second(assignment)))
+
+
+def _moves_in_a_second(assignment: Assignment) -> int:
+    order = assignment.size
+    moves = _TOUR_WORK // (order + 1000) if assignment.is_tour else _TABU_WORK // (order**2 + 200)
+    return max(1, moves // _slowdown())
+
+
+def _slowdown() -> int:
+    return _TWIN_SLOWDOWN if kernels.backend() == "numpy" else 1

@@ -7,7 +7,7 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.problems.qap.assignment import Assignment
 
-# The moves between two looks for an interrupt examine about this many swaps.
+# The moves between two looks at the clock examine about this many swaps.
 _WORK_AT_ONCE = 2**22
 _NEAR_CITIES = 16
 _LONGEST_KICK = 50
@@ -19,7 +19,7 @@ def polish(
     starts: np.ndarray,
     moves: int,
     rng: np.random.Generator,
-    interrupted: Callable[[], bool],
+    overdue: Callable[[], bool],
 ) -> np.ndarray:
     """Share `moves` among `starts`, the best first, and return the best permutation met."""
     kickable = assignment.is_tour and assignment.size >= _FEWEST_CITIES_TO_KICK
@@ -29,7 +29,7 @@ def polish(
     def batches(total: int) -> Iterator[int]:
         for done in range(0, total, at_once):
             yield min(at_once, total - done)
-            if interrupted():
+            if overdue():
                 return
 
     shares = ((moves + index) // len(starts) for index in reversed(range(len(starts))))

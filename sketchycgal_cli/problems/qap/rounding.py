@@ -1,4 +1,4 @@
-"""The paper's rounding (its section 7.5.3), along the path of the iterates."""
+"""Round the iterates along their path: as in the paper's section 7.5.3, and by random draws."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -10,10 +10,18 @@ from scipy.optimize import linear_sum_assignment
 from sketchycgal_cli.problems.qap.assignment import Assignment
 from sketchycgal_cli.problems.qap.face import Face
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped
+from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Stepper
 
 # How many of the best permutations are kept, for the local search to start from.
 KEPT = 4
+# A rounding makes so many draws for each facility, but no more than there have been iterations, or
+# than this work over n^3. Each draw gives several permutations. Tuned on 20 instances of 12 to 48.
+_DRAWS_PER_FACILITY = 4
+_DRAW_WORK = 10**7
+_PERMUTATIONS_PER_DRAW = 4
 
 
 @dataclass(eq=False, repr=False)
@@ -28,36 +36,65 @@ class Kept(Stateful):
 class Rounder:
     """An `Observer` that rounds after 2, 4, 8, ... iterations, as later is not always better."""
 
-    def __init__(self, face: Face, assignment: Assignment, control: Control) -> None:
+    def __init__(
+        self, face: Face, assignment: Assignment, settings: Settings, control: Control
+    ) -> None:
         self._face, self._assignment, self._control = face, assignment, control
+        self._settings = settings
         self.kept = Kept(np.empty((0, assignment.size), np.int64), np.empty(0, np.int64))
 
     def __call__(self, stepper: Stepper) -> None:
         count = stepper.iterations
         if count > self.kept.visited and count.bit_count() == 1:
             self._control.poll()
-            self._keep(list(self._round(stepper.factorize().U, count, self._control.poll)), count)
+            factors = stepper.factorize()
+            found = self._round(factors.U, factors.eigenvalues, count, self._control.poll)
+            self._keep(list(found), count)
             self.kept.visited = count
 
-    def round_last(self, factor: np.ndarray, iterations: int) -> None:
+    def round_last(self, result: Result) -> None:
         """Round the final factor, or as many of its columns as a stopped run has time for."""
-        found = []
+        found, count, poll = [], result.iterations, self._control.poll_overdue
         with contextlib.suppress(Stopped):
-            for permutation in self._round(factor, iterations, self._control.poll_overdue):
+            for permutation in self._round(result.U, result.eigenvalues, count, poll):
                 found.append(permutation)
-        self._keep(found, iterations)
+        self._keep(found, count)
 
     def _round(
-        self, factor: np.ndarray, iterations: int, poll: Callable[[], None]
+        self, factor: np.ndarray, weights: np.ndarray, iterations: int, poll: Callable[[], None]
     ) -> Iterator[np.ndarray]:
-        """Yield the permutation nearest to each column, and to its negative.
+        """Yield the permutation nearest to each column and to its negative, and then the draws.
 
         After t iterations the matrix has rank t at most, and further columns are noise.
         """
-        for column in factor.T[:iterations]:
-            _, matrix = self._face.embed(column)
+        heads, matrices = [], []
+        for column, weight in zip(factor.T[:iterations], np.sqrt(weights.clip(0)), strict=False):
+            head, matrix = self._face.embed(column)
+            heads.append(weight * head)
+            matrices.append((weight * matrix).astype(np.float32).ravel())
             for maximize in (True, False):
                 yield linear_sum_assignment(matrix, maximize=maximize)[1]
+            poll()
+        if self._settings.choices.search:
+            yield from self._draws(np.array(heads), np.array(matrices), iterations, poll)
+
+    def _draws(
+        self, heads: np.ndarray, columns: np.ndarray, iterations: int, poll: Callable[[], None]
+    ) -> Iterator[np.ndarray]:
+        """The iterate is like a mixture of permutations, and an eigenvector blends several of them.
+
+        Its column for "facility i is at place a" blends only those that agree on that. So draw such
+        a pair by its weight and round its column. Then round the sum of the result's own columns.
+        """
+        order, rng = self._face.order, generator(self._settings.seed, Stream.ROUNDING, iterations)
+        chances = np.maximum(heads @ columns, 1e-12)
+        count = min(_DRAWS_PER_FACILITY * order, iterations, _DRAW_WORK // order**3)
+        for pair in rng.choice(len(chances), count, p=chances / chances.sum()):
+            blend = columns[:, pair]
+            for _ in range(_PERMUTATIONS_PER_DRAW):
+                rows, places = linear_sum_assignment((blend @ columns).reshape(order, -1), True)
+                yield places
+                blend = columns[:, rows * order + places].sum(axis=1)
             poll()
 
     def _keep(self, found: list[np.ndarray], iterations: int) -> None:

@@ -15,7 +15,6 @@ class QapSettings(Settings):
     max_iterations: int | None = redefault(  # type: ignore[assignment]
         "max_iterations", None, "  [default: by size, or 100000 with a time limit]"
     )
-    time_limit: float | None = redefault("time_limit", None, " The local search then follows.")
     polish_moves: int | None = setting(
         None,
         whole(0, "MOVES"),

@@ -8,7 +8,7 @@ import numpy as np
 from sketchycgal_cli.problems.qap.assignment import Assignment
 from sketchycgal_cli.problems.qap.face import Face
 from sketchycgal_cli.problems.qap.objective import Objective
-from sketchycgal_cli.problems.qap.planning import Plan, plan_solve
+from sketchycgal_cli.problems.qap.planning import plan_solve
 from sketchycgal_cli.problems.qap.polish import polish
 from sketchycgal_cli.problems.qap.relaxation import QapRelaxation
 from sketchycgal_cli.problems.qap.result import QapResult
@@ -29,17 +29,23 @@ def solve_qap(
     control.start(settings.time_limit)
     plan = plan_solve(given, settings)
     problem = QapRelaxation(plan.assignment, plan.pairs, plan.settings)
-    rounder = Rounder(problem.face, plan.assignment, control)
+    rounder = Rounder(problem.face, plan.assignment, plan.settings, control)
+    control.reserve(plan.rounding_seconds, plan.polish_seconds)
     # The bounds do not improve steadily, and a large instance is slow to better its first guess.
     stage = Stage(start=lambda _: Cgal(problem, plan.settings, control), first_check=1)
     relaxed = Monitor([stage], plan.settings, control, observer=rounder).run()
     solve_seconds = control.seconds
 
-    rounder.round_last(relaxed.U, relaxed.iterations)
+    control.reserve(0.0, plan.polish_seconds)
+    rounder.round_last(relaxed)
     best = rounder.kept.permutations[0]
     costs: dict[str, float | None] = {"rounded": plan.assignment.cost(best), "polished": None}
     if plan.polish_moves:
-        best = _polish(plan, rounder.kept.permutations, control)
+        control.reserve(0.0)
+        control.announce("improving the permutation")
+        rng = generator(settings.seed, Stream.POLISH)
+        starts = rounder.kept.permutations
+        best = polish(plan.assignment, starts, plan.polish_moves, rng, control.overdue)
         costs["polished"] = plan.assignment.cost(best)
     permutation = np.argsort(best) if plan.exchanged else best
     cost = given.cost(permutation)
@@ -70,16 +76,6 @@ def solve_qap(
         solve_seconds=solve_seconds,
         round_seconds=control.seconds - solve_seconds,
     )
-
-
-def _polish(plan: Plan, starts: np.ndarray, control: Control) -> np.ndarray:
-    """The time limit ends only the relaxation, so the search heeds nothing but an interrupt."""
-    rng = generator(plan.settings.seed, Stream.POLISH)
-
-    def interrupted() -> bool:
-        return control.stop_reason() is Status.INTERRUPTED
-
-    return polish(plan.assignment, starts, plan.polish_moves, rng, interrupted)
 
 
 def _embedded(factor: np.ndarray, face: Face, exchanged: bool) -> np.ndarray:

@@ -135,7 +135,7 @@ def test_a_time_limit_leaves_one_iteration_and_true_bounds(variant):
 
 
 def test_an_overdue_run_falls_back_on_the_trivial_bound(monkeypatch):
-    monkeypatch.setattr("sketchycgal_cli.solver.control.GRACE_SECONDS", 0)
+    monkeypatch.setattr("sketchycgal_cli.solver.control._LATE_SECONDS", 0)
     weights = random_weights(200, 0.05, "signed")
     result = solve(weights, time_limit=1e-9)
     assert result.certificate.method == "trivial"

@@ -115,7 +115,7 @@ def test_a_large_tour_starts_with_a_useful_bound():
     assert 0.99 * result.cost < result.lower_bound <= 88 * np.sin(np.pi / 44)
 
 
-def test_the_search_follows_a_time_limit():
+def test_the_search_makes_its_first_moves_at_any_time_limit():
     assignment = random_assignment("asymmetric", 7)
     result = solve(assignment, time_limit=1e-9)
     assert (result.status, result.iterations) == (Status.TIME_LIMIT, 1)
