@@ -23,6 +23,10 @@ EXPERIMENTS = (
     "ptychography",
     "qap",
 )
+_SIZES = {
+    "medium": "the part of the paper's size that takes minutes, for dimacs and phase",
+    "full": "the paper's size: minutes for rounding and hard, else hours or weeks",
+}
 
 
 def main() -> None:
@@ -37,7 +41,9 @@ def main() -> None:
         description=f"{__doc__}\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("experiment", choices=EXPERIMENTS, metavar="EXPERIMENT")
-    parser.add_argument("--full", action="store_true", help="the paper's size: hours or weeks")
+    sizes = parser.add_mutually_exclusive_group()
+    for size, meaning in _SIZES.items():
+        sizes.add_argument(f"--{size}", dest="size", action="store_const", const=size, help=meaning)
     parser.add_argument(
         "--data",
         type=Path,
@@ -52,11 +58,14 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     module = modules[arguments.experiment]
-    folder = arguments.out / (arguments.experiment + "-full" * arguments.full)
+    plan = getattr(module, (arguments.size or "quick").upper(), None)
+    if plan is None:
+        parser.error(f"{arguments.experiment} has only the quick size and --full")
+    folder = arguments.out / "-".join(filter(None, [arguments.experiment, arguments.size]))
     try:
         workspace = Workspace(arguments.data, folder)
         print(module.__doc__, flush=True)
-        module.run(module.FULL if arguments.full else module.QUICK, workspace)
+        module.run(plan, workspace)
     except subprocess.CalledProcessError as error:
         raise SystemExit(f"Error: this failed: {' '.join(map(str, error.cmd))}") from None
     except (SketchyCGALError, OSError) as error:

@@ -26,6 +26,7 @@ class Plan:
 
 QUICK = Plan(3000, ("gset/G1.txt", "gset/G11.txt"), 10_000)
 FULL = Plan(10**6, tuple(f"gset/G{number}.txt" for number in range(1, 68)), 10**6)
+MEDIUM = Plan(3000, FULL.table_graphs[:54], 10_000)
 
 
 def run(plan: Plan, workspace: Workspace) -> None:

@@ -12,7 +12,6 @@ from experiments.workspace import DEFAULTS, FLAGS, PRINTED, Workspace
 from sketchycgal_cli.report.plots import plot_results
 from sketchycgal_cli.report.record import Record, field
 
-_METHODS = ("sketchycgal", "thincgal", "cgal")
 _TARGET = 1e-2
 # ThinCGAL is refused if the rank that this many iterations can reach does not fit.
 _MAX_ITERATIONS = {PRINTED: 10_000, DEFAULTS: 100}
@@ -22,17 +21,19 @@ _MAX_ITERATIONS = {PRINTED: 10_000, DEFAULTS: 100}
 class Plan:
     sizes: dict[str, tuple[int, ...]]
     seeds: int
+    methods: tuple[str, ...] = ("sketchycgal", "thincgal", "cgal")
 
 
 QUICK = Plan({PRINTED: (100,), DEFAULTS: (100, 1000, 10_000, 100_000)}, seeds=1)
 FULL = Plan(dict.fromkeys(FLAGS, (100, 1000, 10**4, 10**5, 10**6)), seeds=20)
+MEDIUM = Plan({PRINTED: (100, 1000), DEFAULTS: (100, 1000, 10**4, 10**5)}, 20, ("sketchycgal",))
 
 
 def run(plan: Plan, workspace: Workspace) -> None:
     solvers: dict[str, list[Record]] = {}
     rows = []
     for name, sizes in plan.sizes.items():
-        for method in _METHODS:
+        for method in plan.methods:
             label = f"{method}, {name}"
             for size in sizes:
                 records = list(_trials(workspace, name, method, size, plan.seeds))

@@ -36,10 +36,15 @@ def run(plan: Plan, workspace: Workspace) -> None:
         if not plan.names or case.path.stem in plan.names
     ]
     paths = [case.path for case in cases]
-    limits = ("--max-iters", plan.iterations, "--time-limit", 3 * DAY)
-    printed = workspace.solve(
-        "qap", *paths, *FLAGS[PRINTED], *limits, "--tol", _UNREACHED_TOLERANCE
+    limits = (
+        "--max-iters",
+        plan.iterations,
+        "--time-limit",
+        3 * DAY,
+        "--tol",
+        _UNREACHED_TOLERANCE,
     )
+    printed = workspace.solve("qap", *paths, *FLAGS[PRINTED], *limits)
     defaults = workspace.solve("qap", *paths, *limits)
     costs = {
         PRINTED: [record["cost"] for record in printed],
