@@ -35,7 +35,7 @@ def name(page):
     ],
 )
 def test_examples_run(page, language, tmp_path):
-    for folder in ("datasets", "configs"):
+    for folder in ("datasets", "configs") if page.name != "start.md" else ():
         shutil.copytree(ROOT / folder, tmp_path / folder)
     commands = Path(sys.executable).parent
     # The real scripts/run would make an environment in this scratch folder.
@@ -70,3 +70,9 @@ def test_every_command_and_flag_is_in_the_manual():
         wanted = [f"`{command}`", *(flag for flag in flags if flag.startswith("--"))]
         missing += [(command, word) for word in wanted if word not in manual]
     assert missing == []
+
+
+def test_every_command_has_a_first_example():
+    examples = "".join(blocks(ROOT / "docs/start.md", "sh"))
+    shown = set(re.findall(r"sketchycgal ([\w-]+)", examples))
+    assert shown == set(main.list_commands(click.Context(main)))

@@ -1,7 +1,6 @@
 """Time and peak memory on large generated graphs, and the hybrid method on a mesh.
 
-The memory budget is 100 MB above the baseline, 250 bytes a vertex and 50 an edge. Making a
-Delaunay mesh of 1e7 vertices takes minutes, so `--keep` names a folder for the graphs.
+Making a Delaunay mesh of 1e7 vertices takes minutes, so `--keep` names a folder for the graphs.
 """
 
 import argparse
@@ -39,7 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
             "solve, s",
             "total, s",
             "peak, MiB",
-            "of the budget",
+            "bytes a vertex",
+            "certificate",
         )
         show(header, (_row(path, arguments.repeats) for path in paths))
         if f"delaunay:{_MESH}" in arguments.graphs:
@@ -61,12 +61,12 @@ def _row(path: Path, repeats: int) -> tuple[object, ...]:
         for part in ("solve", "total")
     ]
     used = (record["peak_memory_mb"] - record["baseline_memory_mb"]) * 2**20
-    budget = 100e6 + 250 * record["n"] + 50 * record["edges"]
     return (
         path.stem,
         record["status"],
         record["iterations"],
         *seconds,
         round(record["peak_memory_mb"]),
-        used / budget,
+        round(used / record["n"]),
+        record["certificate"]["method"],
     )
