@@ -1,7 +1,7 @@
 """The paper's 76 assignment problems, against the gaps published for CSDP and PATH.
 
-Each instance runs once, with the default settings and a time limit. With --plain it runs for that
-many iterations instead, with no local search. Every cost is recomputed from the file.
+Each instance runs once, with the default settings. With --plain it runs for that many iterations,
+with no local search. Every cost is recomputed from the file.
 """
 
 import argparse
@@ -43,7 +43,7 @@ class Case:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", help="instances to run (default: all)")
-    parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS")
     parser.add_argument("--plain", type=int, metavar="ITERATIONS")
     parser.add_argument("--largest", type=int, default=150, metavar="N", help="skip larger ones")
 
