@@ -6,7 +6,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 _SECONDS_PER_VERTEX = 6e-8
 _SECONDS_PER_EDGE = 1e-8
 # This share of it comes after the search.
-LAST_SHARE = 0.4
+LAST_SHARE = 0.55
 # Theta and bisection take so many times as long, as they work in double precision.
 LOW_RANK_FACTOR = 2.5
 
