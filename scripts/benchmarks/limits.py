@@ -33,6 +33,8 @@ def run(arguments: argparse.Namespace) -> None:
             (1, "sdp", data / "sdplib/thetaG51.dat-s", *hybrid),
             (1, "sdp", data / "sdplib/arch0.dat-s", *hybrid),
             (8, "phase-retrieval", "--n", 10**6),
+            (5, "ptychography", data / "images/Cell640.tiff", "--refine", 100),
+            (2, "qubo", data / "qubo/bqp1000_1.qubo", "--polish", 10**6),
         ]
         rows = []
         for limit, *words in cases:

@@ -66,6 +66,12 @@ def nuclear_norm():
     ]
 
 
+def clustering():
+    X = cp.Variable((5, 5), PSD=True)
+    distances = np.square(C[:, None] - C).sum(axis=2)
+    return cp.Minimize(cp.trace(distances @ X)), [X >= 0, cp.trace(X) == 2, cp.sum(X, axis=0) == 1]
+
+
 def linear_program():
     v = cp.Variable(3, nonneg=True)
     return cp.Maximize(v @ [1, 2, 1]), [v @ [1, 1, 1] <= 4, v @ [1, 3, 0] <= 5]
@@ -132,6 +138,16 @@ def test_the_bound_is_true_and_the_duals_are_feasible_at_any_stop(seed, sign, it
     assert sign * bound >= sign * optimum
     assert np.linalg.eigvalsh(cone.dual_value)[0] >= -1e-9
     assert sign * 3 * trace.dual_value + 0.1 == pytest.approx(bound, abs=1e-8)
+
+
+def test_inequalities_on_the_diagonal_leave_the_bound_unconditional():
+    problem = cp.Problem(*clustering())
+    optimum = problem.solve(solver=cp.CLARABEL)
+    problem.solve(solver=SketchyCGAL())
+    assert 0.999 * optimum < problem.solver_stats.extra_stats["bound"] <= optimum * (1 + 1e-7)
+    nonnegative, trace, sums = (each.dual_value for each in problem.constraints)
+    assert nonnegative.min() >= 0
+    assert -2 * trace - sums.sum() == pytest.approx(optimum, rel=1e-3)
 
 
 def test_a_parameter_may_change_between_solves():

@@ -8,7 +8,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
 from sketchycgal_cli.problems.sdp.sparse import Sparse
-from sketchycgal_cli.problems.sdp.structure import find_structure, split_rank_ones
+from sketchycgal_cli.problems.sdp.structure import equalities, find_structure, split_rank_ones
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
 from sketchycgal_cli.solver.problem import Structure
@@ -17,6 +17,7 @@ from sketchycgal_cli.solver.sums import length_of
 _MOST_FIT_STEPS = 300
 # A weight that adds less than this to the identity is what roundoff left of a zero.
 _NEGLIGIBLE_WEIGHT = 1e-13
+_NEARLY_EXACT = 0.999
 # The norm of a smaller matrix would underflow, and it would count as zero.
 _LEAST_SCALE = 1e-140
 
@@ -138,12 +139,23 @@ class MatrixProgram(TabulatedSdp, Program):
         return weights, self._norm(self._cost_entries - self._combined(weights))
 
     def identity_weights(self) -> tuple[np.ndarray, float, float] | None:
+        """A fit that leans on an inequality from its open side proves nothing of the trace."""
+        everything, fixed = np.ones(self.count, bool), ~np.isnan(equalities(self.constraint))
+        if fixed.all() or not fixed.any():
+            return self._nearest_identity(everything)
+        by_equalities = self._nearest_identity(fixed)
+        if by_equalities and by_equalities[1] > _NEARLY_EXACT * by_equalities[2] > 0:
+            return by_equalities
+        by_all = self._nearest_identity(everything)
+        return by_all if by_all and self.constraint.support(by_all[0]) < math.inf else by_equalities
+
+    def _nearest_identity(self, usable: np.ndarray) -> tuple[np.ndarray, float, float] | None:
         diagonal, matrices = self._rows == self._columns, self.entries.matrices
         terms = np.bincount(self._position, matrices > 0, len(diagonal))
         if np.count_nonzero(terms[diagonal]) < self.size:
             return None
         norms = self.row_norms()
-        factors = 1 / np.where(norms > 0, norms, 1.0)
+        factors = usable / np.where(norms > 0, norms, 1.0)
         weights = np.zeros(self.count)
         for _ in range(2):
             # The second pass removes the first one's roundoff.

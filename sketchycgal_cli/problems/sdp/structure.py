@@ -81,7 +81,7 @@ def _rank_one_guesses(dense: np.ndarray) -> list[tuple[float, np.ndarray]]:
 def find_structure(
     size: int, entries: Entries, rank_ones: RankOnes, constraint: ConstraintSet, scalars: np.ndarray
 ) -> Structure:
-    count, targets = constraint.size, _equalities(constraint)
+    count, targets = constraint.size, equalities(constraint)
     matrices, rows, values = entries.matrices, entries.rows, entries.values.real
     sparse_counts = np.bincount(matrices, minlength=count + 1)
     plain = np.bincount(matrices[rows != entries.columns], minlength=count + 1) == 0
@@ -104,10 +104,10 @@ def find_structure(
     return Structure(scalars, groups, chosen - 1, most[chosen], null)
 
 
-def _equalities(constraint: ConstraintSet) -> np.ndarray:
+def equalities(constraint: ConstraintSet) -> np.ndarray:
     """Return the value that each entry of A(X) must have, or NaN where it has a choice."""
     if isinstance(constraint, Product):
-        return np.concatenate([np.zeros(0), *(_equalities(part) for _, part in constraint.parts)])
+        return np.concatenate([np.zeros(0), *(equalities(part) for _, part in constraint.parts)])
     return (
         constraint.target if isinstance(constraint, Equality) else np.full(constraint.size, np.nan)
     )
