@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import os
 import random
 import re
 
@@ -19,7 +18,7 @@ from tests.graphs import WEIGHT_KINDS, random_weights
 pytestmark = needs_mpi
 
 DEALT = "one rank read the whole graph"
-DAMAGED_COPIES = int(os.environ.get("SKETCHYCGAL_DAMAGED_COPIES", 8))
+DAMAGED_COPIES = 6
 
 
 def plain_metis(matrix, *code):

@@ -13,8 +13,8 @@ class QapResult(Result):
 
     The cost is the sum of flow[i, j] * distance[permutation[i], permutation[j]]. It is also the
     `upper_bound`. No permutation costs less than `cost_bound`, which is at least the relaxation's
-    `lower_bound`, and `optimal` says that `cost` meets it. `costs` maps `rounded` (the paper's
-    rounding, from iteration `rounded_at`) and `polished` to what each step reached, or to None
+    `lower_bound`, and `optimal` says that `cost` meets it. `costs` maps `rounded` (rounding
+    alone, from iteration `rounded_at`) and `polished` to what each step reached, or to None
     where it did not run.
 
     Row 0 of `U` belongs to the constant 1, and row 1 + i n + a to facility i in place a. `pairs`
