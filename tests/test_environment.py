@@ -58,12 +58,14 @@ def test_a_changed_header_drops_its_kernel_and_builds_once_even_with_no_compiler
     assert [module.name for module in checkout.KERNELS.glob("*.so")] == ["b.abi.so"]
 
 
-@pytest.mark.parametrize("changed", ["pyproject.toml", ".venv/.installing"])
-def test_new_requirements_or_a_broken_install_reinstall(checkout, changed):
+@pytest.mark.parametrize(
+    ("changed", "package"), [("pyproject.toml", "scipy"), (".venv/.installing", "numpy")]
+)
+def test_new_requirements_or_a_broken_install_reinstall(checkout, changed, package):
     checkout.prepare("run")
-    (checkout.ROOT / changed).write_text("changed")
+    (checkout.ROOT / changed).write_text(PROJECT.replace("numpy", "scipy"))
     checkout.prepare("run")
-    assert checkout.installs.count(checkout.ROOT) == 1
+    assert sorted(map(str, checkout.installs)) == [str(checkout.ROOT), package]
     assert not checkout.UNFINISHED.exists()
 
 

@@ -80,7 +80,7 @@ class ConicProgram:
         if not defines[start:stop].all():
             raise InputError(f"{what} is on an expression, and not on a variable itself")
         entries = slice(A.indptr[start], A.indptr[stop])
-        columns, factors = (each[entries].reshape(size, size) for each in (A.indices, -A.data))
+        columns, factors = A.indices[entries].reshape(size, -1), -A.data[entries].reshape(size, -1)
         what = f"{what}, on {self._name_of(columns[0, 0])},"
         if not (np.array_equal(columns, columns.T) and np.array_equal(factors, factors.T)):
             raise InputError(f"{what} is on a matrix that is not real and declared symmetric")

@@ -46,8 +46,9 @@ def _perform_all(
     records: list[Record] = []
     quiet = values["quiet"] or ranks.rank > 0
     for run in runs:
-        terminal = Terminal(interrupts, run, quiet=quiet, several=len(runs) > 1, first=not records)
-        terminal.relayed = True
+        terminal = Terminal(
+            interrupts, run, quiet=quiet, several=len(runs) > 1, first=not records, relayed=True
+        )
         records.append(record := perform_together(run, terminal, ranks))
         if record["status"] == "failed" and not ranks.fail(record["error"]):
             try:

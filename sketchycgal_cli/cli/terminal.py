@@ -62,16 +62,22 @@ def deliver(record: Record, values: Values) -> None:
 class Terminal(Watcher):
     """Shows one run's warnings and its bar, which an MPI launcher may have `relayed`."""
 
-    relayed = False
-
     def __init__(
-        self, interrupts: Interrupts, run: Run, *, quiet: bool, several: bool, first: bool
+        self,
+        interrupts: Interrupts,
+        run: Run,
+        *,
+        quiet: bool,
+        several: bool,
+        first: bool,
+        relayed: bool = False,
     ) -> None:
         super().__init__(interrupts)
         self._run = run
         self._quiet = quiet
         self._several = several
         self._first = first
+        self._relayed = relayed
 
     def warn(self, warning: str) -> None:
         general = warning == kernels.fallback_warning()
@@ -81,11 +87,11 @@ class Terminal(Watcher):
         click.echo(f"Warning: {about}{warning}", err=True)
 
     def interrupted(self) -> None:
-        if not self._quiet and (self.relayed or sys.stderr.isatty()):
+        if not self._quiet and (self._relayed or sys.stderr.isatty()):
             # The signal may have come in the middle of a write to the buffered stream.
             with suppress(OSError):
                 os.write(sys.stderr.fileno(), _WAITING)
 
     def progress(self) -> AbstractContextManager[Display]:
         label, tolerance = self._run.instance, self._run.values["tol"]
-        return progress_bar(label, tolerance=tolerance, quiet=self._quiet, relayed=self.relayed)
+        return progress_bar(label, tolerance=tolerance, quiet=self._quiet, relayed=self._relayed)

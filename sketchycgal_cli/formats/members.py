@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from sketchycgal_cli.formats.cuts import label_array
+
 _BLOCK_ENTRIES = 2**20
 
 
@@ -22,7 +24,5 @@ def write_member(archive: zipfile.ZipFile, name: str, value: Any) -> None:
         )
         rows = math.ceil(_BLOCK_ENTRIES / max(1, first.size))
         for start in range(0, len(value), rows):
-            block = value[start : start + rows]
-            if isinstance(block, range):
-                block = np.arange(block.start, block.stop, block.step)
+            block = label_array(value[start : start + rows])
             member.write(np.asarray(block, first.dtype).tobytes())

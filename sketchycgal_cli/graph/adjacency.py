@@ -40,7 +40,7 @@ class Graph:
     @cached_property
     def starts(self) -> np.ndarray:
         """The first vertex of each rank, and then the count of all."""
-        return np.cumsum([0, *self.sums.each(self.size)])
+        return self.sums.starts(self.size)
 
     @property
     def first(self) -> int:
@@ -63,7 +63,7 @@ class Graph:
     @cached_property
     def digest(self) -> str:
         """A SHA-256 of the graph itself, the same from whatever format it was read."""
-        earlier = sum(self.sums.each(len(self.neighbours))[: self.sums.rank])
+        earlier = self.sums.before(len(self.neighbours))
         offsets = self.offsets[1:] + earlier if self.sums.rank else self.offsets
         weights = np.empty(0) if self.weights is None else self.weights
         return self.sums.on_first(_digest, offsets, self.neighbours, weights)

@@ -13,7 +13,7 @@ def summed_graph(
 
     Of several ranks, each may name any pairs, and gets `size` rows.
     """
-    starts = np.cumsum([0, *sums.each(size)])
+    starts = sums.starts(size)
     first, count = int(starts[sums.rank]), int(starts[-1])
     low, high, weights = sums.route(
         starts, np.minimum(tails, heads), np.maximum(tails, heads), weights

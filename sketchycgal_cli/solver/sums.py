@@ -74,6 +74,13 @@ class Sums:
     def any(self, part: object) -> bool:
         return bool(self.largest(bool(part)))
 
+    def starts(self, count: int) -> np.ndarray:
+        """Return where each rank's `count` items start among all, and then how many there are."""
+        return np.cumsum([0, *self.each(count)])
+
+    def before(self, count: int) -> int:
+        return int(self.starts(count)[self.rank])
+
     def stacked(self, part: np.ndarray) -> tuple[np.ndarray, slice]:
         """Return all the parts one under another, and where this one lies."""
         parts = self.each(part)

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -75,3 +75,11 @@ def write_suite(path, **entries):
 
 def logged(folder):
     return parse_lines((folder / "results.jsonl").read_text())
+
+
+def has_ended(process):
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True

@@ -84,7 +84,7 @@ def fetch(server, *arguments):
 
 
 def files(server):
-    return {path.name: path.read_bytes() for path in server.folder.glob("[!.]*")}
+    return {path.name: path.read_bytes() for path in server.folder.iterdir()}
 
 
 def test_passing_failures_are_retried_and_a_kept_file_is_not_fetched_again(server):
@@ -108,7 +108,8 @@ def test_passing_failures_are_retried_and_a_kept_file_is_not_fetched_again(serve
 def test_a_failure_leaves_no_file_and_does_not_stop_the_rest(server, replies, message):
     server.replies = {"/G1": list(replies), "/G2": [GRAPH.replace(b"\n", b"\r\n")]}
     result = fetch(server, "gset", "--retries", 1)
-    assert (result.exit_code, list(files(server))) == (1, ["G2.txt"])
+    resumable = [".G1.txt.download"] if "short" in replies else []
+    assert (result.exit_code, sorted(files(server))) == (1, [*resumable, "G2.txt"])
     assert message in result.output
     assert server.requests.count("/G1") == len(replies)
 

@@ -1,7 +1,6 @@
 """The manual's recipes for TLS and SLURM, as they are printed, with a stand-in for sbatch."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +8,7 @@ import sys
 import pytest
 
 from tests.cli.processes import ROOT, launched, logged, wait_until, write_cycle, write_suite
+from tests.test_docs import blocks
 
 pytest.importorskip("dask_jobqueue")
 psutil = pytest.importorskip("psutil")
@@ -26,8 +26,7 @@ SCANCEL = '#!/bin/sh\nkill -9 "-$(cat job.pid)" 2>/dev/null || true\n'
 
 
 def printed(words):
-    blocks = re.findall(r"```text\n(.*?)```", (ROOT / "docs/suites.md").read_text(), re.DOTALL)
-    (block,) = [block for block in blocks if words in block]
+    (block,) = [block for block in blocks(ROOT / "docs/suites.md", "text") if words in block]
     return block
 
 

@@ -4,7 +4,7 @@ import os
 import resource
 import signal
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import pytest
 
@@ -12,6 +12,7 @@ from sketchycgal_cli.report.appending import locked
 from tests.cli.processes import (
     DATASETS,
     ENDLESS,
+    has_ended,
     invoke,
     launched,
     line_count,
@@ -39,12 +40,6 @@ def family_once_solving(process, out):
     """Return the fork server and its run."""
     wait_until(lambda: line_count(out / "history.csv") > 3)
     return psutil.Process(process.pid).children(recursive=True)
-
-
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from tests.cli.processes import (
     DATASETS,
     PATIENCE_SECONDS,
     ROOT,
+    has_ended,
     invoke,
     line_count,
     numbers,
@@ -45,7 +46,7 @@ def test_a_signal_ends_all_ranks_and_the_same_command_resumes(tmp_path, number, 
         (process if rank is None else rank_of(process, rank)).send_signal(number)
         output, errors = process.communicate(timeout=PATIENCE_SECONDS)
     assert "Traceback" not in errors
-    wait_until(lambda: not any(map(is_alive, everyone)))
+    wait_until(lambda: all(map(has_ended, everyone)))
     if number != signal.SIGKILL:
         record = json.loads(output[output.index("{") :])
         assert record["status"] == "interrupted"
@@ -59,13 +60,6 @@ def test_a_signal_ends_all_ranks_and_the_same_command_resumes(tmp_path, number, 
     assert resumed["resumed"]
     assert numbers(resumed) == numbers(json.loads(finished(2, *further)[1]))
     assert len(list(tmp_path.glob("state.[ab].*"))) == 2
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.mark.parametrize(("fault", "cause"), [("memory", "memory"), ("bug", "a bug")])

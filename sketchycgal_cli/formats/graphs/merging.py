@@ -27,7 +27,7 @@ def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | Non
     neighbours, weights = Column(np.int32, len(rows.keys)), WeightColumn(len(rows.keys))
     directions = pairs = mutual = 0
     sums = rows.sums
-    first = sum(sums.each(len(offsets) - 1)[: sums.rank])
+    first = sums.before(len(offsets) - 1)
     with sums.agreeing():
         for start, stop in row_ranges(rows.offsets):
             with np.errstate(over="ignore", invalid="ignore"):

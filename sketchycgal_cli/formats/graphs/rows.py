@@ -83,10 +83,10 @@ def dealt(
     offsets: np.ndarray, neighbours: np.ndarray, weights: np.ndarray | None, sums: Sums
 ) -> KeyedRows:
     """Even out the ranges of rows that the ranks hold. The order within a row stays."""
-    sizes = sums.each(len(offsets) - 1)
-    first = sum(sizes[: sums.rank])
-    rows = np.arange(first, first + sizes[sums.rank], dtype=np.int32).repeat(np.diff(offsets))
-    return group_by_row(sum(sizes), rows, neighbours, weights, mirror=False, sums=sums)
+    starts = sums.starts(len(offsets) - 1)
+    first, end = starts[sums.rank : sums.rank + 2]
+    rows = np.arange(first, end, dtype=np.int32).repeat(np.diff(offsets))
+    return group_by_row(int(starts[-1]), rows, neighbours, weights, mirror=False, sums=sums)
 
 
 def _slices(count: int, sums: Sums) -> list[slice]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.graph.finishing import LAST_SHARE, LOW_RANK_FACTOR, finishing_seconds
+from sketchycgal_cli.graph.finishing import leaving_time_to_round
 from sketchycgal_cli.problems.bisection.relaxation import solve_relaxation
 from sketchycgal_cli.problems.bisection.result import BalancedCutResult
 from sketchycgal_cli.problems.bisection.search import find_bisection
@@ -21,12 +21,10 @@ def solve_bisection(
     size = graph.size
     if size % 2:
         graph = replace(graph, offsets=np.append(graph.offsets, graph.offsets[-1]))
-    needed = finishing_seconds(graph, settings.sketch_rank)
-    control.reserve(LOW_RANK_FACTOR * needed, search=10 * needed)
-    relaxed, max_rank = solve_relaxation(graph, settings, control)
+    with leaving_time_to_round(graph, settings.sketch_rank, control):
+        relaxed, max_rank = solve_relaxation(graph, settings, control)
     solve_seconds = control.seconds
 
-    control.reserve(LAST_SHARE * needed)
     control.finishing("rounding")
     lower_bound = relaxed.lower_bound
     whole = graph.weights is None or not np.any(graph.weights % 1)

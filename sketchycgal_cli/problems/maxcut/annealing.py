@@ -1,6 +1,7 @@
 """Simulated annealing of several cuts side by side."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,13 +25,13 @@ _BLIND_SHARE = 0.1
 _EXCHANGE_WORK = 5 * 10**4
 
 
-def turns(graph: Graph) -> int:
+def _turns(graph: Graph) -> int:
     return max(1, math.ceil(graph.halo.crossing_share / _BLIND_SHARE))
 
 
 def sweep_work(graph: Graph) -> int:
     """Return a sweep's cost in visits to an edge's end. A vertex costs as much as five."""
-    exchanges = turns(graph) if graph.sums.ranks > 1 else 0
+    exchanges = _turns(graph) if graph.sums.ranks > 1 else 0
     return 2 * graph.edge_count + 5 * graph.vertex_count + _EXCHANGE_WORK * exchanges
 
 
@@ -55,33 +56,41 @@ class Annealer:
     """
 
     def __init__(self, graph: Graph, control: Control, scale: float | None = None) -> None:
-        self.graph, self._control, self.kernel = graph, control, kernels.load("annealing")
+        self._graph, self._control, self._kernel = graph, control, kernels.load("annealing")
         gains = _gains(graph)
         scales = np.full_like(gains, scale) if scale else gains.clip(_typical(gains, graph.sums))
         weights = np.repeat((1 / scales.clip(1e-30)).astype(np.float32), np.diff(graph.offsets))
         if graph.weights is not None:
             weights *= graph.weights
-        self.rows = self.kernel.prepare(graph.offsets, graph.neighbours, weights)
+        self._rows = self._kernel.prepare(graph.offsets, graph.neighbours, weights)
 
     def cool(
         self, starts: list[Cut], sweeps: int, rng: np.random.Generator, heat: float = HOT
     ) -> list[Cut]:
         """Return the `REPLICAS` cuts that one cooling makes of `starts`, the best first."""
         sides = np.stack([starts[k % len(starts)].sides for k in range(REPLICAS)], axis=1)
-        spins = self.graph.halo.extend(sides).astype(np.float32)
+        spins = self._graph.halo.extend(sides).astype(np.float32)
         spins *= -2
         spins += 1
-        at_once = max(1, _WORK_BETWEEN_POLLS // sweep_work(self.graph))
+        at_once = max(1, _WORK_BETWEEN_POLLS // sweep_work(self._graph))
         first, allowed = 0, self._control.seconds_left()
         while first < sweeps and (left := self._control.seconds_left()) > 0:
             if allowed < math.inf:
                 # A cooling that the limit would leave hot skips ahead.
                 first = max(first, int(sweeps * (1 - left / allowed) / _COOLING_SHARE) - at_once)
             done = np.arange(first + 1, min(first + at_once, sweeps) + 1) / sweeps
-            self.sweep(spins, heat + (_COLD - heat) * done, rng)
+            self._sweep(spins, heat + (_COLD - heat) * done, rng)
             first += at_once
-        self.sweep(spins, np.zeros(1), rng)
-        return sign_cuts(self.graph, spins[: self.graph.size], REPLICAS)
+        self._sweep(spins, np.zeros(1), rng)
+        return sign_cuts(self._graph, spins[: self._graph.size], REPLICAS)
 
-    def sweep(self, spins: np.ndarray, temperatures: np.ndarray, rng: np.random.Generator) -> None:
-        self.kernel.anneal(self.rows, spins, temperatures, rng)
+    def _sweep(self, spins: np.ndarray, temperatures: np.ndarray, rng: np.random.Generator) -> None:
+        graph = self._graph
+        if graph.sums.ranks == 1:
+            self._kernel.anneal(self._rows, spins, temperatures, rng)
+            return
+        ends = np.linspace(0, graph.size, _turns(graph) + 1).astype(int).tolist()
+        for temperature in temperatures[:, None]:
+            for first, last in pairwise(ends):
+                self._kernel.anneal(self._rows, spins, temperature, rng, first, last)
+                graph.halo.refresh(spins)

@@ -1,12 +1,10 @@
 """Polish a cut of a graph whose rows lie on several ranks."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.maxcut.annealing import Annealer, turns
+from sketchycgal_cli.problems.maxcut.annealing import Annealer
 from sketchycgal_cli.problems.maxcut.polish import search_reduced
 from sketchycgal_cli.problems.maxcut.recombination import (
     FLIP_ROUNDOFF,
@@ -27,22 +25,13 @@ def polish_in_parts(
     """Anneal the whole graph, and recombine the results within each rank. This is a `Search`."""
 
     def anneal(rest: Graph, starts: list[Cut], sweeps: int) -> np.ndarray:
-        cuts = _SharedAnnealer(rest, control).cool(starts, sweeps, rng)
+        cuts = Annealer(rest, control).cool(starts, sweeps, rng)
         with control.alone():
             sides = _recombine_inside(rest, cuts, sweeps, rng, control)
         return best_of([score(rest, sides), cuts[0]], 1)[0].sides
 
     best = search_reduced(graph, starts, sweeps, control, anneal)
     return score(graph, _descend(graph, best.sides, rng, control))
-
-
-class _SharedAnnealer(Annealer):
-    def sweep(self, spins: np.ndarray, temperatures: np.ndarray, rng: np.random.Generator) -> None:
-        ends = np.linspace(0, self.graph.size, turns(self.graph) + 1).astype(int).tolist()
-        for temperature in temperatures[:, None]:
-            for first, last in pairwise(ends):
-                self.kernel.anneal(self.rows, spins, temperature, rng, first, last)
-                self.graph.halo.refresh(spins)
 
 
 def _recombine_inside(

@@ -35,10 +35,8 @@ class Reduction:
         self._passes: list[_Pass] = []
         while not control.overdue():
             removed = _removable(self.graph)
-            if (
-                graph.sums.count(np.count_nonzero(removed))
-                <= _LEAST_SHARE * self.graph.vertex_count
-            ):
+            count = graph.sums.count(np.count_nonzero(removed))
+            if count <= _LEAST_SHARE * self.graph.vertex_count:
                 break
             self._remove(removed)
 
@@ -55,7 +53,7 @@ class Reduction:
         real = (a != 0) & (b != 0)
         rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
         size = int(np.count_nonzero(kept))
-        first = sum(graph.sums.each(size)[: graph.sums.rank])
+        first = graph.sums.before(size)
         numbers = graph.halo.extend(
             np.where(kept, np.cumsum(kept, dtype=np.int32) + (first - 1), -1)
         )

@@ -67,28 +67,37 @@ class Rounder:
 
         After t iterations the matrix has rank t at most, and further columns are noise.
         """
+        order = self._face.order
+        draws = min(_DRAWS_PER_FACILITY * order, iterations, _DRAW_WORK // order**3)
+        drawing = self._settings.choices.search and draws > 0
         heads, matrices = [], []
         for column, weight in zip(factor.T[:iterations], np.sqrt(weights.clip(0)), strict=False):
             head, matrix = self._face.embed(column)
-            heads.append(weight * head)
-            matrices.append((weight * matrix).astype(np.float32).ravel())
+            if drawing:
+                heads.append(weight * head)
+                matrices.append((weight * matrix).astype(np.float32).ravel())
             for maximize in (True, False):
                 yield linear_sum_assignment(matrix, maximize=maximize)[1]
             poll()
-        if self._settings.choices.search:
-            yield from self._draws(np.array(heads), np.array(matrices), iterations, poll)
+        if drawing:
+            rng = generator(self._settings.seed, Stream.ROUNDING, iterations)
+            yield from self._draws(np.array(heads), np.array(matrices), draws, rng, poll)
 
     def _draws(
-        self, heads: np.ndarray, columns: np.ndarray, iterations: int, poll: Callable[[], None]
+        self,
+        heads: np.ndarray,
+        columns: np.ndarray,
+        count: int,
+        rng: np.random.Generator,
+        poll: Callable[[], None],
     ) -> Iterator[np.ndarray]:
         """The iterate is like a mixture of permutations, and an eigenvector blends several of them.
 
         Its column for "facility i is at place a" blends only those that agree on that. So draw such
         a pair by its weight and round its column. Then round the sum of the result's own columns.
         """
-        order, rng = self._face.order, generator(self._settings.seed, Stream.ROUNDING, iterations)
+        order = self._face.order
         chances = np.maximum(heads @ columns, 1e-12)
-        count = min(_DRAWS_PER_FACILITY * order, iterations, _DRAW_WORK // order**3)
         for pair in rng.choice(len(chances), count, p=chances / chances.sum()):
             blend = columns[:, pair]
             for _ in range(_PERMUTATIONS_PER_DRAW):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.complement import complement, missing_edges
-from sketchycgal_cli.graph.finishing import LAST_SHARE, LOW_RANK_FACTOR, finishing_seconds
+from sketchycgal_cli.graph.finishing import leaving_time_to_round
 from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.problems.theta.relaxation import solve_relaxation
 from sketchycgal_cli.problems.theta.result import StableSetResult
@@ -27,12 +27,10 @@ def solve_theta(
         edges = missing_edges(graph)
         require_memory(_BYTES_PER_EDGE * edges, f"the complement, with {edges:,} edges,")
         graph = complement(graph)
-    needed = finishing_seconds(graph, settings.sketch_rank)
-    control.reserve(LOW_RANK_FACTOR * needed, search=10 * needed)
-    relaxed, max_rank = solve_relaxation(graph, settings, control)
+    with leaving_time_to_round(graph, settings.sketch_rank, control):
+        relaxed, max_rank = solve_relaxation(graph, settings, control)
     solve_seconds = control.seconds
 
-    control.reserve(LAST_SHARE * needed)
     control.finishing("rounding")
     most = math.floor(min(relaxed.upper_bound, graph.size))
     members = find_stable_set(
