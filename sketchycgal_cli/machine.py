@@ -23,6 +23,7 @@ _ENTRIES_PER_THREAD = 400_000
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUP = Path("/proc/self/cgroup")
+_OWN_STATUS = Path("/proc/self/status")
 
 _Result = TypeVar("_Result")
 _RUN_THREADS: ContextVar[Callable[[], int]] = ContextVar("run_threads")
@@ -84,21 +85,64 @@ def launched_ranks() -> int:
 
 
 def usable_memory() -> int:
+    """Return the bytes that the machine, a container and `ulimit` all leave to this process."""
+    return min([_shared_memory(), *_room_under_ulimits().values()])
+
+
+def require_memory(needed: float, what: str, processes: int = 1) -> None:
+    """Refuse `what` unless each of so many `processes` of this machine can have `needed` bytes."""
+    total = needed * processes
+    # Reading the limits takes a millisecond, and no process could start in less than this.
+    if total <= 2**24:
+        return
+    for flag, room in _room_under_ulimits().items():
+        if needed > room:
+            each = " in each process" if processes > 1 else ""
+            raise TooLargeError(
+                f"{what} needs about {_size(needed)} of memory{each}, "
+                f"and 'ulimit {flag}' leaves {_size(room)}"
+            )
+    if total > (usable := usable_memory() if processes == 1 else _shared_memory()):
+        raise TooLargeError(
+            f"{what} needs about {_size(total)} of memory, and this machine has {_size(usable)}"
+        )
+
+
+def _size(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count >= 2**28 else f"{count / 2**20:.0f} MiB"
+
+
+def _shared_memory() -> int:
     """Return the bytes of physical memory, or a container's limit where that is lower."""
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    limits = list(_cgroup_numbers("", "memory.max"))
+    # Above memory.high a process is not killed, but throttled until it all but stops.
+    limits = [*_cgroup_numbers("", "memory.max"), *_cgroup_numbers("", "memory.high")]
     limits += _cgroup_numbers("memory", "memory.limit_in_bytes")
     return min([physical, *(limit for (limit,) in limits)])
 
 
-def require_memory(needed: float, what: str) -> None:
-    """Refuse `what` if its `needed` bytes exceed the usable memory."""
-    # Reading the limits takes a millisecond, and no process could start in less than this.
-    if needed > 2**24 and needed > (usable := usable_memory()):
-        raise TooLargeError(
-            f"{what} needs about {needed / 2**30:,.1f} GiB of memory, "
-            f"and this machine has {usable / 2**30:,.1f} GiB"
-        )
+def _room_under_ulimits() -> dict[str, int]:
+    """Map the flag of each `ulimit` on memory that is set to the bytes that it still allows."""
+    import resource
+
+    # These count what is mapped, touched or not, and the libraries alone map over 100 MiB.
+    kinds = {"-v": (resource.RLIMIT_AS, "VmSize"), "-d": (resource.RLIMIT_DATA, "VmData")}
+    return {
+        flag: max(0, limit - (status_bytes(mapped) or 0))
+        for flag, (kind, mapped) in kinds.items()
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY
+    }
+
+
+def status_bytes(name: str, pid: int | None = None) -> int | None:
+    """Return a size, such as VmRSS, that Linux reports of this process or another."""
+    status = Path(f"/proc/{pid}/status") if pid else _OWN_STATUS
+    try:
+        lines = status.read_text(errors="replace").splitlines()
+    except OSError:
+        return None
+    sizes = (int(line.split()[1]) * 1024 for line in lines if line.startswith(f"{name}:"))
+    return next(sizes, None)
 
 
 def _cgroup_numbers(controller: str, *names: str) -> Iterator[list[int]]:

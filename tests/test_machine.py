@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from sketchycgal_cli import machine
@@ -48,3 +51,32 @@ def test_limits_of_version_1_groups(cgroups):
         },
     )
     assert (machine.usable_cores(), machine.usable_memory()) == (2, 2**28)
+
+
+def test_a_parent_group_throttles_below_the_hard_limit(cgroups):
+    files = {"job/memory.high": str(2**28), "job/step/memory.high": "max"}
+    cgroups("0::/job/step\n", files | {"job/step/memory.max": str(2**29)})
+    assert machine.usable_memory() == 2**28
+
+
+UNDER_A_ULIMIT = """
+import mmap, resource, sys
+from sketchycgal_cli import errors, machine
+resource.setrlimit(getattr(resource, sys.argv[1]), (2**28, 2**28))
+held = mmap.mmap(-1, 2**27, mmap.MAP_PRIVATE)
+room = machine.usable_memory()
+mmap.mmap(-1, room - 2**22, mmap.MAP_PRIVATE).close()
+machine.require_memory(room - 2**22, "this", processes=2)
+try:
+    mmap.mmap(-1, room + 2**22, mmap.MAP_PRIVATE)
+except OSError:
+    machine.require_memory(room + 2**22, "this")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize(("kind", "flag"), [("RLIMIT_AS", "-v"), ("RLIMIT_DATA", "-d")])
+def test_the_room_under_a_ulimit_is_what_the_system_grants(kind, flag):
+    ended = subprocess.run([sys.executable, "-c", UNDER_A_ULIMIT, kind], capture_output=True)
+    assert f"MiB of memory, and 'ulimit {flag}' leaves" in ended.stderr.decode().splitlines()[-1]
+    assert "each process" not in ended.stderr.decode()

@@ -9,7 +9,8 @@ import time
 import weakref
 from pathlib import Path
 
-_STATUS = Path("/proc/self/status")
+from sketchycgal_cli.machine import status_bytes
+
 _CLEAR_REFS = Path("/proc/self/clear_refs")
 _SAMPLE_SECONDS = 0.005
 _MIB = 2**20
@@ -59,13 +60,13 @@ def _reset_high_water_mark() -> bool:
         _CLEAR_REFS.write_text("5")
     except OSError:
         return False
-    return _status_bytes("VmHWM") is not None
+    return status_bytes("VmHWM") is not None
 
 
 def _high_water_mark() -> int:
     # On Linux ru_maxrss starts from the parent's peak, and VmHWM does not.
     unit = 1 if sys.platform == "darwin" else 1024
-    return _status_bytes("VmHWM") or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    return status_bytes("VmHWM") or resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
 def resident_bytes(pid: int | None = None) -> int:
@@ -77,14 +78,4 @@ def resident_bytes(pid: int | None = None) -> int:
             pid or os.getpid(), flavour, ctypes.c_uint64(0), task_info, ctypes.sizeof(task_info)
         )
         return int(task_info[1])
-    return _status_bytes("VmRSS", pid) or 0
-
-
-def _status_bytes(name: str, pid: int | None = None) -> int | None:
-    status = Path(f"/proc/{pid}/status") if pid else _STATUS
-    try:
-        lines = status.read_text(errors="replace").splitlines()
-    except OSError:
-        return None
-    sizes = (int(line.split()[1]) * 1024 for line in lines if line.startswith(f"{name}:"))
-    return next(sizes, None)
+    return status_bytes("VmRSS", pid) or 0
