@@ -2,7 +2,6 @@
 
 import contextlib
 import importlib
-import io
 import os
 import sys
 from collections.abc import Iterator
@@ -10,7 +9,9 @@ from typing import Any
 
 import click
 
+from sketchycgal_cli.cli.streams import discard, guarded_streams
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.machine import SINGLE_THREADED_BLAS
 from sketchycgal_cli.version import __version__
 
@@ -51,10 +52,8 @@ class _Commands(click.Group):
         if sys.platform == "win32":
             sys.exit("Error: sketchycgal does not run on Windows itself; run it in WSL")
         os.environ.update(SINGLE_THREADED_BLAS)
-        # A file's name may hold bytes that the terminal's encoding does not.
-        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-            sys.stdout.reconfigure(errors="backslashreplace")
-        return super().main(*arguments, **keywords)
+        with guarded_streams():
+            return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -94,15 +93,16 @@ def _plain_endings(context: click.Context) -> Iterator[None]:
         click.echo(nl=False)  # Flushes, so that a closed pipe shows here.
     except click.UsageError as error:
         raise click.UsageError(_one_line(error, context)) from None
+    except click.ClickException as error:
+        raise click.ClickException(printable(error.format_message())) from None
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         context.exit(_EXIT_CLOSED_PIPE)
     except KeyboardInterrupt:
         click.echo("Interrupted.", err=True)
         context.exit(_EXIT_INTERRUPTED)
     except EXPECTED_ERRORS as error:
-        raise click.ClickException(describe_error(error)) from None
+        raise click.ClickException(printable(describe_error(error))) from None
 
 
 def _one_line(error: click.UsageError, context: click.Context) -> str:
@@ -114,7 +114,12 @@ def _one_line(error: click.UsageError, context: click.Context) -> str:
     "sketchycgal",
     cls=_Commands,
     epilog=_EXAMPLES,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    # Without `color`, Click would drop what looks like a colour from a name that goes to a pipe.
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+        "color": True,
+    },
 )
 @click.version_option(__version__, prog_name="sketchycgal", message="%(prog)s %(version)s")
 def main() -> None:

@@ -50,7 +50,11 @@ def _threshold(name: str, subject: str, default: str = "not compared") -> Callab
     f"{MEDIANS.largest_bound:.1%} for bounds, {MEDIANS.cut:.1%} for cuts, {MEDIANS.error:.0%} for "
     f"errors, and {MEDIANS.work:.0%} for work, or {MEDIANS.hybrid_work:.0%} for hybrid's.",
 )
-@_threshold("bound", "the bounds", f"the run's tol, at most {SINGLE_RUNS.largest_bound:.0%}")
+@_threshold(
+    "bound",
+    "the bounds, of the SDP and of the answer",
+    f"the run's tol, at most {SINGLE_RUNS.largest_bound:.0%}",
+)
 @_threshold(
     "cut", "the cut, the stable set, the energy, or the cost of a QAP", f"{SINGLE_RUNS.cut:.0%}"
 )
@@ -81,9 +85,11 @@ def command(
         raise InputError("the baseline holds no finished run, so nothing could fail", baseline)
     for note in dict.fromkeys(note for each in comparisons for note in each.notes):
         click.echo(f"Warning: the settings differ: {note}", err=True)
-    if junit:
-        write_junit(junit, comparisons)
-    click.echo(_describe(comparisons, "case" if medians else "run"))
+    try:
+        if junit:
+            write_junit(junit, comparisons)
+    finally:
+        click.echo(_describe(comparisons, "case" if medians else "run"))
     click.get_current_context().exit(int(any(each.regressions for each in comparisons)))
 
 

@@ -59,4 +59,5 @@ def _perform_all(
         interrupts.defer(None)
         if signalled := ranks.most(interrupts.exit_code or 0):
             return signalled
-    return exit_code(records, strict=values["strict"])
+    # Only the first rank knows of all the files that failed.
+    return ranks.on_first(lambda: exit_code(records, strict=values["strict"]))

@@ -10,6 +10,8 @@ import click
 from sketchycgal_cli import kernels
 from sketchycgal_cli.cli.parameters import KindType
 from sketchycgal_cli.cli.terminal import exit_code, failure_line
+from sketchycgal_cli.errors import OutputError
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.kinds import FILE, Kind, whole
 from sketchycgal_cli.report.progress import new_bar
 from sketchycgal_cli.report.record import Record, is_finished
@@ -68,12 +70,14 @@ def command(
         with closing(_Display(len(batch.tasks), quiet=quiet)) as display:
             if scheduler is None and (warning := kernels.fallback_warning()):
                 display.notify(warning)
-            batch.run(
+            failures = batch.run(
                 jobs=jobs or 1, scheduler=scheduler, notify=display.notify, begin=display.begin
             )
     records = batch.records()
     if not quiet:
         _print_totals(batch, records, display.skipped)
+    if failures:
+        raise OutputError("; ".join(failures))
     click.get_current_context().exit(exit_code(list(filter(None, records)), strict=strict))
 
 
@@ -83,7 +87,7 @@ def _list_runs(batch: Batch, *, resuming: bool) -> None:
     )
     for task, label, skip in zip(batch.tasks, labels(batch.tasks), done, strict=True):
         line = f"{'done' if skip else 'run ':4}  {task.run.path or task.run.instance}  {label}"
-        click.echo(line.rstrip())
+        click.echo(printable(line).rstrip())
     click.echo(f"{done.count(False)} to run, {done.count(True)} done")
 
 
@@ -111,7 +115,7 @@ class _Display:
 
     def notify(self, message: str) -> None:
         if not self._quiet:
-            self._print(f"Warning: {message}")
+            self._print(f"Warning: {printable(message)}")
 
     def close(self) -> None:
         if self._bar is not None:
@@ -121,11 +125,14 @@ class _Display:
         if not is_finished(record):
             self._print(failure_line(record))
         if self._bar is not None:
-            self._bar.set_postfix_str(f"{record['instance']} {record['status']}", refresh=False)
+            latest = printable(f"{record['instance']} {record['status']}")
+            self._bar.set_postfix_str(latest, refresh=False)
             self._bar.update()
 
     def _print(self, line: str) -> None:
         if self._bar is None:
             click.echo(line, err=True)
         else:
-            self._bar.write(line, file=sys.stderr)
+            self._bar.clear()
+            click.echo(line, err=True)
+            self._bar.refresh()

@@ -8,9 +8,11 @@ from contextlib import AbstractContextManager, suppress
 import click
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.errors import OutputError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.progress import Display, progress_bar
-from sketchycgal_cli.report.record import Record, is_finished, to_json
+from sketchycgal_cli.report.record import Record, add_errors, is_finished, to_json
 from sketchycgal_cli.report.summary import summarize
 from sketchycgal_cli.report.writers import check_output, write_record
 from sketchycgal_cli.runs.interrupts import Interrupts
@@ -40,23 +42,25 @@ def exit_code(records: Sequence[Record], *, strict: bool) -> int:
 def failure_line(record: Record) -> str:
     path, cause = record["input"]["path"], str(record.get("error", record["status"]))
     named = path in (None, STANDARD_INPUT) or path in cause
-    return f"Error: {cause}" if named else f"Error: {path}: {cause}"
+    return printable(f"Error: {cause}" if named else f"Error: {path}: {cause}")
 
 
 def deliver(record: Record, values: Values) -> None:
-    """Write the record and print it, each even if the other fails."""
+    """Write the record and print it. If it cannot be written, that is added to its `error`."""
     failed = record["status"] == "failed"
     try:
         # A failure has no business replacing an earlier result.
         if values["out"] and not (failed and values["out"].lower().endswith(".json")):
             write_record(values["out"], record)
+    except OutputError as error:
+        add_errors(record, str(error))
     finally:
-        if failed:
-            click.echo(failure_line(record), err=True)
         if values["json"]:
             click.echo(to_json(record))
         elif not (failed or values["quiet"]):
             click.echo(summarize(record))
+        if "error" in record:
+            click.echo(failure_line(record), err=True)
 
 
 class Terminal(Watcher):
@@ -84,7 +88,7 @@ class Terminal(Watcher):
         if self._quiet or (general and not self._first):
             return
         about = f"{self._run.instance}: " if self._several and not general else ""
-        click.echo(f"Warning: {about}{warning}", err=True)
+        click.echo(printable(f"Warning: {about}{warning}"), err=True)
 
     def interrupted(self) -> None:
         if not self._quiet and (self._relayed or sys.stderr.isatty()):

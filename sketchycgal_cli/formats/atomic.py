@@ -19,7 +19,7 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
     """
     with naming_write_errors(path):
         _refuse_unusable(path)
-        if _is_stream(path):
+        if is_stream(path):
             with open(path, "ab") as stream:
                 yield stream
             return
@@ -27,8 +27,7 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
         draft = _draft_beside(target)
         try:
             with open(draft, "xb") as file:
-                with contextlib.suppress(OSError):
-                    os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+                _copy_permissions(target, draft)
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
@@ -37,11 +36,62 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
 
 
+class GrowingFile:
+    """A file that has its name from the start, so that it can be watched.
+
+    The file that had the name waits under a hidden one, until `keep` or `undo` ends this one.
+    """
+
+    def __init__(self, path: str | Path) -> None:
+        self._path = path
+        self._target = Path(os.path.realpath(path))
+        self._old: Path | None = None
+        self._descriptor: int | None = None
+
+    def write(self, content: bytes) -> None:
+        with naming_write_errors(self._path):
+            if self._descriptor is None:
+                self._descriptor = self._open()
+            while content:
+                content = content[os.write(self._descriptor, content) :]
+
+    def keep(self) -> None:
+        with naming_write_errors(self._path):
+            if self._old is not None and self._descriptor is not None:
+                os.fsync(self._descriptor)
+                self._old.unlink(missing_ok=True)
+                self._old = None
+            self._close()
+
+    def undo(self) -> None:
+        """Put the old file back. If there was none, what has been written stays."""
+        with contextlib.suppress(OSError):
+            if self._old is not None:
+                os.replace(self._old, self._target)
+                self._old = None
+            self._close()
+
+    def _open(self) -> int:
+        _refuse_unusable(self._path)
+        if not is_stream(self._path) and self._target.exists():
+            self._old = _draft_beside(self._target).with_suffix(".old")
+            os.rename(self._target, self._old)
+        descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+        if self._old is not None:
+            _copy_permissions(self._old, self._target)
+        return descriptor
+
+    def _close(self) -> None:
+        descriptor, self._descriptor = self._descriptor, None
+        if descriptor is not None:
+            os.close(descriptor)
+
+
 def require_writable(path: str | Path) -> None:
     """Refuse a path that `replacing` could not write. No file is left behind or changed."""
     with naming_write_errors(path):
         _refuse_unusable(path)
-        if not _is_stream(path):
+        if not is_stream(path):
             draft = _draft_beside(Path(os.path.realpath(path)))
             draft.touch(exist_ok=False)
             draft.unlink()
@@ -73,11 +123,17 @@ def _refuse_unusable(path: str | Path) -> None:
         raise OutputError(f"cannot write {path}: it is read-only")
 
 
-def _is_stream(path: str | Path) -> bool:
+def is_stream(path: str | Path) -> bool:
+    """Say whether `path` is a pipe or a device, which can be neither replaced nor read back."""
     # A redirected descriptor looks like a plain file, but the shell holds it open.
     if os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/")):
         return True
     return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _copy_permissions(source: Path, target: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.chmod(target, stat.S_IMODE(source.stat().st_mode))
 
 
 def _draft_beside(target: Path) -> Path:

@@ -49,7 +49,7 @@ class CheckpointFile:
     ) -> None:
         self.path = os.fspath(path)
         self.warnings: list[str] = []
-        self.resumes = not fresh and os.path.exists(path)
+        self.resumes = not fresh and os.path.isfile(path)
         self._identity = {"sha256": instance_sha256, "backend": kernels.backend(), **settings}
         self._interval = interval
         self._schedule(saving_seconds=0.0)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.cuts import spelled
 from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.source import Source, open_source
 
@@ -45,8 +46,11 @@ class _Vertices:
         self.labels = labels
 
     def find(self, label: str, likely: int = 0) -> int | None:
-        if likely < len(self.labels) and str(self.labels[likely]) == label:
-            return likely
+        if likely < len(self.labels):
+            name = str(self.labels[likely])
+            # Earlier releases wrote every name bare.
+            if label == name or label == spelled(name):
+                return likely
         if not isinstance(self.labels, range):
             return self._places.get(label, self._places.get(unicodedata.normalize("NFC", label)))
         known = re.fullmatch(r"-?\d{1,18}", label) and int(label) in self.labels
@@ -54,10 +58,10 @@ class _Vertices:
 
     @functools.cached_property
     def _places(self) -> dict[str, int]:
-        """Each label in Unicode's composed form and, which outranks that, as it is."""
+        """Each label in Unicode's composed form, as it is, and as we write it. The last wins."""
         places = {str(label): place for place, label in enumerate(self.labels)}
         composed = {unicodedata.normalize("NFC", label): place for label, place in places.items()}
-        return composed | places
+        return composed | places | {spelled(label): place for label, place in places.items()}
 
 
 def _data_lines(source: Source, vertices: _Vertices) -> Lines:
@@ -77,13 +81,17 @@ def _is_heading(line: str) -> bool:
 
 def _is_labelled(start: list[tuple[int, str]], vertices: _Vertices) -> bool:
     """Tell `LABEL SIDE` lines from a list of sides, by the first lines."""
-    words = _WORD.findall(start[0][1]) if start else []
+    first = start[0][1] if start else ""
+    label = first.rpartition(" ")[0]
+    several_lines = len(start) > 1 or len(vertices.labels) == 1
+    if label and several_lines and vertices.find(label) is not None:
+        return True
+    words = _WORD.findall(first)
     if len(words) < 2:
         return False
     if len(start) == 1:
         return len(words) != len(vertices.labels) and (len(words) == 2 or _side(words[0]) is None)
-    spaced_label = start[0][1].rpartition(" ")[0]
-    return len(words) == 2 or _side(words[0]) is None or vertices.find(spaced_label) is not None
+    return len(words) == 2 or _side(words[0]) is None
 
 
 def _listed_sides(lines: Lines, vertices: _Vertices) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Write a cut, a sample or a set of vertices, one line for each vertex or variable."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 
@@ -7,6 +8,10 @@ import numpy as np
 
 from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.digits import BLOCK_ROWS, format_lines
+from sketchycgal_cli.formats.printable import printable
+
+# Such a name would pass for a quoted one or, at the top of a file, for bzip2's signature.
+_MISLEADING_STARTS = ('"', "BZh")
 
 
 def write_cut(path: str | Path, labels: range | np.ndarray, sides: np.ndarray) -> None:
@@ -31,8 +36,15 @@ def label_array(labels: range | np.ndarray) -> np.ndarray:
     return labels
 
 
+def spelled(label: object) -> str:
+    """Return a label as it is, or as a JSON string if a line of text could not hold it so."""
+    name = str(label)
+    survives = name and name == name.strip() == printable(name)
+    return name if survives and not name.startswith(_MISLEADING_STARTS) else json.dumps(name)
+
+
 def _lines(labels: np.ndarray, *values: np.ndarray) -> bytes:
     if labels.dtype.kind in "iu":
         return format_lines([labels, *values])
-    rows = zip(*(column.tolist() for column in (labels, *values)), strict=True)
-    return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode(errors="backslashreplace")
+    rows = zip(map(spelled, labels.tolist()), *(each.tolist() for each in values), strict=True)
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli.errors import MissingExtraError, OutputError
 from sketchycgal_cli.formats.atomic import replacing, require_writable
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.curves import History, Solvers, solve_times
 from sketchycgal_cli.report.record import field
 from sketchycgal_cli.report.statistics import performance_profile
@@ -148,7 +149,7 @@ def looks() -> Iterator[tuple[str, str, str]]:
 
 def _literal(name: str) -> str:
     """Keep Matplotlib from reading a name as mathematics, or as a label to hide."""
-    return (" " if name.startswith("_") else "") + name.replace("$", r"\$")
+    return (" " if name.startswith("_") else "") + printable(name).replace("$", r"\$")
 
 
 @contextlib.contextmanager

@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from sketchycgal_cli.formats.printable import printable
+
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.result import Progress
 
@@ -50,14 +52,15 @@ def new_bar(**options: Any) -> Any:
     with contextlib.suppress(OSError, ValueError):
         if not all(os.get_terminal_size(sys.stderr.fileno())):
             options |= {"ncols": _USUAL_COLUMNS, "nrows": 24}
-    return tqdm(leave=False, **options)
+    # The command's own stream would escape the codes with which a bar moves the cursor.
+    return tqdm(leave=False, file=getattr(sys.stderr, "unguarded", sys.stderr), **options)
 
 
 class _Bar(Display):
     """Fills as the larger error falls to the tolerance, on a logarithmic scale."""
 
     def __init__(self, label: str, tolerance: float) -> None:
-        self._label = label
+        self._label = printable(label)
         self._tolerance = tolerance
         self._worst = tolerance
         self._drawn: Any = None

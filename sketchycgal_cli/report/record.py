@@ -35,9 +35,20 @@ def field(record: Record, name: str) -> Any:
     return value
 
 
+def has_result(record: Record) -> bool:
+    """Say whether a run came to its own end, which may be a limit."""
+    return record["status"] not in ("failed", "interrupted")
+
+
 def is_finished(record: Record | None) -> bool:
-    """Say whether a run needs no other try. One that stopped at its own limit does not."""
-    return record is not None and record["status"] not in ("failed", "interrupted")
+    """Say whether a run needs no other try: it has a result, and wrote all of its files."""
+    return record is not None and has_result(record) and not record.get("error")
+
+
+def add_errors(record: Record, *errors: str) -> None:
+    """Say in the record which files could not be written. Its status stays that of the solve."""
+    if errors:
+        record["error"] = "; ".join(filter(None, [record.get("error"), *errors]))
 
 
 def is_number(value: object) -> bool:

@@ -7,7 +7,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sketchycgal_cli.errors import OutputError
-from sketchycgal_cli.formats.atomic import naming_write_errors, replacing, require_writable
+from sketchycgal_cli.formats.atomic import (
+    is_stream,
+    naming_write_errors,
+    replacing,
+    require_writable,
+)
 from sketchycgal_cli.report.appending import append, locked, repair_last_line
 from sketchycgal_cli.report.cells import join_row, split_row, to_cells
 from sketchycgal_cli.report.record import Record, to_json
@@ -33,9 +38,12 @@ def check_output(path: str | Path, record_count: int = 1) -> None:
 def write_record(path: str | Path, record: Record) -> None:
     """Replace a .json file, or append to a .jsonl or .csv file under a lock."""
     extension = _extension(path)
-    if extension == ".json":
+    if extension == ".csv" and is_stream(path):
+        write_table(path, [record])
+        return
+    if extension == ".json" or is_stream(path):
         with replacing(path) as file:
-            file.write(f"{to_json(record, indent=2)}\n".encode())
+            file.write(f"{to_json(record, indent=2 if extension == '.json' else None)}\n".encode())
         return
     with naming_write_errors(path), locked(path) as file:
         first_line = _first_line(file)

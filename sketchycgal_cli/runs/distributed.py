@@ -4,7 +4,12 @@ import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sketchycgal_cli.errors import MissingExtraError, SettingsError, SketchyCGALError
+from sketchycgal_cli.errors import (
+    EXPECTED_ERRORS,
+    MissingExtraError,
+    SettingsError,
+    SketchyCGALError,
+)
 from sketchycgal_cli.formats.shared_checkpoint import SharedCheckpoint
 from sketchycgal_cli.machine import launched_ranks
 from sketchycgal_cli.report.memory import PeakMemory
@@ -30,10 +35,11 @@ def join() -> "Ranks":
             f"mpi4py cannot start ({cause}): load your cluster's MPI module, or install MPICH"
         ) from None
     ranks = Ranks()
-    if ranks.ranks == 1 < launched_ranks():
+    if ranks.ranks < launched_ranks():
         raise SettingsError(
-            f"the launcher started {launched_ranks()} ranks, but each is alone: "
-            "it belongs to another MPI than the one that mpi4py has loaded"
+            f"the launcher started {launched_ranks()} tasks, but MPI joined only {ranks.ranks}: "
+            "use the mpiexec of the MPI that mpi4py has loaded, or give srun the --mpi option "
+            "that it needs, such as --mpi=pmix or --mpi=pmi2"
         )
     return ranks
 
@@ -65,6 +71,14 @@ class _SharedPerformance(Performance):
 
     def new_control(self, **parts: Any) -> Control:
         return Control(**parts, sums=self._ranks)
+
+    def note_unwritten(self, path: str, error: Exception) -> None:
+        from sketchycgal_cli.solver.ranks import RankError
+
+        # The ranks can go on together only after an error that they all have met.
+        if isinstance(error, RankError) or not isinstance(error, EXPECTED_ERRORS):
+            raise error
+        super().note_unwritten(path, error)
 
     def memory_fields(self, memory: PeakMemory) -> Record:
         each = self._ranks.each(super().memory_fields(memory))

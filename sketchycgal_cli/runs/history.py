@@ -6,37 +6,51 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from sketchycgal_cli.formats.atomic import is_stream
 from sketchycgal_cli.report.history import COLUMNS, HistoryWriter
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.result import Progress
 
 
-class RunHistory(contextlib.ExitStack):
+class RunHistory:
     """A progress callback. With no `path` it does nothing.
 
-    If the run `resumes`, the file is left alone until the first new row shows how many of the old
-    rows the checkpoint covers.
+    An old file is left alone until the first new row. If the run `resumes`, that row shows how many
+    of the old rows the checkpoint covers.
     """
 
     def __init__(self, path: str | None, *, resumes: bool) -> None:
-        super().__init__()
         self._path = path
-        self._writer = None if path is None or resumes else self.enter_context(HistoryWriter(path))
+        self._resumes = resumes
+        self._writer: HistoryWriter | None = None
 
     @property
     def warnings(self) -> list[str]:
         return self._writer.warnings if self._writer else []
 
+    def __enter__(self) -> "RunHistory":
+        return self
+
+    def __exit__(self, failure: object, *details: object) -> None:
+        if self._path and not (self._writer or self._resumes or failure):
+            self._begin(self._path, [])
+        if self._writer:
+            # A resumed history holds the old one, and must keep up with its checkpoint.
+            self._writer.__exit__(None if self._resumes else failure)
+
     def __call__(self, progress: "Progress") -> None:
-        if self._path is None:
-            return
-        if self._writer is None:
-            earlier = [row for row in _rows(self._path) if row.iteration < progress.iteration]
-            self._writer = self.enter_context(HistoryWriter(self._path))
-            for row in earlier:
-                self._writer(row)
-        self._writer(progress)
+        if self._writer:
+            self._writer(progress)
+        elif self._path:
+            old = _rows(self._path) if self._resumes and not is_stream(self._path) else []
+            earlier = [row for row in old if row.iteration < progress.iteration]
+            self._begin(self._path, [*earlier, progress])
+
+    def _begin(self, path: str, rows: list["Progress"]) -> None:
+        self._writer = HistoryWriter(path).__enter__()
+        for row in rows:
+            self._writer(row)
 
 
 def _rows(path: str) -> Iterator["Progress"]:

@@ -13,7 +13,7 @@ from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.report.memory import PeakMemory
 from sketchycgal_cli.report.progress import Display
-from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.record import Record, add_errors
 from sketchycgal_cli.runs.history import RunHistory
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Role
@@ -47,11 +47,19 @@ class Watcher:
 
 
 def perform(run: Run, watcher: Watcher | None = None) -> Record:
-    """Return the run's record. A failure gives a `failed` one, with all that was known by then."""
+    """Return the run's record. A failure gives a `failed` one, with all that was known by then.
+
+    A file that cannot be written fails nothing else: the record is whole, and has an `error`.
+    """
     return Performance(run, watcher or Watcher()).record()
 
 
-def _describe_bug(error: Exception) -> str:
+def _describe(error: Exception) -> str:
+    """Return the line for the record. In Python's development mode a bug is raised instead."""
+    if isinstance(error, EXPECTED_ERRORS):
+        return describe_error(error)
+    if sys.flags.dev_mode:
+        raise error
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return f"internal error at {Path(frame.filename).name}:{frame.lineno}: {describe_error(error)}"
 
@@ -68,12 +76,8 @@ class Performance:
         try:
             with threads_of_run(self.run.values["threads"]):
                 status = self._go()
-        except EXPECTED_ERRORS as error:
-            return failed_record(self.run, describe_error(error), self.fields)
         except Exception as error:
-            if sys.flags.dev_mode:
-                raise
-            return failed_record(self.run, _describe_bug(error), self.fields)
+            return failed_record(self.run, _describe(error), self.fields)
         return make_record(self.run, status, self.fields)
 
     def require_outputs(self) -> None:
@@ -95,6 +99,10 @@ class Performance:
     def memory_fields(self, memory: PeakMemory) -> Record:
         return {"peak_memory_mb": memory.peak_mb(), "baseline_memory_mb": memory.baseline_mb}
 
+    def note_unwritten(self, path: str, error: Exception) -> None:
+        cause = _describe(error)
+        add_errors(self.fields, cause if path in cause else f"cannot write {path}: {cause}")
+
     def _go(self) -> str:
         """Return the status."""
         self.require_outputs()
@@ -109,26 +117,26 @@ class Performance:
         self._warn(instance.warnings)
         read_at = time.perf_counter()
 
-        outcome = self._solve(instance)
+        outcome, unwritten = self._solve(instance)
         solved_at = time.perf_counter()
         self.fields.update(result_fields(outcome.result), **outcome.fields)
         self.fields["settings"] = dict(outcome.chosen)
         self._warn(outcome.result.warnings)
 
-        try:
-            self._write_files(outcome)
-        finally:
-            seconds = {
-                "read": read_at - started,
-                "solve": solved_at - read_at - outcome.round_seconds,
-                "round": outcome.round_seconds,
-                "total": time.perf_counter() - started,
-            }
-            self.fields["time_seconds"] = {name: round(each, 6) for name, each in seconds.items()}
-            self.fields.update(self.memory_fields(memory))
+        add_errors(self.fields, *unwritten)
+        self._write_files(outcome)
+        seconds = {
+            "read": read_at - started,
+            "solve": solved_at - read_at - outcome.round_seconds,
+            "round": outcome.round_seconds,
+            "total": time.perf_counter() - started,
+        }
+        self.fields["time_seconds"] = {name: round(each, 6) for name, each in seconds.items()}
+        self.fields.update(self.memory_fields(memory))
         return str(outcome.result.status)
 
-    def _solve(self, instance: Instance) -> Outcome:
+    def _solve(self, instance: Instance) -> tuple[Outcome, list[str]]:
+        """Also return what went wrong with the files that are written during the solve."""
         checkpoint = self._checkpoint(instance)
         resumes = checkpoint is not None and checkpoint.resumes
         history = RunHistory(self.run.values["history"], resumes=resumes)
@@ -142,11 +150,10 @@ class Performance:
             control = self._control([history, show, advise], checkpoint)
             control.announce = show.announce
             outcome = instance.solve(control)
-        self._warn(history.warnings)
-        if checkpoint is not None:
-            self.fields["resumed"] = resumes
-            self._warn(checkpoint.warnings)
-        return outcome
+        if checkpoint is None:
+            return outcome, history.warnings
+        self.fields["resumed"] = resumes
+        return outcome, history.warnings + checkpoint.warnings
 
     def _control(
         self, callbacks: list[Callable[["Progress"], object]], checkpoint: "CheckpointFile | None"
@@ -178,16 +185,12 @@ class Performance:
         )
 
     def _write_files(self, outcome: Outcome) -> None:
-        """Write every file that can be written, and only then raise the first failure."""
-        failures = []
         for key, write in outcome.writers.items():
-            try:
-                if self.run.values[key]:
-                    write(self.run.values[key])
-            except EXPECTED_ERRORS as error:
-                failures.append(error)
-        if failures:
-            raise failures[0]
+            if path := self.run.values[key]:
+                try:
+                    write(path)
+                except Exception as error:
+                    self.note_unwritten(path, error)
 
     def _warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:

@@ -11,6 +11,7 @@ from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.formats.names import PICTURE_FORMATS
 from sketchycgal_cli.kinds import FILE, Kind, whole
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
+from sketchycgal_cli.report.record import add_errors
 from sketchycgal_cli.runs import intensities
 from sketchycgal_cli.runs.options import Option, Role, Values
 from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
@@ -60,7 +61,7 @@ class _Album:
         self._writers = {key: write for key, write in both if values[key]}
         self._values = values
         self.iterations = [int(word) for word in (values["pictures_at"] or "").split(",") if word]
-        self.warnings: list[str] = []
+        self.failures: list[str] = []
         if self._writers:
             images.require_pillow()
         finals = [values[key] for key in self._writers]
@@ -75,7 +76,7 @@ class _Album:
             try:
                 write(_numbered(self._values[key], iteration), signal)
             except OutputError as error:
-                self.warnings.append(str(error))
+                self.failures.append(str(error))
 
     def final_writers(self, signal: "np.ndarray") -> dict[str, Callable[[str], object]]:
         return {
@@ -99,11 +100,14 @@ def _read(path: str, values: Values) -> Instance:
     def solve(control: "Control") -> Outcome:
         preview = Preview(album.iterations, album.show)
         result = solve_phase(file.measurements, PROBLEM.settings_of(values), control, preview)
-        warnings = [*result.warnings, *album.warnings]
+        warnings = list(result.warnings)
         if missed := [str(each) for each in album.iterations if each > result.iterations]:
             warnings.append(f"the solve ended before the pictures at {', '.join(missed)}")
         result = replace(result, warnings=tuple(warnings))
-        return intensities.outcome_of(result, album.final_writers(result.signal))
+        outcome = intensities.outcome_of(result, album.final_writers(result.signal))
+        fields = dict(outcome.fields)
+        add_errors(fields, *album.failures)
+        return replace(outcome, fields=fields)
 
     kept = any(values[key] for key in (*_PICTURES, "save_solution"))
     lost = "the picture will not be kept: set amplitude_out, phase_out or save_solution"

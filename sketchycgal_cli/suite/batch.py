@@ -39,8 +39,11 @@ class Batch:
         scheduler: str | None,
         notify: Notify,
         begin: Callable[[int], Callable[[Record], object]],
-    ) -> None:
-        """`begin` takes the count of runs found finished, and gives a callback for new records."""
+    ) -> list[str]:
+        """Return why any of the folder's reports could not be written.
+
+        `begin` takes the count of runs found finished, and gives a callback for new records.
+        """
         with ExitStack() as stack:
             if scheduler is not None:
                 from sketchycgal_cli.suite.cluster import connect
@@ -52,7 +55,7 @@ class Batch:
                 records = run_locally(pending, self._limits, jobs=jobs, keep_open=[lock])
             else:
                 records = self._on_cluster(pending, client, notify)
-            self._record_all(records, begin(len(self.tasks) - len(pending)))
+            return self._record_all(records, begin(len(self.tasks) - len(pending)))
 
     def _pending(self) -> list[Task]:
         """Return the tasks to do, with the folders made that their files go in."""
@@ -74,7 +77,7 @@ class Batch:
 
     def _record_all(
         self, records: Generator[Record, None, None], report: Callable[[Record], object]
-    ) -> None:
+    ) -> list[str]:
         try:
             with closing(records):
                 for record in records:
@@ -85,4 +88,4 @@ class Batch:
             with suppress(*EXPECTED_ERRORS):
                 self.folder.write_reports(self.tasks, self._title)
             raise
-        self.folder.write_reports(self.tasks, self._title)
+        return self.folder.write_reports(self.tasks, self._title)

@@ -9,7 +9,7 @@ from sketchycgal_cli.errors import OutputError
 from sketchycgal_cli.formats.atomic import naming_write_errors, replacing, require_writable
 from sketchycgal_cli.report.appending import locked
 from sketchycgal_cli.report.readers import read_records
-from sketchycgal_cli.report.record import Record, is_finished
+from sketchycgal_cli.report.record import Record, has_result, is_finished
 from sketchycgal_cli.report.writers import check_output, write_record, write_table
 from sketchycgal_cli.suite.summary import summarize_suite
 from sketchycgal_cli.suite.tasks import Task
@@ -60,15 +60,25 @@ class Folder:
     def append(self, record: Record) -> None:
         write_record(self.log, record)
 
-    def write_reports(self, tasks: Sequence[Task], title: str) -> None:
-        """Write the table, which keeps other suites' results too, and this suite's summary."""
+    def write_reports(self, tasks: Sequence[Task], title: str) -> list[str]:
+        """Write the table, which keeps other suites' results too, and this suite's summary.
+
+        Return what failed, as neither file may cost the other.
+        """
         records = self.records()
         own = [records.pop(task.key, None) for task in tasks]
-        others = [record for record in records.values() if is_finished(record)]
-        write_table(self.table, [*filter(None, own), *others])
-        with replacing(self.summary) as file:
-            text = summarize_suite(title, tasks, own, other_count=len(others))
-            file.write(text.encode(errors="backslashreplace"))
+        others = [record for record in records.values() if has_result(record)]
+        failures = []
+        try:
+            write_table(self.table, [*filter(None, own), *others])
+        except OutputError as error:
+            failures.append(str(error))
+        try:
+            with replacing(self.summary) as file:
+                file.write(summarize_suite(title, tasks, own, other_count=len(others)).encode())
+        except OutputError as error:
+            failures.append(str(error))
+        return failures
 
     def _require_usable(self) -> None:
         check_output(self.log)

@@ -5,6 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from sketchycgal_cli.formats.atomic import replacing
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.suite.comparison import Comparison
 
 
@@ -26,20 +27,15 @@ def write_junit(path: str | Path, comparisons: Sequence[Comparison]) -> None:
 def _case(comparison: Comparison) -> ElementTree.Element:
     case = ElementTree.Element(
         "testcase",
-        classname=_printable(comparison.problem),
-        name=_printable(comparison.name),
+        classname=printable(comparison.problem),
+        name=printable(comparison.name),
         time=f"{comparison.seconds:.3f}",
     )
     lines = [
-        _printable(f"{each.measure}: {each.baseline} -> {each.current}, {each.reason}")
+        printable(f"{each.measure}: {each.baseline} -> {each.current}, {each.reason}")
         for each in comparison.regressions
     ]
     if lines:
         failure = ElementTree.SubElement(case, "failure", type="regression", message=lines[0])
         failure.text = "\n".join(lines)
     return case
-
-
-def _printable(text: str) -> str:
-    """XML cannot hold control characters, which a file name or an error may."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

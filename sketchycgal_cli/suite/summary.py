@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
-from sketchycgal_cli.report.record import Record, field, is_finished
+from sketchycgal_cli.report.record import Record, field, has_result
 from sketchycgal_cli.report.references import reference_values
 from sketchycgal_cli.report.statistics import shifted_geometric_mean
 from sketchycgal_cli.suite.tasks import Task, labels
@@ -32,7 +33,7 @@ def summarize_suite(
         )
     ]
     parts = [
-        f"# {title}",
+        f"# {printable(title)}",
         _table(_total_rows(tasks, records)),
         "Solved means converged. The mean is the shifted geometric mean (shift "
         f"{_SHIFT_SECONDS:g} s) of the total time of every run that gave a result.",
@@ -49,7 +50,7 @@ def summarize_suite(
 
 
 def totals(records: Sequence[Record | None]) -> Row:
-    finished = [record for record in records if record and is_finished(record)]
+    finished = [record for record in records if record and has_result(record)]
     statuses = [record["status"] for record in records if record]
     row = {
         "Runs": str(len(records)),
@@ -57,6 +58,8 @@ def totals(records: Sequence[Record | None]) -> Row:
         "At a limit": str(len(finished) - statuses.count("converged")),
         "Failed": str(len(statuses) - len(finished)),
     }
+    if lacking := sum("error" in record for record in finished):
+        row["Lacking a file"] = str(lacking)
     if finished:
         seconds = [record["time_seconds"]["total"] for record in finished]
         row["Mean time (s)"] = f"{shifted_geometric_mean(seconds, _SHIFT_SECONDS):.3f}"
@@ -119,4 +122,4 @@ def _table(rows: Sequence[Row]) -> str:
 
 
 def _escaped(text: str) -> str:
-    return " ".join(text.split()).replace("|", "\\|")
+    return printable(text).replace("|", "\\|")

@@ -171,7 +171,7 @@ def test_a_full_disk_costs_neither_the_numbers_nor_the_other_files(tmp_path):
         "maxcut", "c9.txt", "--cut-out", "/dev/full", "--save-solution", "s.npz", "--json"
     )
     (record,) = parse_lines(result.stdout)
-    assert (result.exit_code, record["status"], record["cut"]) == (1, "failed", 8)
+    assert (result.exit_code, record["status"], record["cut"]) == (1, "converged", 8)
     assert "/dev/full" in record["error"]
     assert invoke("verify", "c9.txt", "--solution", "s.npz").exit_code == 0
 

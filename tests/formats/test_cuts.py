@@ -1,11 +1,14 @@
+import json
+import random
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.cut_reader import read_cut
-from sketchycgal_cli.formats.cuts import write_cut
+from sketchycgal_cli.formats.cuts import write_cut, write_set
 from sketchycgal_cli.formats.digits import format_ragged_lines
 
 WHOLE = st.integers(-(2**63), 2**63 - 1) | st.integers(-12, 300)
@@ -40,6 +43,38 @@ def test_a_written_cut_reads_back(tmp_path, labels):
     lines = [f"{label} {side}" for label, side in zip(labels, sides, strict=True)]
     assert (tmp_path / "cut").read_text(encoding="utf-8").splitlines() == lines
     assert np.array_equal(read_cut(tmp_path / "cut", labels), sides)
+
+
+AWKWARD = st.sampled_from(
+    [*" \t\n\r\"'\\,;:[]#%01-a\x1b\x1a\x85\xa0\u2028\ufeff\udcff", "BZh", "n"]
+)
+NAMES = st.lists(st.lists(AWKWARD, max_size=4).map("".join) | st.text(), min_size=1, unique=True)
+
+
+@settings(max_examples=400)
+@given(NAMES, st.randoms(use_true_random=False))
+@example([" a", '" a"', "a", "a ", ""], random.Random(0))
+@example(["\xe9", "e\u0301"], random.Random(0))
+def test_any_names_survive_a_cut_and_a_set(tmp_path, names, draws):
+    labels, path = np.array(names, object), tmp_path / "cut"
+    sides = np.array([draws.randrange(2) for _ in names])
+    write_cut(path, labels, sides)
+    lines = path.read_text(encoding="utf-8").splitlines()
+    assert len(lines) == len(names)
+    assert np.array_equal(read_cut(path, labels), sides)
+    if not any(name.startswith('"') for name in names):
+        path.write_text("\r\n".join(reversed(lines)), encoding="utf-8")
+        assert np.array_equal(read_cut(path, labels), sides)
+    write_set(path, labels, sides == 1)
+    lines = path.read_text(encoding="utf-8").splitlines()
+    members = [json.loads(line) if line.startswith('"') else line for line in lines]
+    assert members == labels[sides == 1].tolist()
+
+
+def test_names_that_earlier_releases_wrote_bare_still_read(tmp_path):
+    labels = np.array(['"a"', "a", "b\tc", "d "], object)
+    assert read(tmp_path, '"a" 1\na 0\nb\tc 0\nd  1\n', labels) == [1, 0, 0, 1]
+    assert read(tmp_path, 'd  1\nb\tc 0\n"a" 1\na 0\n', labels) == [1, 0, 0, 1]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import functools
 import io
 import math
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from sketchycgal_cli.report import progress
 from sketchycgal_cli.report.curves import read_history
 from sketchycgal_cli.report.history import HistoryWriter
 from sketchycgal_cli.report.progress import progress_bar
+from sketchycgal_cli.runs.history import RunHistory
 from sketchycgal_cli.solver.result import Progress
 from tests.report.test_writers import disk_full_at
 
@@ -39,6 +41,39 @@ def test_a_full_disk_ends_the_history_but_not_the_solve(tmp_path):
             write(step(iteration))
     assert "the history is incomplete" in write.warnings[0]
     assert read_history(str(tmp_path / "h.csv"))["iteration"] == [1]
+
+
+@pytest.mark.parametrize("room", [0, 150])
+@pytest.mark.parametrize("resumes", [False, True])
+def test_a_history_that_fails_gives_way_to_the_old_one(tmp_path, room, resumes):
+    path = Path(shutil.copy(FIXTURE, tmp_path))
+    with disk_full_at(room), RunHistory(str(path), resumes=resumes) as write:
+        for iteration in range(2, 9):
+            write(step(iteration))
+    assert write.warnings
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [FIXTURE.read_bytes()]
+
+
+@pytest.mark.parametrize("rows", [0, 2])
+def test_a_run_that_fails_leaves_the_old_history(tmp_path, rows):
+    path = Path(shutil.copy(FIXTURE, tmp_path))
+    with pytest.raises(MemoryError), RunHistory(str(path), resumes=False) as write:
+        for iteration in range(rows):
+            write(step(iteration))
+        raise MemoryError
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [FIXTURE.read_bytes()]
+
+
+def test_a_new_history_can_be_watched_and_takes_the_old_ones_place(tmp_path):
+    old, link = tmp_path / "old.csv", tmp_path / "link.csv"
+    old.write_text("old")
+    old.chmod(0o600)
+    link.symlink_to(old)
+    with RunHistory(str(link), resumes=False) as write:
+        write(step(7))
+        assert read_history(str(old))["iteration"] == [7]
+    assert sorted(tmp_path.iterdir()) == [link, old]
+    assert (link.is_symlink(), old.stat().st_mode & 0o777) == (True, 0o600)
 
 
 def test_version_1_opens_and_a_newer_one_is_refused(tmp_path):
