@@ -79,8 +79,11 @@ def usable_cores() -> int:
 
 
 def launched_ranks() -> int:
-    """Return how many copies of this process MPICH's or Open MPI's launcher has started."""
-    sizes = (os.environ.get(name, "") for name in ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE"))
+    """Return how many copies of this process MPICH's, Open MPI's or Slurm's launcher started."""
+    # Slurm's comes last, since mpiexec starts its helpers with srun. It counts the tasks of one
+    # srun, where SLURM_NTASKS is also set for a batch script or the shell of salloc.
+    names = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+    sizes = (os.environ.get(name, "") for name in names)
     return next((int(size) for size in sizes if size.isdecimal()), 1)
 
 

@@ -80,3 +80,18 @@ def test_the_room_under_a_ulimit_is_what_the_system_grants(kind, flag):
     ended = subprocess.run([sys.executable, "-c", UNDER_A_ULIMIT, kind], capture_output=True)
     assert f"MiB of memory, and 'ulimit {flag}' leaves" in ended.stderr.decode().splitlines()[-1]
     assert "each process" not in ended.stderr.decode()
+
+
+@pytest.mark.parametrize(
+    ("variables", "count"),
+    [
+        ({"SLURM_NTASKS": "8"}, 1),
+        ({"SLURM_NTASKS": "8", "SLURM_STEP_NUM_TASKS": "1"}, 1),
+        ({"SLURM_NTASKS": "8", "SLURM_STEP_NUM_TASKS": "4"}, 4),
+        ({"SLURM_STEP_NUM_TASKS": "2", "PMI_SIZE": "8"}, 8),
+    ],
+    ids=["sbatch", "salloc", "srun", "mpiexec"],
+)
+def test_only_tasks_that_were_started_together_count(monkeypatch, variables, count):
+    monkeypatch.setattr(machine.os, "environ", variables)
+    assert machine.launched_ranks() == count

@@ -1,6 +1,7 @@
 """Whatever ends one rank must end them all."""
 
 import json
+import os
 import re
 import shutil
 import signal
@@ -8,6 +9,7 @@ import signal
 import pytest
 
 from tests.cli.processes import (
+    COMMAND,
     DATASETS,
     PATIENCE_SECONDS,
     ROOT,
@@ -70,6 +72,23 @@ def test_an_error_on_one_rank_gives_one_failed_record(tmp_path, fault, cause):
     assert (code, record["status"]) == (1, "failed")
     assert record["error"].startswith("rank 1: ") and cause in record["error"]
     assert errors.count(cause) == 1 and "Traceback" not in errors
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("flag", ["--cut-out", "--history"])
+def test_a_file_that_fails_costs_the_ranks_nothing_else(tmp_path, flag):
+    files = [flag, "/dev/full", "--save-solution", tmp_path / "s.npz"]
+    code, output, errors = finished(2, *SOLVE, "--max-iters", 5, *files)
+    assert (code, errors.count("cannot write /dev/full")) == (1, 1)
+    assert json.loads(output)["status"] == "iteration_limit"
+    assert (tmp_path / "s.npz").exists()
+
+
+def test_tasks_that_mpi_did_not_join_are_refused():
+    alone = ["env", "-u", "PMI_SIZE", "SLURM_STEP_NUM_TASKS=4", *COMMAND]
+    code, output, errors = finished(1, *SOLVE, program=alone)
+    assert (code, output) == (1, "")
+    assert "started 4 tasks, but MPI joined only 1" in errors
 
 
 def test_the_time_limit_of_one_rank_stops_them_all():
