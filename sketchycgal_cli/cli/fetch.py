@@ -1,6 +1,8 @@
 """`sketchycgal fetch`: download public benchmark graphs."""
 
+import os
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -86,7 +88,8 @@ def command(
         raise click.UsageError(f"name a collection ({', '.join(COLLECTIONS)}), or use --list")
     if collection == "dimacs10" and not names:
         raise click.UsageError("dimacs10 takes many gigabytes: name the graphs, or '*' for all")
-    from sketchycgal_cli.suite.download import Transfer, fetch
+    from sketchycgal_cli.suite.download import fetch
+    from sketchycgal_cli.suite.transfer import Transfer
 
     def tell(message: str) -> None:
         if not quiet:
@@ -97,7 +100,7 @@ def command(
     chosen, failures = select(collection, names), 0
     for entry in chosen:
         try:
-            click.echo(fetch(entry, target, transfer))
+            _print_path(fetch(entry, target, transfer))
         except OutputError:
             raise
         except SketchyCGALError as error:
@@ -106,6 +109,11 @@ def command(
     if failures < len(chosen):
         tell(COLLECTIONS[collection].credit)
     click.get_current_context().exit(int(failures > 0))
+
+
+def _print_path(path: Path) -> None:
+    """A script that takes the path needs its very bytes, which only a terminal must be spared."""
+    click.echo(path if sys.stdout.isatty() else os.fsencode(path))
 
 
 def _listing(chosen: Sequence[Entry]) -> str:

@@ -30,12 +30,23 @@ ARCHIVE = archive({"../karate_coord.mtx": b"other", "karate/karate.mtx": MATRIX}
 
 
 class Handler(BaseHTTPRequestHandler):
-    """Gives the next scripted reply: a body, a status, an address, `short`, `rest` or `silent`."""
+    """Gives the next scripted reply: a body, a status, an address, `short`, `rest` or `silent`.
+
+    A tuple is a status, headers and a body.
+    """
 
     def do_GET(self):
         self.server.requests.append(self.path)
         reply = (self.server.replies.get(self.path) or [404]).pop(0)
-        if reply == "silent":
+        self.server.conditions.append((self.headers["Range"], self.headers["If-Range"]))
+        if isinstance(reply, tuple):
+            status, headers, body = reply
+            self.send_response_only(status)
+            for header in headers.items():
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(body)
+        elif reply == "silent":
             self.server.finished.wait()
         elif reply == "rest":
             start = int(self.headers["Range"].removeprefix("bytes=").rstrip("-"))
@@ -72,6 +83,7 @@ def server(monkeypatch, tmp_path):
     monkeypatch.setattr(catalogue, "entries", known.get)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.replies, server.requests, server.finished = {}, [], threading.Event()
+        server.conditions = []
         server.folder, server.url = tmp_path / "graphs", f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -130,6 +142,71 @@ def test_a_start_that_does_not_fit_the_rest_is_dropped(server):
     server.replies["/G1"] = ["rest", GRAPH]
     assert "it changed since the last try" in fetch(server, "gset", "G1").output
     assert files(server) == {"G1.txt": GRAPH}
+
+
+def part(start, end, total=17, **headers):
+    return 206, {"Content-Range": f"bytes {start}-{end - 1}/{total}", **headers}, GRAPH[start:end]
+
+
+def broken(**headers):
+    return 200, {"Content-Length": len(GRAPH), **headers}, GRAPH[:9]
+
+
+@pytest.mark.parametrize(
+    "replies",
+    [
+        [part(0, 5), part(5, 12), part(12, 17)],
+        [part(0, 5), part(2, 12), GRAPH],
+        [part(0, 5, "*"), part(5, 17, "*"), 416],
+    ],
+)
+def test_short_parts_are_followed_up_without_a_retry(server, replies):
+    server.replies["/G1"] = list(replies)
+    assert fetch(server, "gset", "G1", "--retries", 0).exit_code == 0
+    assert (files(server), len(server.requests)) == ({"G1.txt": GRAPH}, 3)
+
+
+NOON, LATER = "Mon, 01 Jun 2020 12:00:00 GMT", "Mon, 01 Jun 2020 13:00:00 GMT"
+
+
+@pytest.mark.parametrize(
+    ("headers", "validator"),
+    [
+        ({"ETag": '"one"', "Last-Modified": NOON, "Date": LATER}, '"one"'),
+        ({"ETag": 'W/"one"', "Last-Modified": NOON, "Date": LATER}, None),
+        ({"Last-Modified": NOON, "Date": LATER}, NOON),
+        ({"Last-Modified": NOON, "Date": NOON}, None),
+        ({"Last-Modified": "yesterday", "Date": NOON}, None),
+    ],
+)
+def test_the_next_command_sends_only_a_strong_validator(server, headers, validator):
+    server.replies["/G1"] = [broken(**headers), part(9, 17, **headers)]
+    assert [fetch(server, "gset", "G1", "--retries", 0).exit_code for _ in range(2)] == [1, 0]
+    assert server.conditions == [(None, None), ("bytes=9-", validator)]
+    assert files(server) == {"G1.txt": GRAPH}
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (part(10, 17), "sent the range"),
+        (part(0, 9), "sent the range"),
+        (part(9, 17, 12), "sent the range"),
+        ((206, {}, GRAPH[9:]), "sent the range"),
+        ((*part(9, 12)[:2], GRAPH[9:]), "more bytes"),
+        (part(9, 17, ETag='"two"'), "has changed"),
+    ],
+)
+def test_a_part_that_does_not_fit_starts_the_download_anew(server, reply, cause):
+    server.replies["/G1"] = [broken(ETag='"one"'), reply, GRAPH]
+    assert cause in fetch(server, "gset", "G1").output
+    assert (files(server), server.conditions[-1]) == ({"G1.txt": GRAPH}, (None, None))
+
+
+def test_a_new_version_replaces_the_validator(server):
+    server.replies["/G1"] = [broken(ETag='"one"'), broken(ETag='"two"'), part(9, 17)]
+    assert fetch(server, "gset", "G1").exit_code == 0
+    assert [validator for _, validator in server.conditions] == [None, '"one"', '"two"']
 
 
 def test_an_error_names_where_the_request_was_sent_on_to(server):
