@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from sketchycgal_cli.report.numbers import rounded
-from sketchycgal_cli.report.record import Record, field, is_finished
+from sketchycgal_cli.report.record import Record, field, has_result
 from sketchycgal_cli.report.variants import (
     by_instance,
     input_hash,
@@ -55,6 +55,28 @@ class _Measure(NamedTuple):
     statuses: tuple[str, ...] = ()
 
 
+class _Answer(NamedTuple):
+    """The fields of a discrete problem's best answer, and of the bound on all of its answers."""
+
+    name: str
+    bound: str | None
+    worse: int
+    """+1 where a larger answer is worse."""
+
+    @property
+    def relaxed_bound(self) -> str:
+        return "lower_bound" if self.worse > 0 else "upper_bound"
+
+
+_ANSWERS = {
+    "maxcut": _Answer("cut", "cut_bound", worse=-1),
+    "bisection": _Answer("cut", "cut_bound", worse=1),
+    "theta": _Answer("stable_set_size", None, worse=-1),
+    "qubo": _Answer("energy", "energy_bound", worse=1),
+    "qap": _Answer("cost", "cost_bound", worse=1),
+}
+
+
 class _Pair(NamedTuple):
     before: Record
     after: Record
@@ -67,7 +89,7 @@ def compare(
     current_groups = by_instance(current)
     comparisons = []
     for key, group in by_instance(baseline).items():
-        finished = list(filter(is_finished, group))
+        finished = list(filter(has_result, group))
         for name, pairs in _match(finished, current_groups.get(key, []), thresholds.medians):
             regressions = list(_regressions(pairs, thresholds))
             notes = [note for pair in pairs for note in _changed_settings(*pair)]
@@ -107,14 +129,15 @@ def _regressions(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[Regress
         seed = f" (seed {shown(field(before, 'settings.seed'))})" if len(pairs) > 1 else ""
         yield from (each._replace(reason=each.reason + seed) for each in found)
     if comparable:
-        for measure in _measures(comparable[0].before, thresholds):
+        yield from _lost_proofs(comparable)
+        for measure in _measures(comparable, thresholds):
             yield from _worsening(measure, comparable)
 
 
 def _incomparable(before: Record, after: Record) -> Iterator[Regression]:
     if after is _MISSING:
         yield Regression("instance", before["status"], "missing", "not in the current results")
-    elif not is_finished(after):
+    elif not has_result(after):
         yield Regression("status", before["status"], after["status"], after.get("error") or "")
     else:
         yield from _different_input(before, after)
@@ -140,23 +163,57 @@ def _different_input(before: Record, after: Record) -> Iterator[Regression]:
             yield Regression(name, shown(old), shown(new), "another problem under this name")
 
 
+def _answer(record: Record) -> _Answer | None:
+    answer = _ANSWERS.get(record["problem"])
+    return answer._replace(worse=-1) if answer and field(record, "settings.maximize") else answer
+
+
 def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
     """Both runs enclose one optimum, so a bound that looks too good is a false one."""
+    # In each, the current first field may not pass the baseline's second in that direction.
+    checks = [("upper_bound", "lower_bound", -1), ("lower_bound", "upper_bound", 1)]
+    if answer := _answer(before):
+        # A QAP's upper bound is its cost, which has met the lower bound above.
+        relaxed = None if answer.name == "cost" else answer.relaxed_bound
+        bounds = list(filter(None, [answer.bound, relaxed]))
+        checks += [(bound, answer.name, answer.worse) for bound in bounds]
+        checks += [(answer.name, bound, -answer.worse) for bound in bounds]
     slack = _ROUNDING * _scale(before)
-    for name, other, sign in (
-        ("upper_bound", "lower_bound", -1),
-        ("lower_bound", "upper_bound", 1),
-        ("energy_bound", "energy", _worse_energy(before)),
-        ("energy", "energy_bound", -_worse_energy(before)),
-    ):
+    found: dict[str, Regression] = {}
+    for name, other, sign in checks:
         new, limit = after.get(name), before.get(other)
         if new is not None and limit is not None and sign * (new - limit) > slack:
             reason = f"contradicts the baseline's {other} {rounded(limit)}"
-            yield Regression(name, _shown(before.get(name)), rounded(new), reason)
+            found.setdefault(name, Regression(name, _shown(before.get(name)), rounded(new), reason))
+    # A proof is a bound too, which is reported if no field has shown it to be false already.
+    yield from found.values() or _refuted_proof(before, after, slack)
 
 
-def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
+def _refuted_proof(before: Record, after: Record, slack: float) -> Iterator[Regression]:
+    if answer := _answer(before):
+        old, new = before.get(answer.name), after.get(answer.name)
+        if old is not None and new is not None and abs(new - old) > slack:
+            worse = after if answer.worse * (new - old) > 0 else before
+            if worse.get("optimal"):
+                reason = f"{rounded(worse[answer.name])} is called optimal, and the other beats it"
+                yield Regression(answer.name, rounded(old), rounded(new), reason)
+
+
+def _lost_proofs(pairs: list[_Pair]) -> Iterator[Regression]:
+    """As many proofs may be lost to chance as the baseline has seeds without one."""
+    # A release from before the field can neither have a proof nor lose one.
+    known = [pair for pair in pairs if all("optimal" in record for record in pair)]
+    old = sum(bool(before["optimal"]) for before, _ in known)
+    new = sum(bool(after["optimal"]) for _, after in known)
+    if old - new > len(known) - old:
+        counts = (f"{old} of {len(known)}", f"{new} of {len(known)}")
+        was, now = counts if len(known) > 1 else ("true", "false")
+        yield Regression("optimal", was, now, "no longer proved optimal")
+
+
+def _measures(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[_Measure]:
     """A measure that the baseline's record lacks is passed over, so one list serves all."""
+    before = pairs[0].before
     limits = thresholds.for_run(before)
     bound = limits.bound
     # A bound near zero is judged on the scale of the other one.
@@ -166,11 +223,11 @@ def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("upper_bound", 1, None if "cost" in before else bound, noise)
     yield _Measure("lower_bound", -1, bound, noise)
     yield _Measure("conditional_upper_bound", 1, bound, noise)
-    worse_cut = 1 if before["problem"] == "bisection" else -1
-    yield _Measure("cut", worse_cut, limits.cut, _ROUNDING * _scale(before))
-    yield _Measure("stable_set_size", -1, limits.cut)
-    yield _Measure("energy", _worse_energy(before), limits.cut, _ROUNDING * _scale(before))
-    yield _Measure("cost", 1, limits.cut)
+    if answer := _answer(before):
+        yield _Measure(answer.name, answer.worse, limits.cut, _ROUNDING * _scale(before))
+        if answer.bound and all(answer.bound in after for _, after in pairs):
+            gain = max(_gain_by_rounding(each, answer) for each, _ in pairs)
+            yield _Measure(answer.bound, -answer.worse, bound, noise + gain)
     yield _Measure("relative_error", 1, limits.error, noise=1e-6)
     # Under a time limit, more work only means a faster machine.
     yield _Measure("iterations", 1, limits.work, 10 if limits.work else 0, ("converged",))
@@ -180,8 +237,12 @@ def _measures(before: Record, thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("peak_memory_mb", 1, thresholds.memory, noise=2)
 
 
-def _worse_energy(record: Record) -> int:
-    return -1 if field(record, "settings.maximize") else 1
+def _gain_by_rounding(record: Record, answer: _Answer) -> float:
+    """Rounded to a whole value, a relaxation's bound moves by a step where it moved by a hair."""
+    own, relaxed = record.get(str(answer.bound)), record.get(answer.relaxed_bound)
+    if own is None or relaxed is None or field(record, "settings.tighten"):
+        return 0.0
+    return min(abs(own - relaxed), 1.0)
 
 
 def _scale(record: Record) -> float:

@@ -91,6 +91,72 @@ def test_other_problems_minimize(problem, name, good, bad):
     assert (worse([good], [bad]), worse([bad], [good])) == ([("G1", name)], [])
 
 
+def solved(problem, answer, bound, optimal=False, **settings):
+    """The relaxation's optimum is somewhere from 900 to 1100."""
+    names = {"qubo": "energy", "qap": "cost", "theta": "stable_set_size"}
+    name = names.get(problem, "cut")
+    fields = {"cut": None, "lower_bound": 900, "upper_bound": 1100, name: answer}
+    if bound is not None:
+        fields[f"{name}_bound"] = bound
+    return make_record(problem=problem, optimal=optimal, settings=settings, **fields)
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "better", "settings"),
+    [
+        ("maxcut", "cut", 1, {}),
+        ("qubo", "energy", -1, {}),
+        ("qubo", "energy", 1, {"maximize": True}),
+        ("qap", "cost", -1, {}),
+    ],
+)
+def test_the_bound_on_the_answer_is_guarded(problem, name, better, settings):
+    def at(answer, bound, optimal=False):
+        values = (1000 + better * answer, 1000 + better * bound)
+        return [solved(problem, *values, optimal, **settings)]
+
+    assert worse(at(0, 0, True), at(0, 1)) == [("G1", "optimal")]
+    assert worse(at(0, 5), at(0, 60)) == [("G1", f"{name}_bound")]
+    assert worse(at(0, 60), at(0, 0, True)) == worse(at(0, 5), at(0, 6)) == []
+    assert worse(at(0, 5), at(-2, -1)) == [("G1", f"{name}_bound")]
+    assert worse(at(0, 5), at(6, 7)) == [("G1", name)]
+    (old,) = at(0, 60)
+    del old["optimal"], old[f"{name}_bound"]
+    assert worse([old], at(0, 0, True)) == worse(at(0, 0, True), [old]) == []
+
+
+@pytest.mark.parametrize(("problem", "name"), [("theta", "stable_set_size"), ("bisection", "cut")])
+def test_an_answer_refutes_a_relaxations_bound_or_a_proof(problem, name):
+    def at(gain, optimal=False):
+        return [solved(problem, 1000 + (gain if problem == "theta" else -gain), None, optimal)]
+
+    assert worse(at(0), at(100)) == []
+    assert worse(at(0), at(101)) == worse(at(0, True), at(1, True)) == [("G1", name)]
+    assert worse(at(1), at(0, True)) == [("G1", name)]
+    assert worse(at(0, True), at(0)) == [("G1", "optimal")]
+
+
+def test_a_bound_that_rounds_to_the_next_whole_number_is_no_worse():
+    low, high = (
+        make_record(settings={"tol": 1e-4}, upper_bound=each, cut_bound=int(each), cut=300)
+        | {"lower_bound": 312.98}
+        for each in (312.999, 313.001)
+    )
+    assert worse([low], [high]) == []
+
+
+@pytest.mark.parametrize(("old", "new", "count"), [(7, 6, 1), (6, 5, 0), (6, 4, 1), (4, 0, 1)])
+def test_proofs_may_be_lost_only_as_far_as_the_seeds_differ(old, new, count):
+    before, after = (seeds("optimal", [seed < each for seed in range(7)]) for each in (old, new))
+    assert worse(before, after, medians=True) == [("G1", "optimal")] * count
+
+
+def test_a_run_that_lacks_a_file_is_compared_by_its_numbers():
+    lacking = make_record(error="cannot write G1.cut")
+    assert worse([make_record()], [lacking]) == []
+    assert worse([lacking], [make_record(cut=9.0)]) == [("G1", "cut")]
+
+
 def test_sweeps_are_matched_by_their_settings_not_their_order():
     def sweep(ranks, **chosen):
         return [make_record(settings={"R": R, **chosen}, cut=1000.0 * R) for R in ranks]
