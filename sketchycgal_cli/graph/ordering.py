@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.graph import weighing
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.halo import GAP, NO_HALO, Border
 from sketchycgal_cli.solver.sums import WHOLE, Sums
@@ -45,12 +47,14 @@ class OrderedGraph:
         return min(1.0, self.largest_weight)
 
     @cached_property
-    def positive_weight(self) -> float:
+    def positive_weight(self) -> Fraction:
         """The sum of the positive weights of `graph`."""
-        weights = self.graph.weights
-        if weights is None:
-            return float(self.graph.edge_count)
-        return self.graph.sums.total(float(weights[weights > 0].sum(dtype=float))) / 2
+        return weighing.positive_weight(self.graph)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether all of the input's weights are whole numbers."""
+        return weighing.is_whole(self.graph, self.unit)
 
 
 def locality_position(graph: Graph) -> np.ndarray:
@@ -91,6 +95,9 @@ def order_graph(graph: Graph) -> OrderedGraph:
     if weights.dtype == np.float32 and exponent > 0 and _underflows(weights, exponent):
         weights = weights.astype(np.float64)
     np.ldexp(weights, -exponent, out=weights)
+    if weights.dtype == np.float64 and exponent > 0 and not weights.all():
+        # An edge that is 1e324 times lighter than another still decides which cut is optimal.
+        weights = np.where(weights == 0, np.copysign(math.ulp(0.0), weights), weights)
     ordered = Graph(offsets, neighbours, weights, sums, halo)
     return OrderedGraph(ordered, position, 2.0**exponent, largest)
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.finishing import leaving_time_to_round
+from sketchycgal_cli.graph.weighing import cut_weight, is_whole, negative_weight
+from sketchycgal_cli.outward import float_above, float_below
 from sketchycgal_cli.problems.bisection.relaxation import solve_relaxation
 from sketchycgal_cli.problems.bisection.result import BalancedCutResult
 from sketchycgal_cli.problems.bisection.search import find_bisection
@@ -27,14 +29,14 @@ def solve_bisection(
 
     control.finishing("rounding")
     lower_bound = relaxed.lower_bound
-    whole = graph.weights is None or not np.any(graph.weights % 1)
-    least = float(np.ceil(lower_bound)) if whole else lower_bound
+    if relaxed.certificate.method == "trivial":
+        lower_bound = min(lower_bound, float_below(negative_weight(graph)))
+    least = float(np.ceil(lower_bound)) if is_whole(graph) else lower_bound
     cut, sides = find_bisection(
         graph, relaxed.U, relaxed.eigenvalues, enough=least, seed=settings.seed, control=control
     )
-    if relaxed.certificate.method == "trivial":
-        # A cut of every negative edge sums the same weights in another order, so roundoff differs.
-        lower_bound = min(lower_bound, cut)
+    if graph.weights is not None:
+        cut = float_above(cut_weight(graph, sides))
     bounded = replace(relaxed, lower_bound=lower_bound, upper_bound=min(relaxed.upper_bound, cut))
     return BalancedCutResult(
         **vars(bounded),

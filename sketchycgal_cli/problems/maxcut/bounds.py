@@ -1,29 +1,37 @@
-"""Round a bound down to a weight that a cut can have."""
+"""Round a bound down to a weight that a cut can have. Weights are the graph's own."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.ordering import OrderedGraph
-from sketchycgal_cli.solver.tall import stretches
+from sketchycgal_cli.graph.weighing import cut_weight, is_whole
+from sketchycgal_cli.problems.maxcut.rounding import Cut
 
 
-def round_down(bound: float, step: float) -> float:
-    """Return the last multiple of `step` up to `bound`, which a `step` of 0 leaves as it is."""
-    return bound - bound % step if step and math.isfinite(bound) else bound
+def attainable(ordered: OrderedGraph, bound: float, step: float) -> Fraction:
+    """Return the most that a cut can weigh, if it is a multiple of `step` and at most `bound`.
+
+    A `step` of 0 says nothing.
+    """
+    most = ordered.positive_weight
+    if bound < most:
+        most = Fraction(bound)
+    return math.floor(most / Fraction(step)) * Fraction(step) if step else most
 
 
-def whole_step(ordered: OrderedGraph, factor: float = 1.0) -> float:
-    """Return 1 if `factor` times each of the input's weights is whole, and else 0."""
-    weights = ordered.graph.weights
-    if weights is None:
-        return 1.0
-    parts = (
-        weights[span].astype(float) * (factor * ordered.unit) for span in stretches(len(weights), 1)
-    )
-    whole = all(np.array_equal(part, np.rint(part)) for part in parts)
-    return float(not ordered.graph.sums.any(not whole))
+def exact_weight(ordered: OrderedGraph, cut: Cut) -> Fraction:
+    """The `cut`'s own weight is a sum of floats, which is exact if they are small and whole."""
+    if ordered.is_whole and 2 * ordered.graph.edge_count * ordered.largest_weight < 2**53:
+        return Fraction(cut.weight)
+    return cut_weight(ordered.graph, cut.sides)
+
+
+def whole_step(ordered: OrderedGraph) -> float:
+    """Return what the input calls 1 if all its weights are whole, and else 0."""
+    return 1 / ordered.unit if ordered.is_whole else 0.0
 
 
 def cut_step(ordered: OrderedGraph) -> float:
@@ -31,9 +39,9 @@ def cut_step(ordered: OrderedGraph) -> float:
 
     A cut weighs the degrees of one side, less twice the weights within that side.
     """
-    graph = ordered.graph
+    graph, unit = ordered.graph, ordered.unit
     degrees, absolute, _ = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
-    if not whole_step(ordered, 2.0) or absolute.max() * ordered.unit >= 2**51:
+    if not is_whole(graph, 2 * unit) or absolute.max() * unit >= 2**51:
         return whole_step(ordered)
-    halves = np.append(degrees, 2 * graph.weights_as(float)) * (2 * ordered.unit)
-    return float(np.gcd.reduce(halves.astype(np.int64))) / 2
+    halves = np.append(degrees, 2 * graph.weights_as(float)) * (2 * unit)
+    return float(np.gcd.reduce(halves.astype(np.int64))) / 2 / unit

@@ -36,9 +36,8 @@ class MaxCutRelaxation(Sdp):
         self._dual_estimates = scaling.dual_estimates
 
         finest = tuning.SINGLE_PRECISION_LIMIT * scaling.absolute_weight
-        single = (
-            settings.choices.economize and settings.tolerance * ordered.positive_weight >= finest
-        )
+        positive_weight = float(ordered.positive_weight)
+        single = settings.choices.economize and settings.tolerance * positive_weight >= finest
         # Penalties can make an energy any number of times smaller than the weights.
         single &= ordered.origin is None
         self.size, self.sums = graph.size, graph.sums
@@ -62,7 +61,7 @@ class MaxCutRelaxation(Sdp):
             factor=math.sqrt(total) * self._adjacency.root(self.loop_dtype),
         )
         # No edge can give more than its weight, or less than nothing.
-        self.known_bound = ordered.positive_weight * ordered.unit / self.units.objective
+        self.known_bound = positive_weight * ordered.unit / self.units.objective
 
     def cost(self, vector: np.ndarray) -> np.ndarray:
         return self._coupling * self._adjacency.apply(vector) + self._cost_diagonal * vector

@@ -16,8 +16,9 @@ class CutResult(Result):
     better of `cut` and <L/4, V V^T>, where V is U diag(eigenvalues)^(1/2) with each row scaled to
     length 1, and a zero row replaced by (1, 0, ..., 0).
 
-    No cut weighs more than `cut_bound`, and `optimal` says that `cut` meets it. It rests on the
-    `cycle_proof` if tightening found one, and else on `upper_bound`.
+    No cut weighs more than `cut_bound`. It rests on the `cycle_proof` if tightening found one, and
+    else on `upper_bound`. `optimal` says that the cut meets it in exact arithmetic. Where no float
+    holds their values, `cut` is rounded down and `cut_bound` up.
 
     `sides` holds 0 or 1 for each vertex. `cuts` maps `spectral`, `hyperplane` and `polished` to
     the weight that each step reached, or to None where it did not run. `polish_sweeps` and

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.finishing import LAST_SHARE, finishing_seconds
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import threads_of_run
+from sketchycgal_cli.outward import float_above, float_below
 from sketchycgal_cli.problems.maxcut import rounding
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
-from sketchycgal_cli.problems.maxcut.bounds import round_down, whole_step
+from sketchycgal_cli.problems.maxcut.bounds import attainable, exact_weight, whole_step
 from sketchycgal_cli.problems.maxcut.hybrid import hybrid_stages, rank_cap
 from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish, polish_seconds
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
@@ -57,27 +59,23 @@ def solve_maxcut(
     # With negative weights every rounded cut may be worse than the empty one.
     empty = Cut(0.0, np.zeros(graph.size, np.uint8))
     best = rounding.best_of([*filter(None, reversed(cuts.values())), empty], 1)[0]
-    if trivial := relaxed.certificate.method == "trivial":
-        relaxed = replace(relaxed, upper_bound=ordered.positive_weight * unit)
-    cut_bound, cycle_proof = round_down(relaxed.upper_bound, whole_step(ordered)), None
+    cut_bound = attainable(ordered, relaxed.upper_bound / unit, whole_step(ordered))
+    cycle_proof = None
     if settings.tighten:
         best, cut_bound, cycle_proof = tighten(ordered, relaxed, best, settings, control, risk)
         cuts["tightened"] = best
     if control.stop_reason() is Status.INTERRUPTED and relaxed.status is not Status.INTERRUPTED:
         late = "the interrupt came after the relaxation's solve, and cut short the work on the cut"
         relaxed = replace(relaxed, warnings=(*relaxed.warnings, late))
-    upper_bound = relaxed.upper_bound
-    if trivial and best.weight * unit > upper_bound:
-        # A cut of every positive edge sums the same weights in another order, so roundoff differs.
-        upper_bound = cut_bound = best.weight * unit
+    exact = exact_weight(ordered, best)
+    weight = float_below(exact * Fraction(unit))
 
     duals = rounding.dual_estimates(graph, relaxed.U, relaxed.eigenvalues)
-    lower_bound = max(rounding.feasible_value(graph, duals), best.weight) * unit
+    lower_bound = max(rounding.feasible_value(graph, duals) * unit, weight)
     del duals
     bounded = replace(
         relaxed,
         lower_bound=lower_bound,
-        upper_bound=upper_bound,
         certificate=replace(relaxed.certificate, failure_probability=risk.failure_probability),
         U=relaxed.U.take(ordered.position, axis=0),
         dual=relaxed.dual[ordered.position],
@@ -85,18 +83,23 @@ def solve_maxcut(
     if settings.method == "hybrid" and relaxed.infeasibility == 0:
         # The iterate is the best feasible point, which may be the cut.
         size = abs(lower_bound - (ordered.origin or 0.0))
-        gap = (upper_bound - lower_bound) / (ordered.gap_floor + size)
+        gap = (relaxed.upper_bound - lower_bound) / (ordered.gap_floor + size)
         bounded = with_feasible_gap(
             replace(bounded, objective=lower_bound), gap, settings.tolerance
         )
+    # The steps' weights are sums of floats. Those that reached the best cut get its true weight.
+    reached = {
+        name: cut and (weight if cut.weight == best.weight else cut.weight * unit)
+        for name, cut in cuts.items()
+    }
     return CutResult(
         **vars(bounded),
-        cut=best.weight * unit,
-        cut_bound=cut_bound,
-        optimal=best.weight * unit >= cut_bound,
+        cut=weight,
+        cut_bound=float_above(cut_bound * Fraction(unit)),
+        optimal=exact >= cut_bound,
         cycle_proof=cycle_proof,
         sides=best.sides[ordered.position],
-        cuts={name: cut.weight * unit if cut else None for name, cut in cuts.items()},
+        cuts=reached,
         polish_sweeps=sweeps,
         max_rank=max_rank,
         solve_seconds=solve_seconds,
@@ -119,6 +122,9 @@ def solve_relaxation(
         stages = hybrid_stages(problem, settings, control, max_rank)
     monitor = Monitor(stages, settings, control, risk=risk)
     result = monitor.run()
+    if result.certificate.method == "trivial":
+        most = ordered.positive_weight * Fraction(ordered.unit)
+        result = replace(result, upper_bound=float_above(most))
     if settings.dimacs_errors:
         result = replace(result, dimacs_errors=monitor.dimacs_errors())
     return result, max_rank

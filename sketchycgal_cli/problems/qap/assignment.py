@@ -3,11 +3,13 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.outward import float_above
 
 # Whole numbers up to here are exact in double precision.
 LARGEST_ENTRY = 2.0**53
@@ -56,14 +58,19 @@ class Assignment:
 
     def cost(self, permutation: np.ndarray) -> float:
         """Return the cost: an exact `int` for whole-number data."""
-        rows, columns = self._links
-        flows = self.flow[rows, columns]
-        distances = self.distance[permutation[rows], permutation[columns]]
+        flows, distances = self._terms(permutation)
         if not self.is_integral:
             return math.fsum((flows * distances).tolist())
         if self.magnitude < LARGEST_ENTRY:
             return int(flows @ distances)
         return sum(int(one) * int(other) for one, other in zip(flows, distances, strict=True))
+
+    def cost_above(self, permutation: np.ndarray) -> float:
+        """Return the exact cost, or the next float above it. For fractions this is slow."""
+        if self.is_integral:
+            return self.cost(permutation)
+        terms = zip(*(each.tolist() for each in self._terms(permutation)), strict=True)
+        return float_above(sum((Fraction(a) * Fraction(b) for a, b in terms), Fraction(0)))
 
     def exchanged(self) -> "Assignment":
         """Return the problem whose permutations are the inverses of this one's."""
@@ -74,6 +81,11 @@ class Assignment:
         # Adding zero turns -0.0 into 0.0.
         numbers = np.array([self.flow, self.distance]) + 0.0
         return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()
+
+    def _terms(self, permutation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the flows that are not zero, and the distances that they go."""
+        rows, columns = self._links
+        return self.flow[rows, columns], self.distance[permutation[rows], permutation[columns]]
 
     @cached_property
     def _links(self) -> tuple[np.ndarray, ...]:

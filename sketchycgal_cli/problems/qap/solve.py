@@ -39,16 +39,16 @@ def solve_qap(
     control.reserve(0.0, plan.polish_seconds)
     rounder.round_last(relaxed)
     best = rounder.kept.permutations[0]
-    costs: dict[str, float | None] = {"rounded": plan.assignment.cost(best), "polished": None}
+    costs: dict[str, float | None] = {"rounded": plan.assignment.cost_above(best), "polished": None}
     if plan.polish_moves:
         control.reserve(0.0)
         control.announce("improving the permutation")
         rng = generator(settings.seed, Stream.POLISH)
         starts = rounder.kept.permutations
         best = polish(plan.assignment, starts, plan.polish_moves, rng, control.overdue)
-        costs["polished"] = plan.assignment.cost(best)
+        costs["polished"] = plan.assignment.cost_above(best)
     permutation = np.argsort(best) if plan.exchanged else best
-    cost = given.cost(permutation)
+    cost = given.cost_above(permutation)
 
     cost_bound = max(relaxed.lower_bound, Objective.of(plan.assignment).nearest_place_bound())
     if given.is_integral:

@@ -63,7 +63,9 @@ def test_no_bound_is_false_at_any_stop(backend, weights, scale, looks, polish):
     best, roundoff = maximum_cut(weights), 1e-15 * np.abs(weights).sum()
     assert result.cut == pytest.approx(cut_weight(weights, result.sides), abs=roundoff)
     assert best - roundoff <= result.cut_bound <= result.upper_bound
-    assert result.optimal == (result.cut >= result.cut_bound)
+    # Where no float holds an optimal cut's weight, the two are rounded to either side of it.
+    assert result.optimal or result.cut < result.cut_bound
+    assert not result.optimal or result.cut_bound <= np.nextafter(result.cut, np.inf)
     verdict = verdict_of(weights, result)
     assert (verdict.failures, verdict.cut_bound_proved) == ((), True)
 

@@ -1,14 +1,14 @@
 """Tighten the bound: by the linear program, and then by the semidefinite one if a gap is left."""
 
-import functools
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from sketchycgal_cli.errors import TooLargeError
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import require_memory, thread_count, threads_of_run
-from sketchycgal_cli.problems.maxcut.bounds import cut_step, round_down
+from sketchycgal_cli.problems.maxcut.bounds import attainable, cut_step
 from sketchycgal_cli.problems.maxcut.claims import CycleProof
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
 from sketchycgal_cli.problems.maxcut.rounding import Cut
@@ -46,19 +46,23 @@ def tighten(
     settings: CutSettings,
     control: Control,
     risk: Risk,
-) -> tuple[Cut, float, CycleProof | None]:
+) -> tuple[Cut, Fraction, CycleProof | None]:
     """Return the best cut, the bound on all cuts, and its proof unless that is the relaxation's.
 
-    The last two are in the input's units and order.
+    Only the proof is in the input's units and order.
     """
-    unit = ordered.unit
-    attainable = functools.partial(round_down, step=cut_step(ordered) / unit)
-    ledger = Ledger(cut, relaxed.upper_bound / unit, attainable, control)
+    unit, step = ordered.unit, cut_step(ordered)
+    ledger = Ledger(
+        cut,
+        relaxed.upper_bound / unit,
+        lambda bound: float(attainable(ordered, bound, step)),
+        control,
+    )
     if not ledger.done:
         ledger.announce()
         with threads_of_run(settings.threads):
             _solve_programs(Edges(ordered.graph), ledger, relaxed, unit, settings, risk)
-    return ledger.cut, attainable(ledger.bound) * unit, _proof(ordered, ledger)
+    return ledger.cut, attainable(ordered, ledger.bound, step), _proof(ordered, ledger)
 
 
 def _solve_programs(
