@@ -1,5 +1,7 @@
 import unittest
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -27,7 +29,7 @@ def test_the_bound_and_the_sample_against_all_samples(size, vartype, seed, whole
     least = dimod.ExactSolver().sample(bqm).first.energy if size else 2.5
     samples = SketchyCGALSampler().sample(bqm, polish_sweeps=200, tighten=whole)
     assert samples.first.energy == pytest.approx(least)
-    assert samples.info["energy_bound"] <= least + 1e-12
+    assert samples.info["energy_bound"] <= least
     assert samples.info["optimal"] == (samples.info["energy_bound"] >= least) or not whole
 
 
@@ -36,3 +38,37 @@ def test_keywords_pass_through_and_unknown_ones_warn():
     with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="num_reads"):
         samples = SketchyCGALSampler().sample(bqm, num_reads=10, max_iterations=1, tolerance=1e-9)
     assert samples.info["status"] == "iteration_limit"
+
+
+@given(
+    st.integers(1, 6),
+    st.sampled_from(["SPIN", "BINARY"]),
+    st.sampled_from([np.float64, np.float32, object]),
+    st.sampled_from([0.0, 0.3, 1000.1, -1e9 - 0.7, 1e17]),
+    st.sampled_from([1, 10]),
+    st.integers(0, 999),
+)
+def test_no_energy_as_dimod_sums_it_is_below_the_bound(size, vartype, dtype, offset, scale, seed):
+    """With no positive term the bound is tight, so that any roundoff would show."""
+    biases = -np.random.default_rng(seed).integers(0, 10, (size, size)) / scale
+    pairs = {(i, j): float(biases[i, j]) for i in range(size) for j in range(i)}
+    bqm = dimod.BQM(
+        dict(enumerate(biases.diagonal().tolist())), pairs, offset, vartype, dtype=dtype
+    )
+    samples = SketchyCGALSampler().sample(bqm, polish_sweeps=20)
+    least, bound = dimod.ExactSolver().sample(bqm).first.energy, samples.info["energy_bound"]
+    assert bound <= min(least, samples.first.energy)
+    assert bound == pytest.approx(least, rel=1e-12, abs=1e-12)
+    assert bound == least or scale > 1 or offset
+
+
+def test_a_model_of_fractions_is_bounded_but_not_proved():
+    bqm = dimod.BQM({0: Fraction(-1, 3), 1: -(2**60) - 1}, {}, 0, "BINARY", dtype=object)
+    info = SketchyCGALSampler().sample(bqm).info
+    assert info["energy_bound"] <= Fraction(-1, 3) - 2**60 - 1
+    assert not info["optimal"]
+
+
+def test_a_seed_of_none_is_no_seed():
+    bqm, sampler = dimod.generators.ran_r(1, 30, seed=0), SketchyCGALSampler()
+    assert sampler.sample(bqm, seed=None) == sampler.sample(bqm)
