@@ -10,11 +10,12 @@ import numpy as np
 
 from sketchycgal_cli.api.callbacks import Callback, control_for
 from sketchycgal_cli.api.keywords import keywords_of
-from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.errors import InputError, SettingsError
+from sketchycgal_cli.formats.models.reading import checked_model
 from sketchycgal_cli.formats.qubo import read_model
 from sketchycgal_cli.kinds import choice
 from sketchycgal_cli.machine import threads_of_run
-from sketchycgal_cli.problems.qubo.model import Model, unusable_coefficient
+from sketchycgal_cli.problems.qubo.model import Model
 from sketchycgal_cli.problems.qubo.result import SampleResult
 from sketchycgal_cli.problems.qubo.settings import QuboSettings
 from sketchycgal_cli.problems.qubo.solve import solve_qubo
@@ -24,10 +25,12 @@ from sketchycgal_cli.problems.qubo.solve import solve_qubo
 class QuboResult(SampleResult):
     """A `Result` in the model's units, with the best `sample` found and its `energy`.
 
-    Entry i of `sample` belongs to the variable named `labels[i]`.
+    Entry i of `sample` belongs to the variable named `labels[i]`. `maximize` is the sense that was
+    in force, which a file may have stated.
     """
 
     labels: Sequence[Hashable]
+    maximize: bool
 
 
 @keywords_of(QuboSettings)
@@ -35,6 +38,7 @@ def qubo(
     model: Any,
     *,
     format: str | None = None,
+    instance: int | None = None,
     callback: Callback | None = None,
     **keywords: Any,
 ) -> QuboResult:
@@ -42,30 +46,30 @@ def qubo(
 
     `model` is a path, a SciPy or NumPy matrix Q for the energy x'Qx, or a dict from pairs of names
     to coefficients. With `format="ising"`, the variables of a matrix or a dict are spins, and the
-    diagonal holds their fields. The keywords mean what the flags of `sketchycgal qubo` do.
+    diagonal holds their fields. Of a file with several instances, `instance` picks one, from 1.
+    The other keywords mean what the flags of `sketchycgal qubo` do.
     """
     settings = QuboSettings(**keywords)
     control = control_for(callback)
     if not isinstance(model, str | os.PathLike):
+        if instance is not None:
+            raise SettingsError("instance goes only with a file")
         terms, names = _from_memory(model, format or "coo")
-        return QuboResult(**vars(solve_qubo(terms, settings, control)), labels=names)
+        result = solve_qubo(terms, settings, control)
+        return QuboResult(**vars(result), labels=names, maximize=bool(settings.maximize))
     with threads_of_run(settings.threads):
-        file = read_model(model, format=format)
-    result = solve_qubo(file.model, settings, control)
+        file = read_model(model, format=format, maximize=settings.maximize, instance=instance)
+    maximize = bool(file.maximize)
+    result = solve_qubo(file.model, replace(settings, maximize=maximize), control)
     result = replace(result, warnings=file.warnings + result.warnings)
     names = file.labels if isinstance(file.labels, range) else file.labels.tolist()
-    return QuboResult(**vars(result), labels=names)
+    return QuboResult(**vars(result), labels=names, maximize=maximize)
 
 
 def _from_memory(model: Any, format: str) -> tuple[Model, Sequence[Hashable]]:
     choice(("coo", "ising")).require("the format of a matrix or a dict", format)
     labels, rows, columns, values = (_of_dict if isinstance(model, Mapping) else _of_matrix)(model)
-    if not labels:
-        raise InputError("the model has no variables")
-    if fault := unusable_coefficient(values):
-        term, cause = fault
-        raise InputError(f"at {(labels[rows[term]], labels[columns[term]])}, {cause}")
-    return Model(len(labels), rows, columns, values, spins=format == "ising"), labels
+    return checked_model(labels, rows, columns, values, spins=format == "ising"), labels
 
 
 _Terms = tuple[Sequence[Hashable], np.ndarray, np.ndarray, np.ndarray]

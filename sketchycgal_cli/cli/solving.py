@@ -19,7 +19,13 @@ from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import perform
 from sketchycgal_cli.runs.problem import ProblemKind
-from sketchycgal_cli.runs.run import Run, make_run, require_divisible, require_separate_files
+from sketchycgal_cli.runs.run import (
+    Run,
+    make_run,
+    parts_of,
+    require_divisible,
+    require_separate_files,
+)
 
 
 def solving_command(
@@ -95,7 +101,11 @@ def _make_runs(
     if [*paths, config].count(STANDARD_INPUT) > 1:
         raise SettingsError("standard input (-) can be read only once")
     sources: Sequence[str | None] = paths or [None]
-    runs = [make_run(problem, path, values) for path in sources]
+    runs = [
+        make_run(problem, path, values, part)
+        for path in sources
+        for part in parts_of(problem, path)
+    ]
     if values.get("distributed"):
         require_divisible(runs[0])
     require_separate_files(

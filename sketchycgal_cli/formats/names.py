@@ -6,6 +6,7 @@ from pathlib import PurePath
 GRAPH_FORMATS = (
     "gset",
     "metis",
+    "hmetis",
     "mtx",
     "mat",
     "npz",
@@ -17,7 +18,7 @@ GRAPH_FORMATS = (
     "gml",
     "gexf",
 )
-QUBO_FORMATS = ("biqmac", "qbsolv", "coo", "ising")
+QUBO_FORMATS = ("biqmac", "qbsolv", "coo", "ising", "dense")
 SYMMETRIZE_RULES = ("sum", "mean", "max")
 STANDARD_INPUT = "-"
 # The pictures that can be written, with Pillow's names for them.
@@ -29,11 +30,12 @@ FORMAT_OF_EXTENSION = {
     **dict.fromkeys((".graph", ".mgraph"), "metis"),
     **dict.fromkeys((".col", ".clq"), "dimacs"),
     **dict.fromkeys((".edges", ".el", ".konect", ".csv", ".tsv"), "edgelist"),
+    ".hgr": "hmetis",
     ".mm": "mtx",
 }
 _WRAPPERS = (".gz", ".bz2", ".xz", ".tgz", ".tar")
 _IMAGE_EXTENSIONS = (*PICTURE_FORMATS, ".jpg", ".jpeg", ".bmp", ".gif", ".pgm", ".ppm", ".webp")
-_QUBO_EXTENSIONS = (".sparse", ".qubo", ".coo", ".ising")
+_QUBO_EXTENSIONS = (".sparse", ".qubo", ".coo", ".ising", ".qs", ".qplib", ".opb", ".json")
 _OTHER_EXTENSIONS = (".txt", ".npy", ".dat", ".dat-s", ".xml", ".tsp", ".atsp", *_IMAGE_EXTENSIONS)
 
 

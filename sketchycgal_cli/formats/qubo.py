@@ -1,197 +1,160 @@
-"""QUBO and Ising files. Each lists terms `i j coefficient`, and `i i` is a linear one.
+"""Tell what kind of QUBO or Ising file this is, and call its reader in `models/`."""
 
-biqmac  `n m`, then one triangle of Q in x'Qx, so a pair counts twice. Ids are 1 to n.
-qbsolv  `p qubo 0 n nodes couplers`, then the terms. Ids are 0 to n - 1.
-coo     Terms alone, under `# vartype=BINARY` or `SPIN` if dimod was asked for that line.
-ising   Terms of spins. Here and in `coo`, a line `n m` may come first.
-"""
-
+import importlib
 import os
-import re
-from dataclasses import dataclass
+from dataclasses import replace
+from types import ModuleType
 
-import numpy as np
-
-from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.decoding import decode
-from sketchycgal_cli.formats.graphs.entries import require_room
-from sketchycgal_cli.formats.graphs.head import NUMBER, Head, HeadLine
-from sketchycgal_cli.formats.graphs.reading import Labels, counted, quoted
-from sketchycgal_cli.formats.graphs.triples import require_count
-from sketchycgal_cli.formats.names import QUBO_FORMATS, extension
-from sketchycgal_cli.formats.signatures import Sureness, identify, naming_foreign
+from sketchycgal_cli.errors import InputError, SettingsError, SketchyCGALError
+from sketchycgal_cli.formats.graphs import dense, matrix_market
+from sketchycgal_cli.formats.graphs.detection import filled_head, unpack
+from sketchycgal_cli.formats.graphs.head import Head, HeadLine
+from sketchycgal_cli.formats.models import columns, lists, or_library
+from sketchycgal_cli.formats.models.comments import Comments
+from sketchycgal_cli.formats.models.matrices import (
+    AllEntries,
+    find_table,
+    from_matrix,
+    names_rows_as_columns,
+)
+from sketchycgal_cli.formats.models.reading import ModelFile
+from sketchycgal_cli.formats.names import QUBO_FORMATS, STANDARD_INPUT, extension
+from sketchycgal_cli.formats.signatures import Signature, Sureness, identify, naming_foreign
 from sketchycgal_cli.formats.source import Source, open_source
-from sketchycgal_cli.formats.terms import Terms, scan_terms
-from sketchycgal_cli.kinds import choice
-from sketchycgal_cli.problems.qubo.model import Model
+from sketchycgal_cli.kinds import choice, whole
 
-_FORMAT_OF_EXTENSION = {".sparse": "biqmac", ".ising": "ising"}
-# dimod takes this comment from any line.
-_VARTYPE = re.compile(rb'^[ \t\f"]*#[^\n]*?vartype[ \t]*[:=][ \t"]*([\w.-]*)', re.M | re.I)
-_SPINS_OF_VARTYPE = {"BINARY": False, "SPIN": True}
-_PROGRAM_LINE = "a qbsolv line 'p qubo 0 MAXNODES NODES COUPLERS'"
+_FORMAT_OF_EXTENSION = {".sparse": "biqmac", ".qs": "biqmac", ".ising": "ising"}
+_BINARY_MODULES = {"mat": "graphs.matlab", "npy": "graphs.npz", "npz": "graphs.npz"}
+# These formats say themselves what their terms mean.
+_STATED_MODULES = {"qplib": "models.qplib", "opb": "models.opb", "dimod": "models.dimod_json"}
 
 
-@dataclass(frozen=True, eq=False)
-class ModelFile:
-    """A model, with the file's own name for each variable."""
+def read_model(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    maximize: bool = False,
+    instance: int | None = None,
+) -> ModelFile:
+    """Read a file, or standard input for `-`. One that says what it is needs no `format`.
 
-    model: Model
-    labels: Labels
-    format: str
-    sha256: str
-    warnings: tuple[str, ...]
-
-
-def read_model(path: str | os.PathLike[str], *, format: str | None = None) -> ModelFile:
-    """Read a file, or standard input for `-`. One that says what it is needs no `format`."""
+    The energy is maximized if the file or the caller says so. A file with several instances needs
+    the number of one, from 1.
+    """
     if format is not None:
         choice(QUBO_FORMATS).require("format", format)
-    with open_source(path) as source, naming_foreign(source, "qubo"):
-        # A Matrix Market file would otherwise pass for terms, with its sizes as the first.
-        if (kind := identify(source, Sureness.CERTAIN)) and "qubo" not in kind.commands:
-            raise InputError(str(kind))
-        head = Head(source)
-        start = _start(head)
-        is_program = _is_program(start)
-        header = start if _is_header(start) else None
-        vartype = _vartype(source)
-        format = format or _marked_format(source, is_program, vartype)
-        if is_program != (format == "qbsolv"):
-            cause = f"this is qbsolv's format, not {format}" if is_program else None
-            raise InputError(cause or f"expected {_PROGRAM_LINE}", line=start.number)
-        terms = scan_terms(head, start, skip=header is not None)
-        if format is None:
-            raise InputError(_which_format(has_header=header is not None))
-        spins = _has_spins(format, vartype)
-        read = {"biqmac": _biqmac, "qbsolv": _qbsolv}.get(format, _triples)
-        labels = read(terms, header)
-        model = terms.to_model(labels, spins=spins, pair_factor=2 if format == "biqmac" else 1)
-        warnings = (*head.skipped_titles(start), *_may_be_column_names(start), *terms.warnings)
-        return ModelFile(model, labels, format, source.sha256(), warnings)
+    if instance is not None:
+        whole(1).require("instance", instance)
+    with open_source(path) as source:
+        warnings = unpack(source)
+        with naming_foreign(source, "qubo"):
+            file, comments = _read(source, format, instance)
+            file = comments.applied(file)
+        if maximize and file.maximize is False:
+            warnings.append("the file says to minimize, but it is maximized as asked")
+        elif not maximize and file.maximize is None and (line := comments.maximum_line):
+            warnings.append(f"line {line} speaks of maximizing, which takes --maximize")
+        file = replace(file, maximize=bool(maximize or file.maximize), sha256=source.sha256())
+        return file.with_warnings(*warnings)
 
 
-def _start(head: Head) -> HeadLine:
-    """Return the header or, if there is none, the first term. Any line above it is a title."""
-    for line in head.lines:
-        if _is_header(line):
-            return line
-        if line.is_numeric:
-            break
-    # With no count to miss it, a damaged first term must not pass for a title.
-    for line in head.lines:
-        ends = line.words[:1] + line.words[-1:]
-        if ends[:1] != ["c"] and any(map(NUMBER.fullmatch, ends)):
-            return line
-    raise InputError("expected lines of two variables and a coefficient, but found none")
+def count_instances(path: str) -> int:
+    """Return 1 for what is faulty or cannot be read twice, and leave the cause to `read_model`."""
+    if path == STANDARD_INPUT or not os.path.isfile(path):
+        return 1
+    try:
+        with open_source(path) as source:
+            unpack(source)
+            head = Head(source)
+            count_line = or_library.find_count_line(head)
+            return or_library.count_instances(head, count_line) if count_line else 1
+    except (SketchyCGALError, MemoryError):
+        return 1
 
 
-def _is_header(line: HeadLine) -> bool:
-    return _is_program(line) or (line.is_numeric and len(line.words) == 2)
+def _read(source: Source, format: str | None, instance: int | None) -> tuple[ModelFile, Comments]:
+    kind = identify(source, Sureness.CERTAIN)
+    if kind and "qubo" not in kind.commands:
+        raise InputError(str(kind))
+    if kind and kind.model_format:
+        _require_instance(instance, 1)
+        return _read_marked(source, kind, format)
+    head, comments = filled_head(source), Comments(source)
+    if count_line := or_library.find_count_line(head):
+        return _read_several(head, count_line, comments, format, instance), comments
+    _require_instance(instance, 1)
+    return _read_text(head, comments, format), comments
 
 
-def _is_program(line: HeadLine) -> bool:
-    return [word.lower() for word in line.words[:2]] == ["p", "qubo"]
-
-
-def _may_be_column_names(start: HeadLine) -> list[str]:
-    if start.words != ["0", "1", "2"] or " " in start.text:
-        return []
-    return [
-        f"read line {start.number} as a term; if pandas wrote it to name the columns, delete it"
-    ]
-
-
-def _vartype(source: Source) -> tuple[str, int] | None:
-    """Return the type of variable that a comment declares, and its line."""
-    found: dict[str, int] = {}
-    first_line = 1
-    for block in source.blocks():
-        for match in _VARTYPE.finditer(block) if b"#" in block else ():
-            name = decode(match[1]).upper()
-            line = first_line + block.count(b"\n", 0, match.start())
-            if name not in _SPINS_OF_VARTYPE:
-                raise InputError(f"the vartype is {quoted(name)}, not BINARY or SPIN", line=line)
-            found.setdefault(name, line)
-            if len(found) > 1:
-                raise InputError("the vartype is declared as both BINARY and SPIN", line=line)
-        first_line += block.count(b"\n")
-    return next(iter(found.items()), None)
-
-
-def _marked_format(source: Source, is_program: bool, vartype: object) -> str | None:
-    if is_program:
-        return "qbsolv"
-    return "coo" if vartype else _FORMAT_OF_EXTENSION.get(extension(source.content_name))
-
-
-def _which_format(*, has_header: bool) -> str:
-    twice = "--format biqmac for 0/1 variables where a pair counts twice (Biq Mac, MQLib), "
-    return (
-        f"the file does not say what its terms mean: give {twice if has_header else ''}"
-        "--format coo for 0/1 variables where each line counts once, or --format ising for spins"
-    )
-
-
-def _has_spins(format: str, vartype: tuple[str, int] | None) -> bool:
-    if vartype is None:
-        return format == "ising"
-    name, line = vartype
-    if format != "coo" and _SPINS_OF_VARTYPE[name] != (format == "ising"):
-        cause = f"the vartype is {name}, which {format} is not; --format coo follows the file"
-        raise InputError(cause, line=line)
-    return _SPINS_OF_VARTYPE[name]
-
-
-def _biqmac(terms: Terms, header: HeadLine | None) -> range:
-    if header is None:
-        cause = "expected a Biq Mac header: the counts of variables and terms"
-        raise InputError(cause, line=int(terms.lines[0]))
-    size, count = header.counts()
-    require_count(len(terms.lines), count, header, "term")
-    labels = _labels(terms, header, size, first=1)
-    terms.refuse_repeats(
-        "Biq Mac's format holds each pair once; for a whole matrix, in which each line counts "
-        "once, give --format coo"
-    )
-    return labels
-
-
-def _qbsolv(terms: Terms, header: HeadLine | None) -> range:
-    assert header is not None
-    if len(header.words) != 6:
-        raise InputError(f"expected {_PROGRAM_LINE}", line=header.number)
-    size, nodes, couplers = header.counts(skip=3)
-    linear = int(np.count_nonzero(terms.ids[:, 0] == terms.ids[:, 1]))
-    require_count(linear, nodes, header, "node")
-    require_count(len(terms.lines) - linear, couplers, header, "coupler")
-    labels = _labels(terms, header, size, first=0)
-    terms.refuse_repeats("qbsolv's format holds each node and coupler once")
-    return labels
-
-
-def _triples(terms: Terms, header: HeadLine | None) -> Labels:
-    """With no header, the variables are the ids that appear."""
-    labels: Labels
-    if header is None:
-        labels = np.unique(terms.ids)
+def _read_marked(source: Source, kind: Signature, format: str | None) -> tuple[ModelFile, Comments]:
+    name = kind.model_format
+    if name in _STATED_MODULES:
+        file = _module(_STATED_MODULES[name]).read(source)
+        if format not in (None, "coo") and not (format == "ising" and file.model.spins):
+            raise InputError(f"this is {kind.what}, so it does not go with --format {format}")
+        return file, Comments(source, rb"[*#%]") if name == "opb" else Comments()
+    if name in _BINARY_MODULES:
+        comments, matrix = Comments(), _module(_BINARY_MODULES[name]).load(source, AllEntries)
     else:
-        size, count = header.counts()
-        require_count(len(terms.lines), count, header, "term")
-        labels = _labels(terms, header, size, first=int(terms.ids.all()))
-    if repeats := terms.repeats():
-        count, cause, line = repeats
-        terms.warnings.append(
-            f"added up {counted(count, 'repeated term')} (on line {line}, {cause}); "
-            "a symmetric matrix that is listed whole counts each pair twice"
+        comments, matrix = Comments(source), matrix_market.load(Head(source), AllEntries)
+    return from_matrix(matrix, format, comments.has_spins(format)), comments
+
+
+def _read_several(
+    head: Head, count_line: HeadLine, comments: Comments, format: str | None, instance: int | None
+) -> ModelFile:
+    (count,) = count_line.counts()
+    if count != 1 and (instance is None or instance > count):
+        or_library.count_instances(head, count_line)  # A fault in the file comes first.
+    _require_instance(instance, count)
+    for name in ("offset", "scale") if count > 1 else ():
+        if line := comments.line_of(name):
+            raise InputError(f"this {name} could be any instance's; save each alone", line=line)
+    if format in ("qbsolv", "dense"):
+        raise InputError(f"this is an OR-Library file, so it does not go with --format {format}")
+    spins = comments.has_spins(format or "biqmac")
+    return or_library.read(head, count_line, instance or 1, format, spins)
+
+
+def _read_text(head: Head, comments: Comments, given: str | None) -> ModelFile:
+    """Read a list of terms or a dense matrix."""
+    marked = _marked_format(head, comments)
+    format = given or marked
+    spins = comments.has_spins(format)
+    layout, doubts = None, list[str]()
+    if "qbsolv" not in (given, marked):
+        says_terms = format == "biqmac" or (marked is not None and given != "dense")
+        layout, doubts = find_table(head, says_terms=says_terms)
+    is_matrix = given == "dense" or (layout is not None and names_rows_as_columns(layout))
+    header = None if is_matrix or marked == "qbsolv" else columns.find_header_row(head)
+    if is_matrix or (layout and not (header and (header.sure or len(header.names) > 3))):
+        file = from_matrix(dense.load(head, layout, AllEntries), format, spins)
+        return file.with_warnings(*doubts * (given != "dense"))
+    if header and not header.is_plain:
+        if format not in ("coo", "ising"):
+            raise InputError(lists.which_format(has_header=False))
+        return columns.read_wide(head, header, format, spins)
+    return lists.read(head, header, format, spins).with_warnings(*doubts * (header is None))
+
+
+def _marked_format(head: Head, comments: Comments) -> str | None:
+    if lists.has_program_line(head):
+        return "qbsolv"
+    if comments.line_of("vartype"):
+        return "coo"
+    named = _FORMAT_OF_EXTENSION.get(extension(head.source.content_name))
+    return named or ("biqmac" if comments.is_qoblib else None)
+
+
+def _require_instance(instance: int | None, count: int) -> None:
+    if instance is None and count > 1:
+        raise InputError(
+            f"this OR-Library file holds {count} instances; the command solves each if it is given "
+            "the file by name, and qubo() takes the number of one as instance="
         )
-    return labels
+    if instance is not None and instance > count:
+        raise SettingsError(f"instance must be at most the file's {count}, not {instance}")
 
 
-def _labels(terms: Terms, header: HeadLine, size: int, *, first: int) -> range:
-    if size == 0:
-        raise InputError("the model has no variables", line=header.number)
-    require_room(size + 1, len(terms.lines) + size, header.number)
-    labels = range(first, first + size)
-    terms.require_ids(labels)
-    return labels
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"{__package__}.{name}")

@@ -63,12 +63,13 @@ class Signature:
     advice: str = ""
     commands: tuple[str, ...] = ()
     graph_format: str | None = None
+    model_format: str | None = None
     sureness: Sureness = Sureness.CERTAIN
 
     def __str__(self) -> str:
         verb = "is" if self.sureness is Sureness.CERTAIN else "looks like"
-        advice = self.advice or f"'sketchycgal {self.commands[0]}' takes it"
-        return f"this {verb} {self.what}; {advice}"
+        takers = " or ".join(f"'sketchycgal {command}'" for command in self.commands)
+        return f"this {verb} {self.what}; {self.advice or f'{takers} takes it'}"
 
 
 def _starts(pattern: bytes) -> _Test:
@@ -143,8 +144,21 @@ def _is_graph(sample: _Sample) -> bool:
     return is_table or hinted_format(sample.source.content_name) in ("gset", "metis", "edgelist")
 
 
-def _graph(what: str, format: str, test: _Test, advice: str = "") -> Signature:
-    return Signature(what, test, advice, commands=("maxcut",), graph_format=format)
+def _is_or_library(sample: _Sample) -> bool:
+    """The count of instances is followed by the first one's counts, and by its terms."""
+    return [len(row) for row in sample.rows[:3]] == [1, 2, 3] and sample.rows[0][0].isdigit()
+
+
+def _graph(what: str, format: str, test: _Test) -> Signature:
+    return Signature(what, test, commands=("maxcut",), graph_format=format)
+
+
+def _model(what: str, format: str, test: _Test) -> Signature:
+    return Signature(what, test, commands=("qubo",), model_format=format)
+
+
+def _matrix(what: str, format: str, test: _Test, advice: str = "") -> Signature:
+    return Signature(what, test, advice, ("maxcut", "qubo"), format, format)
 
 
 def _through(library: str, reader: str) -> str:
@@ -153,6 +167,9 @@ def _through(library: str, reader: str) -> str:
 
 _TO_SDPA = "convert it to SDPA's sparse format (.dat-s) for 'sketchycgal sdp'"
 _SEDUMI_TO_SDPA = f"{_TO_SDPA}, as CSDP's writesdpa does"
+_TO_QUBO = "if it is a QUBO, save it as QPLIB, OPB or dimod's JSON for 'sketchycgal qubo'"
+_LP_SENSE = rb"(?i)(?:\\.*\n)*m(?:in|ax)(?:imi[sz]e|imum)?"
+_LP_SECTION = rb"(?:subject to|such that|s\.?t\.?|bounds|bin(?:ary|aries)?|end)\n"
 _SEPARATOR = rb'[ \t,;"]+'
 _DIMACS_PROBLEM = rb"(?i:p%b(?:edge%b\d|[a-z][\w-]*%b\d[\d.e+]*%b[-\d]))" % ((_SEPARATOR,) * 4)
 
@@ -173,16 +190,25 @@ DENSE_SDPA = Signature(
 
 # The first match counts, so the surest lead. Binary formats open, as they may not decode as text.
 _SIGNATURES = (
-    _graph(
+    _matrix(
         "a MATLAB file",
         "mat",
         _starts(rb".{124}(?:\0[\1\2]IM|[\1\2]\0MI)"),
-        f"a graph goes to 'sketchycgal maxcut'; if it is a SeDuMi problem, {_SEDUMI_TO_SDPA}",
+        "a graph goes to 'sketchycgal maxcut', and a QUBO to 'sketchycgal qubo'; if it is a "
+        f"SeDuMi problem, {_SEDUMI_TO_SDPA}",
     ),
-    _graph(
-        "a zip or .npz archive", "npz", _starts(rb"PK\x03\x04"), "unpack it, unless it is a graph"
+    _matrix(
+        "a zip or .npz archive",
+        "npz",
+        _starts(rb"PK\x03\x04"),
+        "unpack it, unless it is a graph or a QUBO",
     ),
-    _graph("a NumPy array", "npy", _starts(rb"\x93NUMPY")),
+    _matrix("a NumPy array", "npy", _starts(rb"\x93NUMPY")),
+    Signature(
+        "in dimod's binary format",
+        _starts(rb"DIMOD[BCD]?QM"),
+        "save a binary quadratic model's to_serializable() as JSON for 'sketchycgal qubo'",
+    ),
     Signature("Zstandard data", _starts(rb"\x28\xb5\x2f\xfd"), "pipe it in with 'zstd -dc'"),
     Signature("a Python pickle", _starts(rb"\x80[\x02-\x05]"), "a pickle is never loaded"),
     Signature(
@@ -207,11 +233,32 @@ _SIGNATURES = (
     _graph("a GraphML graph", "graphml", _xml(b"graphml")),
     _graph("a GEXF graph", "gexf", _xml(b"gexf")),
     Signature("XML, but neither GraphML nor GEXF", _opens(rb"<[?!]"), "save a graph as GraphML"),
-    _graph(
+    _matrix(
         "a Matrix Market file",
         "mtx",
         _has_line(rb'(?i:(?:%[% \t"]*)?matrix ?market' + _SEPARATOR + rb"(?:matrix|vector)\b)"),
     ),
+    _model(
+        "a dimod model",
+        "dimod",
+        _opens(rb'(?s)\{.*"(?:bqm_schema|bias_type|linear_biases|variable_labels)"'),
+    ),
+    _model(
+        "a QPLIB file",
+        "qplib",
+        _has_line(rb'(?i:[LDCQ][CBMIG][NBLDCQ]\b.*\n(?:[!#%,;].*\n)*"*m(?:in|ax)imi[sz]e\b)'),
+    ),
+    _model(
+        "an OPB file",
+        "opb",
+        _has_line(rb"(?:\* *#variable=|(?i:m(?:in|ax)) ?:\s*[-+]? ?\d[\d.]*[\s*]+~?[A-Za-z_])"),
+    ),
+    Signature(
+        "in CPLEX's LP format",
+        _opens(_LP_SENSE + rb"\s(?: *\w+ ?:|(?:.*\n)*?" + _LP_SECTION + rb")"),
+        _TO_QUBO,
+    ),
+    Signature("in the MPS format", _has_line(rb"ROWS\n[NLGE][ \t]"), _TO_QUBO),
     Signature(
         "a QUBO or Ising model",
         _has_line(rb"(?i:p" + _SEPARATOR + rb"qubo" + _SEPARATOR + rb"\w|#.*vartype *[=:])"),
@@ -245,10 +292,17 @@ _SIGNATURES = (
         _through("networkx", "nx_pydot.read_dot"),
     ),
     Signature("a LEDA graph", _has_line(rb"LEDA\.GRAPH"), _through("networkx", "read_leda")),
-    Signature("JSON or the like", _opens(rb"[\[{]"), "save a graph as an edge list or as GraphML"),
+    Signature(
+        "JSON or the like",
+        _opens(rb"[\[{]"),
+        "save a graph as an edge list or as GraphML, and a QUBO with dimod's to_serializable()",
+    ),
+    _model("a QPLIB file", "qplib", _named(".qplib")),
+    _model("an OPB file", "opb", _named(".opb")),
+    Signature("in CPLEX's LP format", _named(".lp"), _TO_QUBO, sureness=Sureness.LIKELY),
     Signature(
         "a QUBO, by its extension",
-        _named(".qubo", ".sparse"),
+        _named(".qubo", ".sparse", ".qs"),
         commands=("qubo",),
         sureness=Sureness.LIKELY,
     ),
@@ -257,7 +311,10 @@ _SIGNATURES = (
     replace(ADJACENCY_LIST, test=_named(".adjlist")),
     Signature("a QAPLIB instance", _is_qaplib, commands=("qap",), sureness=Sureness.POSSIBLE),
     Signature("an SDPA file", _is_sdpa, commands=("sdp",), sureness=Sureness.POSSIBLE),
-    Signature("a graph", _is_graph, commands=("maxcut", "qubo"), sureness=Sureness.POSSIBLE),
+    Signature("an OR-Library file", _is_or_library, commands=("qubo",), sureness=Sureness.POSSIBLE),
+    Signature(
+        "a graph or a QUBO", _is_graph, commands=("maxcut", "qubo"), sureness=Sureness.POSSIBLE
+    ),
     replace(ADJACENCY_LIST, test=_is_adjacency_list, sureness=Sureness.POSSIBLE),
 )
 

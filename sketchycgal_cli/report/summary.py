@@ -156,11 +156,18 @@ def _bisection_rows(record: Record) -> Rows:
     ]
 
 
+def _shifted_and_scaled(terms: str, record: Record) -> str:
+    offset, scale = record.get("offset", 0), record.get("scale", 1)
+    if offset:
+        terms += f" {'+' if offset > 0 else '-'} {rounded(abs(offset), 17)} (offset)"
+    return terms if scale == 1 else f"{rounded(scale, 17)} (scale) * ({terms})"
+
+
 def _qubo_rows(record: Record) -> Rows:
     maximize, spins = field(record, "settings.maximize"), record["vartype"] == "spin"
     x, values = ("s", "{-1, 1}") if spins else ("x", "{0, 1}")
-    twice = "2 " if field(record, "input.format") == "biqmac" else ""
-    formula = f"sum c_ii {x}_i + {twice}sum c_ij {x}_i {x}_j over {x} in {values}"
+    twice = "2 " if field(record, "input.format") in ("biqmac", "orlib") else ""
+    formula = _shifted_and_scaled(f"sum c_ii {x}_i + {twice}sum c_ij {x}_i {x}_j", record)
     variables = counted(record["n"], "spin" if spins else "variable")
     energy, bound = record["energy"], record["energy_bound"]
     if record["optimal"]:
@@ -171,7 +178,7 @@ def _qubo_rows(record: Record) -> Rows:
         known = f"{limit}, so this sample is at worst {room} from it{_advice(record)}"
     return [
         ("model", f"{variables}, {counted(record['terms'], 'term')} 'i j c_ij'"),
-        ("maximize" if maximize else "minimize", formula),
+        ("maximize" if maximize else "minimize", f"{formula} over {x} in {values}"),
         ("best energy", rounded(energy, 15)),
         ("maximum" if maximize else "minimum", known),
         *_bound_rows(record),

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Problem NAME is the attribute PROBLEM of the module NAME here, with _ for -.
 PROBLEMS = ("maxcut", "qubo", "theta", "bisection", "sdp", "qap", "phase-retrieval", "ptychography")
+# Where a file holds several instances, this key of a run's values numbers its own, from 1.
+PART = "part"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +63,8 @@ class ProblemKind:
     is None only if not `needs_input`. `modules` and `kernels` are imported before the clock and the
     memory baseline, and once for a whole suite. `complete` returns the values that follow from the
     path, such as a further input that lies beside it. With the option `DISTRIBUTED` comes
-    `read_in_parts`, which also takes the ranks' `Sums`.
+    `read_in_parts`, which also takes the ranks' `Sums`. `count_parts` says how many instances a
+    file holds, each of which gets a run of its own.
     """
 
     name: str
@@ -70,6 +73,7 @@ class ProblemKind:
     check: Callable[[Values], object] = lambda values: None
     read: Callable[[Any, Values], Instance]
     read_in_parts: Any = None
+    count_parts: Callable[[str], int] = lambda path: 1
     modules: tuple[str, ...]
     kernels: tuple[str, ...] = ()
     needs_input: bool = True

@@ -10,7 +10,7 @@ from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.runs.options import Role, Values
-from sketchycgal_cli.runs.problem import ProblemKind, find_problem
+from sketchycgal_cli.runs.problem import PART, ProblemKind, find_problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +49,13 @@ class Run:
         return self.files(Role.OUTPUT, Role.CHECKPOINT)
 
 
-def make_run(problem: ProblemKind, path: str | None, given: Values) -> Run:
+def parts_of(problem: ProblemKind, path: str | None) -> Sequence[int | None]:
+    """Return the number of each instance in a file, or None alone if it has just one."""
+    count = 1 if path is None else problem.count_parts(path)
+    return range(1, count + 1) if count > 1 else [None]
+
+
+def make_run(problem: ProblemKind, path: str | None, given: Values, part: int | None = None) -> Run:
     """Fill in the defaults, check the values together, and expand the names of files."""
     values = {option.key: given.get(option.key, option.default) for option in problem.run_options}
     values |= problem.complete(path, values)
@@ -60,6 +66,8 @@ def make_run(problem: ProblemKind, path: str | None, given: Values) -> Run:
     values |= problem.resolved(values)
     problem.check(values)
     instance = problem.name_instance(path, values)
+    if part is not None:
+        values[PART], instance = part, f"{instance}-{part}"
     run = Run(problem_name=problem.name, instance=instance, path=path, values=values)
     names = run.settings | {"instance": instance}
     for key, pattern in (run.files(Role.INPUT) | run.outputs).items():

@@ -21,7 +21,7 @@ from sketchycgal_cli.runs.config import (
 )
 from sketchycgal_cli.runs.options import Role
 from sketchycgal_cli.runs.problem import ProblemKind, find_problem
-from sketchycgal_cli.runs.run import Run, make_run, require_separate_files
+from sketchycgal_cli.runs.run import Run, make_run, parts_of, require_separate_files
 
 _KEYS = ("version", "problem", "instances", "settings", "limits")
 _INSTANCE_KEYS = ("problem", "path", "settings")
@@ -166,9 +166,12 @@ def _after_overrides(entries: list[_Entry]) -> Iterator[_Entry]:
 
 def _expand(entry: _Entry, shared: Sweep) -> Iterator[Run]:
     sweep = shared | entry.overrides
-    for combination in itertools.product(*sweep.values()):
+    for part, *combination in itertools.product(
+        parts_of(entry.problem, entry.path), *sweep.values()
+    ):
+        given = dict(zip(sweep, combination, strict=True))
         try:
-            run = make_run(entry.problem, entry.path, dict(zip(sweep, combination, strict=True)))
+            run = make_run(entry.problem, entry.path, given, part)
         except SettingsError as error:
             raise entry.node.error(f"with this instance's settings, {error}") from None
         for key, path in run.files(Role.INPUT).items():

@@ -25,10 +25,10 @@ def read_graph(
 
 def graph_from_matrix(matrix: Any, *, symmetrize: str | None = None) -> GraphFile:
     """Take a SciPy or NumPy matrix as a weighted adjacency matrix, with vertices from 0."""
-    from sketchycgal_cli.formats.graphs.matrices import read_matrix
+    from sketchycgal_cli.formats.graphs.matrices import collect
 
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
-    return read_matrix(matrix, symmetrize, first_label=0).to_file("matrix")
+    return collect(matrix, 0).to_graph(symmetrize).to_file("matrix")
 
 
 def graph_from_networkx(graph: Any, *, symmetrize: str | None = None) -> GraphFile:

@@ -82,5 +82,7 @@ def _choose(names: list[str]) -> str:
         if len(found) == 1:
             return found[0]
         if found:
-            raise InputError(f"the archive holds several graphs, {listed(found)}; unpack one")
-    raise InputError("the archive holds no graph file")
+            raise InputError(
+                f"the archive holds several graphs or models, {listed(found)}; unpack one"
+            )
+    raise InputError("the archive holds no graph or model")

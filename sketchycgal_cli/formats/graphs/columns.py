@@ -21,11 +21,9 @@ _END_NAMES = (
 )  # fmt: skip
 # Single letters also name vertices, so these make a header only above rows of numbers.
 _SHORT_END_NAMES = (("u", "v"), ("i", "j"))
-_WEIGHT_NAME = re.compile(r"(?:edge)?weights?|w|wt|wij|value|val")
-_INDEX_NAME = re.compile(r"(?:edge)?id|edge|index|idx|unnamed\d*|")
-_NOT_A_WEIGHT = re.compile(
-    rf".*(?:time|date|year|stamp|label|type).*|ts?|key|{_INDEX_NAME.pattern}"
-)
+WEIGHT_NAME = re.compile(r"(?:edge)?weights?|w|wt|wij|value|val")
+INDEX_NAME = re.compile(r"(?:edge)?id|edge|index|idx|unnamed\d*|")
+_NOT_A_WEIGHT = re.compile(rf".*(?:time|date|year|stamp|label|type).*|ts?|key|{INDEX_NAME.pattern}")
 # A first row of nothing but these is a header, even if it does not name both ends.
 _COLUMN_NAME = re.compile(
     rf"(?:source|src|target|tgt|dst|from|to){_VERTEX}*|{_VERTEX}+|(?:edge)?weights?|value|label"
@@ -61,7 +59,7 @@ class Columns:
         fields = fields_of(content := content.lstrip(b" \t#%"))
         if len(fields) != self.width or delimiter_of(_text(content)) != self.delimiter:
             return False
-        return not _named_ends(fields) if self.weight is None else _numeric([fields[self.weight]])
+        return not named_ends(fields) if self.weight is None else _numeric([fields[self.weight]])
 
 
 def split_rows(text: str, delimiter: str) -> list[list[str]]:
@@ -87,37 +85,43 @@ def find_columns(head: Head, *, konect: bool) -> Columns:
         raise InputError("there is no edge under the header row", line=head.lines[-1].number)
     warnings += [
         f"skipped line {line.number}, {quoted(line.text)}, as a title or header row"
-        for line in head.lines[: start - bool(names and _named_ends(names))]
+        for line in head.lines[: start - bool(names and named_ends(names))]
     ]
-    if len(rows[0]) == 2 and _named_ends(rows[0], short=False) and _names_vertices(rows[0], rows):
+    if len(rows[0]) == 2 and named_ends(rows[0], short=False) and _names_vertices(rows[0], rows):
         line, role = head.lines[0], "a header row" if start else "an edge"
         warnings.append(
             f"took line {line.number}, {quoted(line.text)}, as {role}, though it could name "
             "either columns or vertices"
         )
     first_line, rows = head.lines[start], rows[start:]
-    delimiter = _shared_delimiter(head.lines[start - bool(names) :], first_line)
+    delimiter = shared_delimiter(head.lines[start - bool(names) :], first_line)
     if delimiter != delimiter_of(_text(first_line.content)):
         rows = [fields_of(line.content, delimiter) for line in head.lines[start:]]
-    if names and {len(row) for row in rows} == {len(names) + 1} and _counts_rows(rows):
+    if names and {len(row) for row in rows} == {len(names) + 1} and counts_rows(rows):
         names = ["", *names]  # R writes no cell above its row names.
     width = len(names or rows[0])
-    header = names is not None, bool(names and _named_ends(names, short=False))
+    header = names is not None, bool(names and named_ends(names, short=False))
     names = names or _commented_names(head, first_line, width)
     ends = (0, 1)
     if names:
-        ends = _named_ends(names) or _leading_ends(names)
+        ends = named_ends(names) or _leading_ends(names)
         weight = _named_weight(names, ends, rows, warnings)
     elif width in (2, 3) or (konect and width == 4):
         weight = 2 if width > 2 else None
         warnings += ["ignored the times in the fourth column"] * (width == 4)
+    elif len(rows) == width or (head.may_be_partial and len(rows) < width):
+        raise InputError(
+            "this may be a square matrix, but it is neither symmetric nor triangular, and has a "
+            "diagonal; 'sketchycgal qubo' reads it as a QUBO, and --format dense as a graph",
+            line=first_line.number,
+        )
     else:
         raise InputError(
             f"this is no known graph format: an edge list has 2 or 3 columns, not {width}, unless "
             "a header row names them, and a matrix is square, not rectangular (see --format dense)",
             line=first_line.number,
         )
-    named = bool(names and weight is not None and _WEIGHT_NAME.fullmatch(_plain(names[weight])))
+    named = bool(names and weight is not None and WEIGHT_NAME.fullmatch(plain_name(names[weight])))
     numbers = not names and (width == 3 or not head.comments) and _numbers_columns(first_line.words)
     return Columns(
         first_line, rows, delimiter, width, ends, weight, *header, named, numbers, warnings
@@ -126,9 +130,11 @@ def find_columns(head: Head, *, konect: bool) -> Columns:
 
 def weight_key(numeric: dict[str, bool]) -> tuple[str | None, list[str]]:
     """Choose the weight among attributes as among columns. Say what was guessed or left out."""
-    known = [key for key in numeric if _WEIGHT_NAME.fullmatch(_plain(key))]
+    known = [key for key in numeric if WEIGHT_NAME.fullmatch(plain_name(key))]
     known.sort(key=lambda key: (key != "weight", key.lower() != "weight"))
-    possible = [key for key in numeric if numeric[key] and not _NOT_A_WEIGHT.fullmatch(_plain(key))]
+    possible = [
+        key for key in numeric if numeric[key] and not _NOT_A_WEIGHT.fullmatch(plain_name(key))
+    ]
     weight = known[0] if known else possible[0] if len(possible) == 1 else None
     return weight, attribute_warnings(numeric, weight)
 
@@ -152,7 +158,7 @@ def delimiter_of(text: str) -> str:
     return next((mark for mark in "\t;," if mark in bare), " ")
 
 
-def _shared_delimiter(lines: list[HeadLine], first_row: HeadLine) -> str:
+def shared_delimiter(lines: list[HeadLine], first_row: HeadLine) -> str:
     """Prefer a mark that every line has: one that only some have is part of a name."""
     own = delimiter_of(_text(first_row.content))
     texts = [_ONE_FIELD.sub("x", _text(line.content)) for line in lines]
@@ -204,9 +210,11 @@ def _find_start(rows: list[list[str]], *, spaced: bool) -> tuple[int, list[str] 
     for index, row in enumerate(rows[:_MAX_TITLE_LINES]):
         if row and _numeric(row[:1]):
             break
-        labels = not index and len(row) > 1 and all(map(_COLUMN_NAME.fullmatch, map(_plain, row)))
+        labels = (
+            not index and len(row) > 1 and all(map(_COLUMN_NAME.fullmatch, map(plain_name, row)))
+        )
         is_edge = _is_shaped_as_edge(row, index, spaced) and _names_vertices(row, rows)
-        if (labels or _named_ends(row, short=False)) and not is_edge:
+        if (labels or named_ends(row, short=False)) and not is_edge:
             return index + 1, row
     numbered = [len(row) > 1 and _numeric(row[:2]) for row in rows]
     start = numbered.index(True) if any(numbered) else 0
@@ -234,17 +242,17 @@ def _commented_names(head: Head, first_line: HeadLine, width: int) -> list[str] 
     """Return the column names in a comment just above the rows, as SNAP and NumPy write them."""
     above = [line for line in head.comments if line.number < first_line.number]
     names = fields_of(above[-1].content.lstrip(b"#%/ \t")) if above else []
-    return names if len(names) == width and _named_ends(names) else None
+    return names if len(names) == width and named_ends(names) else None
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
 
-def _named_ends(names: list[str], *, short: bool = True) -> tuple[int, int] | None:
+def named_ends(names: list[str], *, short: bool = True) -> tuple[int, int] | None:
     for patterns in _END_NAMES + (_SHORT_END_NAMES if short else ()):
         first, second = (
-            [index for index, name in enumerate(names) if re.fullmatch(pattern, _plain(name))]
+            [index for index, name in enumerate(names) if re.fullmatch(pattern, plain_name(name))]
             for pattern in patterns
         )
         if first and second:
@@ -254,13 +262,13 @@ def _named_ends(names: list[str], *, short: bool = True) -> tuple[int, int] | No
 
 def _leading_ends(names: list[str]) -> tuple[int, int]:
     """Take the first two columns as the vertices, unless their names say otherwise."""
-    for name in map(_plain, names[:2]):
-        if _INDEX_NAME.fullmatch(name) or name.endswith(("weight", "weights", "value", "label")):
+    for name in map(plain_name, names[:2]):
+        if INDEX_NAME.fullmatch(name) or name.endswith(("weight", "weights", "value", "label")):
             raise InputError("the header row does not say which columns are source and target")
     return 0, 1
 
 
-def _counts_rows(rows: list[list[str]]) -> bool:
+def counts_rows(rows: list[list[str]]) -> bool:
     """Whether the first column is the index that pandas and R write, under whatever name."""
     firsts = [row[0] for row in rows if row]
     counts = (list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
@@ -272,13 +280,13 @@ def _named_weight(
 ) -> int | None:
     """Choose the column of weights, and add to `warnings` what was guessed or left out."""
     others = [index for index in range(len(names)) if index not in ends]
-    known = [index for index in others if _WEIGHT_NAME.fullmatch(_plain(names[index]))]
+    known = [index for index in others if WEIGHT_NAME.fullmatch(plain_name(names[index]))]
     possible = [
         index
         for index in others
-        if not _NOT_A_WEIGHT.fullmatch(_plain(names[index]))
+        if not _NOT_A_WEIGHT.fullmatch(plain_name(names[index]))
         and _numeric(rows[0][index:][:1])
-        and not (index == 0 and _counts_rows(rows))
+        and not (index == 0 and counts_rows(rows))
     ]
     if len(known or possible) > 1:
         choices = listed([names[index] for index in known or possible])

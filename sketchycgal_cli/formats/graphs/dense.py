@@ -1,4 +1,4 @@
-"""A whole adjacency matrix as text, perhaps under its size or with its vertices as labels."""
+"""A whole matrix as text, perhaps under its size or with labels on its rows and columns."""
 
 import re
 from collections.abc import Iterator
@@ -9,12 +9,11 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.decoding import decode
-from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.columns import TUPLE, delimiter_of, fields_of
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import NUMBER, Head, HeadLine, number, whole_number
 from sketchycgal_cli.formats.graphs.lines import scan_lines
-from sketchycgal_cli.formats.graphs.matrices import require_square
+from sketchycgal_cli.formats.graphs.matrices import Matrix, require_square
 from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending
@@ -39,13 +38,34 @@ class Layout:
     def could_be_edges(self) -> bool:
         return self.size <= 3 and self.top is self.first_row and not self.row_labels
 
+    @property
+    def is_symmetric(self) -> bool:
+        return bool((self.corner == self.corner.T).all())
+
+    @property
+    def is_triangular(self) -> bool:
+        return not (np.triu(self.corner, 1).any() and np.tril(self.corner, -1).any())
+
+    @property
+    def has_doubtful_labels(self) -> bool:
+        """Whether some labels could be entries: numbers that neither count up nor come twice."""
+        rows, columns = self.row_labels, self.column_labels
+        if rows and rows == columns[: len(rows)] and self.size > 2:
+            return False
+        return any(
+            list(map(whole_number, labels)) != list(range(first, first + len(labels)))
+            for labels in (rows, columns)
+            if any(map(NUMBER.fullmatch, labels))
+            for first in [int(whole_number(labels[0]) == 1)]
+        )
+
     def is_plausible(self) -> bool:
         """Whether the first rows show an adjacency matrix. A narrow table must show more."""
-        height, symmetric = len(self.corner), bool((self.corner == self.corner.T).all())
+        height, symmetric = len(self.corner), self.is_symmetric
         hollow = not np.nan_to_num(self.corner.diagonal()).any()
         alike = bool(self.row_labels) and self.row_labels == self.column_labels[:height]
         if self.size > 3:
-            return height > 1 and (alike or hollow or symmetric)
+            return height > 1 and (alike or hollow or symmetric or self.is_triangular)
         if alike and not NUMBER.fullmatch(self.row_labels[0]):
             return True
         stated = self.top is not self.first_row and not self.column_labels
@@ -54,17 +74,23 @@ class Layout:
 
 def find_layout(head: Head) -> Layout | None:
     """Return the layout, if the first lines look like an adjacency matrix."""
-    return next(filter(Layout.is_plausible, _layouts(head)), None)
+    plausible = filter(Layout.is_plausible, layouts(head))
+    return min(plausible, key=lambda layout: layout.has_doubtful_labels, default=None)
 
 
 def read(head: Head, symmetrize: str | None) -> Reading:
-    layout = find_layout(head) or next(reversed(list(_layouts(head))), None)
+    return load(head, find_layout(head)).doubting_diagonal().to_graph(symmetrize)
+
+
+def load(head: Head, layout: Layout | None, collector: type[Entries] = Entries) -> Matrix:
+    """With no `layout`, take the one with the fewest labels."""
+    layout = layout or next(reversed(list(layouts(head))), None)
     if layout is None:
-        cause = "expected an adjacency matrix: as many rows as each has numbers"
+        cause = "expected a matrix: as many rows as each has numbers"
         raise InputError(cause, line=head.lines[0].number)
     size, first = layout.size, layout.first_row
     require_room(size, 0, first.number)
-    entries, ending, height = Entries(), Ending(head.source), 0
+    entries, ending, height = collector(), Ending(head.source), 0
     labels = _RowLabels(layout)
     blocks, stored = head.blocks_from(first.start), head.source.stored_size
     spelling, rewrite = Spelling(c_comments=False), labels.strip if layout.row_labels else None
@@ -76,11 +102,10 @@ def read(head: Head, symmetrize: str | None) -> Reading:
         ending.follow(band[:, -1])
         height += len(band)
     require_square((height, size))
-    reading = assemble(entries, labels.settle(), symmetrize, undirected=False)
-    return reading.with_warnings(*head.skipped_titles(layout.top), *ending.warnings())
+    return Matrix(entries, labels.settle(), head.skipped_titles(layout.top) + ending.warnings())
 
 
-def _layouts(head: Head) -> Iterator[Layout]:
+def layouts(head: Head) -> Iterator[Layout]:
     """Yield the ways to part the last lines of equal width into labels and numbers."""
     width = len(fields_of(head.lines[-1].content))
     fields = (fields_of(line.content) for line in reversed(head.lines))

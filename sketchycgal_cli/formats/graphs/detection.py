@@ -15,6 +15,7 @@ from sketchycgal_cli.formats.source import BEGINNING_BYTES, Source
 _TEXT_MODULES = {
     "gset": "gset",
     "metis": "metis",
+    "hmetis": "hmetis",
     "mtx": "matrix_market",
     "dense": "dense",
     "dimacs": "dimacs",
@@ -26,13 +27,28 @@ _TEXT_MODULES = {
 _BINARY_MODULES = {"mat": "matlab", "npz": "npz", "npy": "npz"}
 
 
+def unpack(source: Source) -> list[str]:
+    """If `source` is an archive, narrow it to its one likely member, and warn of the others."""
+    start = source.stream().read(512)
+    if not (start.startswith(b"PK\3\4") or start[257:262] == b"ustar"):
+        return []
+    source.require_whole("an archive")
+    return _module("archives").select_graph(source, start)
+
+
+def filled_head(source: Source) -> Head:
+    """Return the first lines of a text that has some."""
+    head = Head(source)
+    if not head.lines:
+        if sum(map(len, source.blocks())) > len(head.text):
+            raise InputError(f"the first {BEGINNING_BYTES >> 20} MiB hold only comments and blanks")
+        raise InputError("the file holds only comments" if head.comments else "the file is empty")
+    return head
+
+
 def read_source(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
     """Return the name of the format and its reading. Only a certain signature outranks `format`."""
-    warnings = []
-    start = source.stream().read(512)
-    if start.startswith(b"PK\3\4") or start[257:262] == b"ustar":
-        source.require_whole("an archive")
-        warnings += _module("archives").select_graph(source, start)
+    warnings = unpack(source)
     kind = identify(source)
     if kind and kind.graph_format:
         is_binary = format in _BINARY_MODULES or kind.graph_format in _BINARY_MODULES
@@ -52,17 +68,16 @@ def read_source(source: Source, format: str | None, symmetrize: str | None) -> t
 
 
 def _read(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
+    hint = hinted_format(source.content_name)
+    if format is None and hint == "hmetis":  # Its header would pass for an edge, or for Gset's.
+        format = hint
     if format not in (None, "gset", "metis", "mtx"):
         source.require_whole(f"the format {format}")
     if format in _BINARY_MODULES:
         return format, _module(_BINARY_MODULES[format]).read(source, symmetrize)
-    head = Head(source)
-    if not head.lines:
-        if sum(map(len, source.blocks())) > len(head.text):
-            raise InputError(f"the first {BEGINNING_BYTES >> 20} MiB hold only comments and blanks")
-        raise InputError("the file holds only comments" if head.comments else "the file is empty")
+    head = filled_head(source)
     if format is None:
-        return read_unmarked(head, hinted_format(source.content_name), symmetrize)
+        return read_unmarked(head, hint, symmetrize)
     return format, _module(_TEXT_MODULES[format]).read(head, symmetrize)
 
 

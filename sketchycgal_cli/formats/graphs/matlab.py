@@ -1,6 +1,7 @@
 """MATLAB files: SuiteSparse's `Problem.A`, or else the one square matrix in the file."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import scipy.sparse
 from sketchycgal_cli.errors import InputError, MissingExtraError
 from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs import matlab_v5
-from sketchycgal_cli.formats.graphs.matrices import read_matrix
+from sketchycgal_cli.formats.graphs.entries import Entries
+from sketchycgal_cli.formats.graphs.matrices import Matrix, collect
 from sketchycgal_cli.formats.graphs.reading import Reading, listed, quoted
 from sketchycgal_cli.formats.signatures import SEDUMI
 from sketchycgal_cli.formats.source import Source, require_modest_expansion
@@ -20,6 +22,10 @@ _HDF5_VERSIONS = (b"\0\2IM", b"\2\0MI")
 
 
 def read(source: Source, symmetrize: str | None) -> Reading:
+    return load(source).to_graph(symmetrize)
+
+
+def load(source: Source, collector: type[Entries] = Entries) -> Matrix:
     is_hdf5 = source.stream().read(128)[124:] in _HDF5_VERSIONS
     with reporting_damage("the MATLAB file"):
         variables = dict(_hdf5_variables(source) if is_hdf5 else matlab_v5.variables(source))
@@ -27,13 +33,12 @@ def read(source: Source, symmetrize: str | None) -> Reading:
         if "K" in variables.keys() - matrices and "b" in variables:  # K is the struct of cones.
             raise InputError(str(SEDUMI))
         name = _choose(matrices)
-        reading = read_matrix(matrices[name], symmetrize, first_label=1)
+        matrix = collect(matrices[name], 1, collector)
     others = [other for other in variables if other not in (name, name.partition(".")[0])]
     if not others:
-        return reading
-    return reading.with_warnings(
-        f"took the variable {quoted(name)} as the adjacency matrix, and ignored {listed(others)}"
-    )
+        return matrix
+    warning = f"took the variable {quoted(name)} as the matrix, and ignored {listed(others)}"
+    return replace(matrix, warnings=[warning])
 
 
 def _choose(matrices: dict[str, Any]) -> str:
@@ -61,7 +66,7 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Any]]:
         links = {name: group.get(name, getlink=True) for name in group}
         return {name: group[name] for name in links if isinstance(links[name], h5py.HardLink)}
 
-    def load(dataset: Any) -> np.ndarray:
+    def values_of(dataset: Any) -> np.ndarray:
         if dataset.external or dataset.is_virtual:
             raise InputError("the MATLAB file keeps its data in other files")
         require_modest_expansion(dataset.nbytes, source.stored_size)
@@ -73,13 +78,13 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Any]]:
         problem = members(nodes["Problem"]) if isinstance(nodes.get("Problem"), h5py.Group) else {}
         for name, node in ({_SUITESPARSE: problem["A"]} if "A" in problem else nodes).items():
             if "MATLAB_sparse" in node.attrs:
-                parts = {key: load(part) for key, part in members(node).items()}
+                parts = {key: values_of(part) for key, part in members(node).items()}
                 nothing = np.empty(0, int)  # A matrix of zeros has only its pointers.
                 arrays = parts.get("data", nothing), parts.get("ir", nothing), parts["jc"]
                 shape = int(node.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1
                 yield name, scipy.sparse.csc_array(arrays, shape=shape)
             elif isinstance(node, h5py.Dataset) and node.ndim == 2:
                 is_numeric = node.attrs.get("MATLAB_class") not in (b"char", b"cell")
-                yield name, load(node).T if is_numeric else None
+                yield name, values_of(node).T if is_numeric else None
             elif not name.startswith("#"):  # MATLAB keeps the contents of cells in #refs#.
                 yield name, None

@@ -1,6 +1,7 @@
-"""SciPy and NumPy matrices as weighted adjacency matrices."""
+"""What every reader of a matrix gives back, and that for SciPy and NumPy matrices."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,43 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import Labels, Reading
 from sketchycgal_cli.formats.graphs.rows import SLICE_ENTRIES
 
 _Block = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A square matrix, before it means a graph or a QUBO.
+
+    If it is stored as `symmetric`, an entry stands for its mirror too. A reader's `collector` is
+    the class of `entries`, which decides whether the diagonal is kept.
+    """
+
+    entries: Entries
+    labels: Labels
+    warnings: Sequence[str] = ()
+    symmetric: bool = False
+
+    def doubting_diagonal(self) -> "Matrix":
+        return replace(self, warnings=[*self.warnings, *self.entries.dropped.diagonal_warnings()])
+
+    def to_graph(self, symmetrize: str | None) -> Reading:
+        reading = assemble(self.entries, self.labels, symmetrize, undirected=self.symmetric)
+        return reading.with_warnings(*self.warnings)
+
+
 def require_square(shape: Sequence[int], line: int | None = None) -> int:
     if len(shape) != 2:
-        raise InputError(f"an adjacency matrix has two dimensions, not {len(shape)}", line=line)
+        raise InputError(f"a matrix has two dimensions, not {len(shape)}", line=line)
     if shape[0] != shape[1]:
-        raise InputError(
-            f"the matrix is rectangular, {shape[0]} x {shape[1]}; an adjacency matrix is square",
-            line=line,
-        )
+        cause = f"the matrix is rectangular, {shape[0]} x {shape[1]}, but must be square"
+        raise InputError(cause, line=line)
     return int(shape[0])
 
 
-def read_matrix(matrix: Any, symmetrize: str | None, *, first_label: int) -> Reading:
+def collect(matrix: Any, first_label: int, collector: type[Entries] = Entries) -> Matrix:
     """Read a dense or sparse matrix, and leave it as it is."""
     sparse = hasattr(matrix, "tocoo")
     try:
@@ -34,12 +54,12 @@ def read_matrix(matrix: Any, symmetrize: str | None, *, first_label: int) -> Rea
         raise InputError("the rows of the matrix differ in length") from None
     size = require_square(matrix.shape)
     if matrix.dtype.kind == "c":
-        raise InputError("a complex matrix is not a graph")
+        raise InputError("the matrix is complex, but must be real")
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the matrix holds {matrix.dtype.name} values, not numbers")
     stored = int(matrix.nnz if sparse else np.count_nonzero(matrix))
     require_room(size, stored // 2)
-    entries = Entries(stored)
+    entries = collector(stored)
     for rows, columns, values in _sparse_blocks(matrix) if sparse else _dense_blocks(matrix):
         with np.errstate(over="ignore", invalid="ignore"):
             weights = values.astype(np.float64)
@@ -49,7 +69,7 @@ def read_matrix(matrix: Any, symmetrize: str | None, *, first_label: int) -> Rea
             raise InputError(f"entry {place} is {weights[wrong]}, not a finite number")
         entries.add(rows, columns, weights)
     entries.weighted = matrix.dtype.kind != "b"
-    return assemble(entries, range(first_label, first_label + size), symmetrize, undirected=False)
+    return Matrix(entries, range(first_label, first_label + size))
 
 
 def _sparse_blocks(matrix: Any) -> Iterator[_Block]:

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
-from sketchycgal_cli.formats.graphs.head import Head, HeadLine
-from sketchycgal_cli.formats.graphs.matrices import require_square
+from sketchycgal_cli.formats.graphs.head import Head, HeadLine, number
+from sketchycgal_cli.formats.graphs.matrices import Matrix, require_square
 from sketchycgal_cli.formats.graphs.reading import Reading, counted, quoted
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
@@ -31,6 +30,19 @@ def _banner(head: Head) -> HeadLine | None:
 
 
 def read(head: Head, symmetrize: str | None) -> Reading:
+    matrix = load(head)
+    # Most of SuiteSparse's matrices have a diagonal, but seldom one triangle alone beside it.
+    if not matrix.symmetric and _starts_as_triangle(head):
+        matrix = matrix.doubting_diagonal()
+    return matrix.to_graph(symmetrize)
+
+
+def _starts_as_triangle(head: Head) -> bool:
+    entries = [line.words for line in head.lines if line.is_numeric and len(line.words) == 3][1:]
+    return len({number(row) < number(column) for row, column, _ in entries if row != column}) == 1
+
+
+def load(head: Head, collector: type[Entries] = Entries) -> Matrix:
     layout = _read_banner(_banner(head))
     header = head.header("a Matrix Market size line: rows, columns and entries")
     counts = header.counts()
@@ -41,16 +53,17 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     if layout.dense:
         head.source.require_whole("a dense matrix")
         require_room(size, 0, header.number)
-        entries = _read_array(head, header, size, layout.symmetric, ending)
+        entries = _read_array(head, header, size, layout.symmetric, ending, collector())
     else:
         edges = counts[2] if layout.symmetric else counts[2] // 2
         require_room(size, edges, header.number, head.source.sums)
         blocks = head.scan_after(header)
         width = None if layout.pattern is None else 2 if layout.pattern else 3
-        entries = read_triples(blocks, labels, counts[2], ending, width, head.part_after(header))
+        part = head.part_after(header)
+        entries = read_triples(blocks, labels, counts[2], ending, width, part, collector)
         require_count(entries.listed, counts[2], header, "entry")
-    reading = assemble(entries, labels, symmetrize, undirected=layout.symmetric)
-    return reading.with_warnings(*head.skipped_titles(header), *ending.warnings())
+    warnings = head.skipped_titles(header) + ending.warnings()
+    return Matrix(entries, labels, warnings, layout.symmetric)
 
 
 def _read_banner(line: HeadLine | None) -> _Layout:
@@ -59,11 +72,11 @@ def _read_banner(line: HeadLine | None) -> _Layout:
     words = re.findall(r'[^\s,;"]+', _BANNER.sub("", line.text, count=1).lower())
     kind, storage, field, symmetry = [*words, "", "", ""][:4]
     if kind != "matrix":
-        cause = "a vector is not an adjacency matrix"
+        cause = "this is a vector, not a matrix"
     elif field == "complex":
-        cause = "a complex matrix is not a graph"
+        cause = "the matrix is complex, but must be real"
     elif symmetry.startswith("skew"):
-        cause = "a skew-symmetric matrix is not an undirected graph"
+        cause = "a skew-symmetric matrix is neither an undirected graph nor a QUBO"
     elif (
         storage in ("coordinate", "array")
         and field in _FIELDS
@@ -88,13 +101,12 @@ def _wrong_size_line(found: int, layout: _Layout) -> str:
 
 
 def _read_array(
-    head: Head, header: HeadLine, size: int, symmetric: bool, ending: Ending
+    head: Head, header: HeadLine, size: int, symmetric: bool, ending: Ending, entries: Entries
 ) -> Entries:
     """Read values column by column; a symmetric matrix gives each from its diagonal down."""
     heights = np.arange(size, 0, -1) if symmetric else np.full(size, size)
     column_ends = np.cumsum(heights)
     promised, found = int(column_ends[-1]), 0
-    entries = Entries()
     spelling = Spelling(commas_separate=False)
     for lines in head.scan_after(header, spelling):
         lines.require_width(1, "one value")

@@ -22,13 +22,14 @@ def read_triples(
     ending: "Ending",
     width: int | None = None,
     part: Part = WHOLE_FILE,
+    collector: type[Entries] = Entries,
 ) -> Entries:
     """Read at most `capacity` entries among the vertices `labels`, all as wide as the first.
 
     If the `blocks` are a rank's `part`, the counts are still those of the whole file.
     """
     sums = part.sums
-    entries = Entries(part.own.filled if part.own else capacity or 0, sums)
+    entries = collector(part.own.filled if part.own else capacity or 0, sums)
     entries.listed = part.earlier.filled
     with sums.agreeing():
         for lines in blocks:
@@ -47,13 +48,14 @@ def read_triples(
     return entries
 
 
-def require_count(found: int, promised: int, header: HeadLine, noun: str = "edge") -> None:
+def require_count(found: int, promised: int, header: HeadLine | int, noun: str = "edge") -> None:
+    """The `header` may be given by the number of its line."""
     if found != promised:
         plural = "entries" if noun == "entry" else None
         raise InputError(
             f"the header promises {counted(promised, noun, plural)}, but the file has {found}"
             + ("; it may be cut off" if found < promised else ""),
-            line=header.number,
+            line=header if isinstance(header, int) else header.number,
         )
 
 

@@ -1,4 +1,4 @@
-"""Tell apart the formats that are nothing but numbers: Gset, METIS, matrices and edge lists.
+"""Tell apart the formats that are nothing but numbers: Gset, (h)METIS, matrices and edge lists.
 
 A header's counts must be met exactly, so a file that meets them is taken to have that header. An
 edge list promises nothing and fits almost anything, a cut-off Gset file included. So it comes
@@ -31,6 +31,8 @@ _TITLES = {
     "dense": "a matrix",
     "edgelist": "an edge list",
 }
+# With fewer rows, an edge list too often meets the counts in its own first row by chance.
+_LEAST_GUESSED_NETS = 5
 
 
 def read_unmarked(head: Head, hint: str | None, symmetrize: str | None) -> tuple[str, Reading]:
@@ -108,7 +110,33 @@ class _Contest:
                 self._require_no_rival(name, reading.graph, failures)
             return name, reading.with_warnings(*self._guesses(name))
         name, failure = next(iter(failures.items()))
-        return "edgelist", self._read_edge_list(name, failure)
+        self._require_no_large_header(name, failure)
+        hypergraph = self._read_hypergraph()
+        if hypergraph is None:
+            return "edgelist", self._read_edge_list(name, failure)
+        if self._counts[0] < _LEAST_GUESSED_NETS or self._hint == "edgelist":
+            with contextlib.suppress(InputError):
+                edges = self._read_edge_list(name, failure)
+                return "edgelist", edges.with_warnings(self._took("an edge", "hmetis"))
+        return "hmetis", hypergraph.with_warnings(self._took("an hMETIS header", "edgelist"))
+
+    def _took(self, role: str, other: str) -> str:
+        rival = "an edge" if other == "edgelist" else "an hMETIS header"
+        return f"took line {self._header.number} as {role}; if it is {rival}, use --format {other}"
+
+    def _read_hypergraph(self) -> Reading | None:
+        """Read the file as hMETIS if it meets those counts, and no faulty Gset file would."""
+        if self._hint in _READERS or len(self._counts) < 2 or self._counts[0] == self._counts[1]:
+            return None
+        hmetis = _reader("hmetis")
+        try:
+            return hmetis.read(self._head, self._symmetrize, guessed=True)
+        except hmetis.HypergraphError:
+            if self._is_table:
+                return None
+            raise
+        except (InputError, TooLargeError):
+            return None
 
     def _candidates(self) -> list[str]:
         """Return the formats that the header allows, the likeliest first."""
@@ -151,20 +179,22 @@ class _Contest:
 
     def _guesses(self, name: str) -> list[str]:
         if name == "gset" != self._hint and self._body and self._header_fits_as_edge():
-            hint = "if it is an edge, use --format edgelist"
-            return [f"took line {self._header.number} as a Gset header; {hint}"]
+            return [self._took("a Gset header", "edgelist")]
         return []
 
     def _header_fits_as_edge(self) -> bool:
         return self._is_table and self._counts[1] <= self._counts[0]
 
-    def _read_edge_list(self, name: str, failure: Exception) -> Reading:
-        """Read the file as an edge list, unless it is likelier a faulty file of format `name`."""
+    def _require_no_large_header(self, name: str, failure: Exception) -> None:
+        """Report the `failure` of format `name` where other readings would cost too much."""
         if isinstance(failure, TooLargeError) and 0 < 2 * self._largest_id() <= self._counts[0]:
             raise _attributed(failure, name, "edgelist" if self._is_table else None)
         if self._head.source.sums.ranks > 1 and self._is_surely_headed():
             raise _attributed(failure, name)
         self._head.source.require_whole("an edge list")
+
+    def _read_edge_list(self, name: str, failure: Exception) -> Reading:
+        """Read the file as an edge list, unless it is likelier a faulty file of format `name`."""
         try:
             edges = _edge_list(self._head)
             pairs = edges.read_pairs()

@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+
+from sketchycgal_cli.outward import exact_sum
 
 # Within these sizes no product or sum on the way to a bound overflows or underflows.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-100, 1e100
@@ -18,6 +21,8 @@ class Model:
 
     Where those are one variable, the term is linear. The variables are numbered from 0. They take
     the values -1 and 1 if they are `spins`, else 0 and 1. A pair may have several terms.
+
+    The energy is `scale` times (`offset` plus the terms). Both are exact, and `scale` is not 0.
     """
 
     size: int
@@ -25,15 +30,17 @@ class Model:
     columns: np.ndarray
     coefficients: np.ndarray
     spins: bool
+    offset: Fraction = Fraction(0)
+    scale: Fraction = Fraction(1)
 
     @cached_property
     def magnitude(self) -> float:
-        """The sum of the coefficients' sizes, which no energy exceeds."""
+        """The sum of the coefficients' sizes, which no sum of the terms exceeds."""
         return float(np.abs(self.coefficients).sum())
 
     @cached_property
     def total(self) -> float:
-        """The energy where every variable is 1."""
+        """The sum of the terms where every variable is 1."""
         return math.fsum(self.coefficients)
 
     @cached_property
@@ -42,12 +49,20 @@ class Model:
         return self.magnitude < _EXACT_TOTAL and not np.any(self.coefficients % 1)
 
     def energy(self, sample: np.ndarray) -> float:
-        """Return the sum of the terms, rounded once."""
+        """Return the energy, rounded once."""
+        return float(self.energy_at(self.sum_of_terms(sample)))
+
+    def energy_at(self, sum_of_terms: Fraction) -> Fraction:
+        return self.scale * (self.offset + sum_of_terms)
+
+    def sum_of_terms(self, sample: np.ndarray) -> Fraction:
         products = sample[self.rows] * np.where(self.rows == self.columns, 1, sample[self.columns])
-        return math.fsum(self.coefficients * products)
+        return exact_sum(self.coefficients * products)
 
 
-def unusable_coefficient(coefficients: np.ndarray) -> tuple[int, str] | None:
+def unusable_coefficient(
+    coefficients: np.ndarray, what: str = "coefficient"
+) -> tuple[int, str] | None:
     """Return the place of the first coefficient that a model may not have, and why."""
     sizes = np.abs(coefficients)
     usable = (sizes == 0) | ((sizes >= _LEAST_COEFFICIENT) & (sizes <= _MOST_COEFFICIENT))
@@ -55,6 +70,6 @@ def unusable_coefficient(coefficients: np.ndarray) -> tuple[int, str] | None:
         return None
     place = int(usable.argmin())
     return place, (
-        f"the coefficient is {coefficients[place]:g}, but must be 0 or have a size from "
+        f"the {what} is {coefficients[place]:g}, but must be 0 or have a size from "
         f"{_LEAST_COEFFICIENT:g} to {_MOST_COEFFICIENT:g}"
     )

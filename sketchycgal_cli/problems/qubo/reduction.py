@@ -1,4 +1,4 @@
-"""An energy to minimize as a cut to maximize: energy = origin - cut.
+"""The terms to minimize as a cut to maximize: their sum is origin - cut.
 
 The last vertex is the reference. A variable on its side is 0, or the spin 1. With y_ij = 1 for a
 pair that is cut, and r for the reference,
@@ -42,7 +42,7 @@ def sample_of(model: Model, sides: np.ndarray) -> np.ndarray:
 
 
 def roundoff(model: Model) -> float:
-    """Return how far origin - cut, as computed, can be from the energy that the input spells.
+    """Return how far origin - cut, as computed, can be from the terms that the input spells.
 
     A sum of k numbers is off by at most k epsilon / 2 times the sum of their sizes, however much
     of it cancels. The weights' terms add up in size to at most twice the model's magnitude. A

@@ -9,4 +9,9 @@ from sketchycgal_cli.solver.settings import TightSettings, setting
 
 @dataclass(frozen=True, kw_only=True)
 class QuboSettings(TightSettings, CutSettings):
-    maximize: bool = setting(False, SWITCH, "Seek the highest energy.", binds_checkpoint=True)
+    maximize: bool = setting(
+        False,
+        SWITCH,
+        "Seek the highest energy.  [default: as the file says, or else the lowest]",
+        binds_checkpoint=True,
+    )

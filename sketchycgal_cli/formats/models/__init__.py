@@ -1,0 +1,1 @@
+"""The readers of QUBO and Ising files. `formats/qubo.py` chooses among them."""
