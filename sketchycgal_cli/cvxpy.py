@@ -1,5 +1,6 @@
 """A solver for CVXPY: `problem.solve(solver=SketchyCGAL(), tolerance=1e-5)`."""
 
+import inspect
 import math
 import time
 from collections.abc import Mapping
@@ -7,20 +8,27 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from sketchycgal_cli.api.callbacks import control_for
 from sketchycgal_cli.api.conic import ConicProgram
+from sketchycgal_cli.api.keywords import require_known
 from sketchycgal_cli.errors import InputError, MissingExtraError, SketchyCGALError
-from sketchycgal_cli.problems.qubo.bounds import float_below
+from sketchycgal_cli.outward import float_below
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
-from sketchycgal_cli.problems.sdp.solve import solve_program
+from sketchycgal_cli.problems.sdp.solve import Solved, solve_program
 from sketchycgal_cli.problems.sdp.trace import InfeasibleError
-from sketchycgal_cli.solver.result import Progress, Result, Status
-from sketchycgal_cli.solver.stopping import SEEMS_INFEASIBLE, SEEMS_UNBOUNDED
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.result import Progress, Stall, Status
 
 try:
     from cvxpy import settings as names
     from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
     from cvxpy.error import SolverError
+    from cvxpy.reductions.chain import Chain
+    from cvxpy.reductions.complex2real.complex2real import Complex2Real
+    from cvxpy.reductions.dgp2dcp.dgp2dcp import Dgp2Dcp
+    from cvxpy.reductions.flip_objective import FlipObjective
     from cvxpy.reductions.solution import Solution, failure_solution
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 except ImportError:
@@ -32,6 +40,18 @@ _OTHER_CONES = {
     SOC: "a second-order cone, as a norm or a square does",
     ExpCone: "an exponential cone, as a logarithm or an entropy does",
     PowCone3D: "a power cone",
+}
+# Our keywords for those of SCS and Clarabel.
+_SYNONYMS = {
+    "max_iters": "max_iterations",
+    "max_iter": "max_iterations",
+    "eps": "tolerance",
+    "time_limit_secs": "time_limit",
+}
+_SUGGESTED = {
+    Stall.UNBOUNDED: names.UNBOUNDED_INACCURATE,
+    Stall.INFEASIBLE: names.INFEASIBLE_INACCURATE,
+    Stall.INFEASIBLE_OR_UNBOUNDED: names.INFEASIBLE_OR_UNBOUNDED,
 }
 # A stalled solve counts as inaccurate, and not as failed, within this many times the tolerance.
 _INACCURATE = 100
@@ -81,69 +101,103 @@ class SketchyCGAL(ConicSolver):
         solver_cache: Any = None,
     ) -> dict[str, Any]:
         started = time.perf_counter()
-        keywords = {"tolerance": 1e-4, **solver_opts}
-        default = "sketchycgal" if keywords.get("preset") else "hybrid"
-        keywords["method"] = keywords.pop("algorithm", default)
-        keywords.pop("use_quad_obj", None)
+        keywords = _own_keywords(solver_opts)
         control = control_for(keywords.pop("callback", _print if verbose else None))
         settings = SdpSettings(**keywords)
         try:
             conic = _conic_program(data)
             solved = solve_program(conic.program, settings, control)
-        except InfeasibleError:
-            return {"status": names.INFEASIBLE}
+        except InfeasibleError as error:
+            answer = {"status": names.INFEASIBLE, "reason": str(error)}
         except SketchyCGALError as error:
             raise SolverError(f"sketchycgal cannot solve this model: {error}") from None
-        answer = {"status": _status(solved.result, settings.tolerance), "result": solved.result}
-        if answer["status"] in names.SOLUTION_PRESENT:
-            answer |= {"x": conic.primal(solved), "y": conic.dual(solved)}
+        else:
+            answer = {"status": _status(solved, settings.tolerance), "result": solved.result}
+            if answer["status"] in names.SOLUTION_PRESENT:
+                answer |= {"x": conic.primal(solved), "y": conic.dual(solved)}
         return answer | {"seconds": time.perf_counter() - started}
 
     def invert(self, solution: Mapping[str, Any], inverse_data: Any) -> Solution:
         status, result = solution["status"], solution.get("result")
-        if result is None:
-            return failure_solution(status)
-        stats = {name: getattr(result, name) for name in ("status", "gap", "infeasibility")}
-        stats |= {"warnings": result.warnings}
+        offset = float(inverse_data[names.OFFSET])
         attributes = {
             names.SOLVE_TIME: solution["seconds"],
-            names.NUM_ITERS: result.iterations,
-            names.EXTRA_STATS: stats,
+            names.NUM_ITERS: result.iterations if result else 0,
+            names.EXTRA_STATS: _stats(solution, offset),
         }
         if status not in names.SOLUTION_PRESENT:
             return failure_solution(status, attributes)
-        offset, certificate = float(inverse_data[names.OFFSET]), result.certificate
-        stats |= {
-            "bound": _sum_below(result.lower_bound, offset),
-            "conditional_bound": _sum_below(certificate.conditional_bound, offset),
-            "assumed_trace": certificate.assumed_trace,
-            "failure_probability": certificate.failure_probability,
-        }
         duals, start = {}, 0
         for constraint in inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]:
             own = solution["y"][start : start + constraint.size]
             duals[constraint.id] = own if len(own) > 1 else own[0]
             start += constraint.size
-        value = _Minimum(result.objective + offset)
-        value.stats = stats
-        return Solution(
-            status, value, {inverse_data[self.VAR_ID]: solution["x"]}, duals, attributes
-        )
+        value, primal = solution["result"].objective + offset, solution["x"]
+        return Solution(status, value, {inverse_data[self.VAR_ID]: primal}, duals, attributes)
 
 
-class _Minimum(float):
-    """CVXPY gives its solvers only minimizations, and negates the value if the model maximizes.
+def _own_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
+    keywords: dict[str, Any] = {}
+    for name, value in given.items():
+        own = _SYNONYMS.get(name, name)
+        if own in keywords:
+            raise TypeError(f"{own} is given twice, under two names")
+        # For SCS a limit of 0 seconds is none.
+        keywords[own] = None if name == "time_limit_secs" and value == 0 else value
+    keywords.pop("use_quad_obj", None)
+    require_known(keywords, SdpSettings, method="algorithm")
+    default = "sketchycgal" if keywords.get("preset") else "hybrid"
+    keywords["method"] = keywords.pop("algorithm", default)
+    return {"tolerance": 1e-4} | keywords
 
-    That is the only sign of the model's sense that reaches us, so the bounds turn with the value.
+
+def _reduced_by(reduction: type) -> bool:
+    """Say whether CVXPY has put the model through this reduction on the way to us.
+
+    It tells a solver nothing of that, not even whether the model maximizes. But it calls the solver
+    from a method of the chain of reductions.
     """
+    frame = inspect.currentframe()
+    while frame:
+        if isinstance(chain := frame.f_locals.get("self"), Chain):
+            return any(isinstance(each, reduction) for each in chain.reductions)
+        frame = frame.f_back
+    return False
 
-    stats: dict[str, Any]
 
-    def __neg__(self) -> float:
-        for name in ("bound", "conditional_bound"):
-            if self.stats[name] is not None:
-                self.stats[name] *= -1
-        return -float(self)
+def _stats(solution: Mapping[str, Any], offset: float) -> dict[str, Any]:
+    """An infeasible minimization has the optimum infinity."""
+    proved = solution["status"] == names.INFEASIBLE
+    if not (result := solution.get("result")):
+        return {
+            **dict.fromkeys(("gap", "infeasibility", "conditional_bound", "assumed_trace")),
+            "status": Status.INFEASIBLE,
+            "warnings": (solution["reason"],),
+            "bound": _model_bound(math.inf, offset),
+            "failure_probability": 0.0,
+        }
+    conditional = result.certificate.conditional_bound
+    return {
+        **{name: getattr(result, name) for name in ("status", "gap", "infeasibility", "warnings")},
+        "bound": _model_bound(math.inf if proved else result.lower_bound, offset),
+        "conditional_bound": None if conditional is None else _model_bound(conditional, offset),
+        "assumed_trace": result.certificate.assumed_trace,
+        "failure_probability": result.certificate.failure_probability,
+    }
+
+
+def _model_bound(bound: float, offset: float) -> float:
+    """Turn a lower bound on the minimization that we were given into a bound on the model."""
+    sign = -1 if _reduced_by(FlipObjective) else 1
+    if math.isfinite(bound):
+        bound = float_below(Fraction(bound) + Fraction(offset))
+    if not _reduced_by(Dgp2Dcp):
+        return sign * bound
+    if math.isfinite(bound):
+        # The logarithms of a geometric program's constants were rounded, and so is this power.
+        bound -= ROUNDOFF * (1 + abs(bound) + abs(offset))
+    with np.errstate(over="ignore"):
+        return float(np.exp(sign * bound))
 
 
 def _conic_program(data: Mapping[str, Any]) -> ConicProgram:
@@ -171,6 +225,8 @@ def _variable_at(problem: Any, column: int) -> str:
 
 
 def _unfit(cause: str) -> SolverError:
+    if _reduced_by(Complex2Real):
+        cause = f"it is complex, and in the real form that CVXPY gives it, {cause}"
     return SolverError(
         f"sketchycgal cannot solve this model: {cause}. It takes real psd matrices (PSD=True, or "
         "symmetric=True with X >> 0) and nonnegative vectors, under linear equalities and "
@@ -178,24 +234,17 @@ def _unfit(cause: str) -> SolverError:
     )
 
 
-def _status(result: Result, tolerance: float) -> str:
+def _status(solved: Solved, tolerance: float) -> str:
+    result = solved.result
     if result.status is not Status.STALLED:
         known = {Status.CONVERGED: names.OPTIMAL, Status.INFEASIBLE: names.INFEASIBLE}
         return known.get(result.status, names.USER_LIMIT)
-    nearly_feasible = result.infeasibility <= _INACCURATE * tolerance
-    if SEEMS_UNBOUNDED.intersection(result.warnings):
-        return names.UNBOUNDED_INACCURATE if nearly_feasible else names.INFEASIBLE_OR_UNBOUNDED
-    if SEEMS_INFEASIBLE.intersection(result.warnings):
-        return names.INFEASIBLE_INACCURATE
-    if nearly_feasible and abs(result.gap) <= _INACCURATE * tolerance:
+    if solved.cause in _SUGGESTED:
+        return _SUGGESTED[solved.cause]
+    close = max(result.infeasibility, abs(result.gap)) <= _INACCURATE * tolerance
+    if solved.cause is Stall.INACCURATE and close:
         return names.OPTIMAL_INACCURATE
     raise SolverError(f"sketchycgal has {result.warnings[-1]}")
-
-
-def _sum_below(bound: float | None, offset: float) -> float | None:
-    if bound is None or not math.isfinite(bound):
-        return bound
-    return float_below(Fraction(bound) + Fraction(offset))
 
 
 def _print(progress: Progress) -> None:

@@ -1,7 +1,7 @@
 """The keywords of a solving function, which are the fields of its problem's settings."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -24,3 +24,16 @@ def keywords_of(settings: type[Settings]) -> Callable[[_Function], _Function]:
         return function
 
     return decorate
+
+
+def require_known(given: Iterable[str], settings: type[Settings], **renamed: str) -> None:
+    """Answer a keyword that is neither a field nor `callback` with the one that may be meant."""
+    known = ["callback", *(renamed.get(each.name, each.name) for each in fields(settings))]
+    for name in given:
+        if name not in known:
+            import difflib
+
+            accuracy = ["tolerance"] if name.startswith(("eps", "tol")) else []
+            meant = accuracy or difflib.get_close_matches(name, known, 1)
+            advice = f"did you mean {meant[0]}?" if meant else f"use one of {', '.join(known)}"
+            raise TypeError(f"unexpected keyword {name!r}: {advice}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sketchycgal_cli.api.callbacks import Callback, control_for
-from sketchycgal_cli.api.keywords import keywords_of
+from sketchycgal_cli.api.keywords import keywords_of, require_known
 from sketchycgal_cli.api.problems import MatrixProblem, Problem, program_of
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.solve import solve_program
@@ -23,6 +23,7 @@ def solve(
 
     The keywords mean what the flags of `sketchycgal sdp` do.
     """
+    require_known(keywords, SdpSettings)
     settings = SdpSettings(**keywords)
     control = control_for(callback)
     if isinstance(problem, str | os.PathLike):

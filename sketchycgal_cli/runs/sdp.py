@@ -24,7 +24,7 @@ def _read(path: str, values: Values) -> Instance:
         digest = file.form.digest
 
     def solve(control: "Control") -> Outcome:
-        result, trace, max_rank = solve_program(program, PROBLEM.settings_of(values), control)
+        result, trace, max_rank, _ = solve_program(program, PROBLEM.settings_of(values), control)
         described = {
             "value": trace.domain.trace,
             "fixed": isinstance(trace.domain, FixedTrace),

@@ -105,7 +105,9 @@ class BalancedCgal(Cgal):
             just_now=balance.probed_at == self.state.count,
         )
         return plain._replace(
-            primal_error=max(plain.infeasibility, self._primal_error()),
+            primal_error=max(
+                plain.infeasibility, self._primal_error(), self.problem.row_error(self.state.z)
+            ),
             trace=trace if balance.probed_at else None,
             stale=self._probe_due,
         )

@@ -95,7 +95,9 @@ class Certifier:
         bound, given = self.proof.bound, self._assumption
         if self.domain.alpha == given.trace:
             return bound
-        return self.domain.alpha / given.trace * (bound + given.support) - given.support
+        # The bound was rounded beside its support, and a larger trace magnifies that error.
+        lowest = bound + given.support - 2 * math.ulp(abs(bound) + abs(given.support))
+        return self.domain.alpha / given.trace * lowest - given.support
 
     @property
     def certificate(self) -> Certificate:

@@ -23,6 +23,12 @@ class ConstraintSet(ABC):
 
     size: int
     sums: Sums = WHOLE
+    # Whether the set is all that lies within its `limits`.
+    is_box: bool = False
+
+    def limits(self) -> np.ndarray:
+        """Return two rows, between which all members lie."""
+        return np.outer([-np.inf, np.inf], np.ones(self.size))
 
     @abstractmethod
     def project(self, point: np.ndarray) -> np.ndarray:
@@ -80,9 +86,14 @@ def dual_step_size(squared_residual: float, longest: float, step_bound: float) -
 class Equality(ConstraintSet):
     """The single point `target`."""
 
+    is_box = True
+
     def __init__(self, target: np.ndarray) -> None:
         self.target = _finite_vector("target", target)
         self.size = len(self.target)
+
+    def limits(self) -> np.ndarray:
+        return np.array([self.target, self.target])
 
     def project(self, point: np.ndarray) -> np.ndarray:
         return self.target
@@ -117,6 +128,8 @@ class Equality(ConstraintSet):
 class Box(ConstraintSet):
     """The points with lower <= u <= upper. Either side may be a number, and may be infinite."""
 
+    is_box = True
+
     def __init__(self, lower: _Scale = -math.inf, upper: _Scale = math.inf) -> None:
         try:
             sides = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
@@ -128,6 +141,9 @@ class Box(ConstraintSet):
         if not np.all((self.lower <= self.upper) & (self.lower < np.inf) & (self.upper > -np.inf)):
             raise SettingsError("a box needs lower <= upper in every entry, and room for a point")
         self.size = len(self.lower)
+
+    def limits(self) -> np.ndarray:
+        return np.array([self.lower, self.upper])
 
     def project(self, point: np.ndarray) -> np.ndarray:
         return np.clip(point, self.lower, self.upper)
@@ -150,6 +166,9 @@ class Ball(ConstraintSet):
         self.radius = radius
         self.norm = norm
         self.size = len(self.centre)
+
+    def limits(self) -> np.ndarray:
+        return np.array([self.centre - self.radius, self.centre + self.radius])
 
     def project(self, point: np.ndarray) -> np.ndarray:
         offset = point - self.centre
@@ -184,6 +203,10 @@ class Product(ConstraintSet):
                 raise SettingsError(f"a product is of constraint sets, not {type(part).__name__}")
             self.parts.append((slice(self.size, self.size + part.size), part))
             self.size += part.size
+        self.is_box = all(part.is_box for _, part in self.parts)
+
+    def limits(self) -> np.ndarray:
+        return np.hstack([np.zeros((2, 0)), *(part.limits() for _, part in self.parts)])
 
     def project(self, point: np.ndarray) -> np.ndarray:
         nearest = np.empty(self.size)

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -70,7 +70,10 @@ class Monitor:
         self.course = Course()
 
     def run(self) -> Result:
-        """The first iteration always finishes, so there is an iterate to return."""
+        """The first iteration always finishes, so there is an iterate to return.
+
+        The last verdict is kept as `ending`.
+        """
         with threads_of_run(self._settings.threads), scratch.recycling(), kernels.remembering():
             self._begin()
             ending = self._iterate()
@@ -78,7 +81,7 @@ class Monitor:
                 self._control.finishing("saving the checkpoint")
             self._save()
         self._control.finishing("proving the last bound")
-        ending = self._conclude(ending)
+        self.ending = ending = self._conclude(ending)
         last = self._progress(self._judge(), final=True)
         self._control.report(last)
         self._control.finishing("factorizing the solution")
@@ -95,6 +98,8 @@ class Monitor:
         saved = self._control.checkpoint.load() if self._control.checkpoint else None
         if saved:
             self.course.restore(saved, "course_")
+        else:
+            self.course.stage = next(self._available(0))
         self.stepper = self._stage.start(None)
         self.certifier = Certifier(self.stepper.problem, self._settings.seed, self._risk)
         if not saved:
@@ -109,15 +114,16 @@ class Monitor:
             while True:
                 judge = self._look()
                 verdict = judge.verdict()
-                if verdict and not (verdict.hands_over and self._has_next_stage):
+                following = self._stage_after(verdict) if verdict else None
+                if verdict and not following:
                     return verdict
                 if limit := limit_reached(self._iterations, settings, control):
                     return limit
                 if control.checkpoint and control.checkpoint.due():
                     self._save()
                 progress = self._progress(judge)
-                if verdict:
-                    self._hand_over(judge)
+                if following:
+                    self._hand_over(judge, following)
                 self.stepper.step(settings.max_iterations - progress.iteration)
                 # The last iteration is reported by `run`, once its bound is final.
                 if self._iterations > progress.iteration:
@@ -224,11 +230,23 @@ class Monitor:
         wait = max(tuning.PAUSE_PER_PRODUCT * spent, int(tuning.PAUSE_SHARE * self._matvecs))
         self.course.next_attempt = self._matvecs + max(wait, 1)
 
-    def _hand_over(self, judge: Judge) -> None:
+    def _stage_after(self, verdict: Verdict) -> int | None:
+        """A stall under an assumed trace goes on under a proved one, if a later stage has that."""
+        later = self._available(self.course.stage + 1)
+        if verdict.hands_over:
+            return next(later, None)
+        if verdict.status is Status.STALLED and self._stage.trace is not TraceRule.KNOWN:
+            return next((at for at in later if self._stages[at].trace is TraceRule.KNOWN), None)
+        return None
+
+    def _available(self, first: int) -> Iterator[int]:
+        return (at for at in range(first, len(self._stages)) if self._stages[at].available())
+
+    def _hand_over(self, judge: Judge, stage: int) -> None:
         ended, units = self.stepper, self.stepper.problem.units
         self._make_room()
         self.course = Course(
-            stage=self.course.stage + 1,
+            stage=stage,
             iterations=self._iterations,
             matvecs=self._matvecs,
             last_objective=judge.now.objective * units.objective if judge.solved() else math.nan,
@@ -242,7 +260,7 @@ class Monitor:
     def _conclude(self, ending: Verdict) -> Verdict:
         """Prove the best bound at hand, unless one suffices."""
         while self._stage.warm_up:
-            self._hand_over(self._judge())
+            self._hand_over(self._judge(), self.course.stage + 1)
         self.stepper.settle()
         self._make_room()
         judge = self._judge()
@@ -264,15 +282,12 @@ class Monitor:
             history=self.course.history,
             last_objective=self.course.last_objective,
             goal=functools.partial(self._goal, self.stepper) if self._goal else None,
+            measured=self.stepper.measured,
         )
 
     @property
     def _stage(self) -> Stage:
         return self._stages[self.course.stage]
-
-    @property
-    def _has_next_stage(self) -> bool:
-        return self.course.stage + 1 < len(self._stages)
 
     @property
     def _iterations(self) -> int:
@@ -318,7 +333,7 @@ class Monitor:
             self.certifier.proof,
             self.stepper.factorize(),
         )
-        bound = self.certifier.bound * problem.units.objective
+        bound = problem.units.input_bound(self.certifier.bound)
         lower, upper = (bound, math.inf) if problem.units.objective > 0 else (-math.inf, bound)
         warnings = [*filter(None, [self._stage.notice, ending.reason])]
         unproved = last.gap > self._settings.tolerance and not self._goal

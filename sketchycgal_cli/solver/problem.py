@@ -4,11 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from sketchycgal_cli.outward import float_above, float_below
 from sketchycgal_cli.solver.constraints import ConstraintSet
 from sketchycgal_cli.solver.domains import Domain, Spectrahedron
 from sketchycgal_cli.solver.operators import Operator
@@ -32,6 +34,13 @@ class Units:
     residual: float | np.ndarray = 1.0
     residual_floor: float = 1.0
     factor: float | np.ndarray = 1.0
+
+    def input_bound(self, bound: float) -> float:
+        """Return a scaled lower bound in the input's units, rounded to its safe side."""
+        if not math.isfinite(nearest := bound * self.objective):
+            return nearest
+        outwards = float_below if self.objective > 0 else float_above
+        return outwards(Fraction(float(bound)) * Fraction(float(self.objective)))
 
     def gap_scale(self, objective: float) -> float:
         """Return the difference of scaled objectives that makes a relative gap of 1."""
@@ -169,6 +178,10 @@ class Sdp(ABC):
     def infeasibility(self, z: np.ndarray) -> float:
         """Return the relative distance of z = A(X) from K, in the input's units."""
         return self.constraint.distance(z, self.units.residual) / self.units.residual_floor
+
+    def row_error(self, z: np.ndarray) -> float:
+        """Return the worst error of one constraint beside its own size, where sizes can differ."""
+        return 0.0
 
     def primal_error(self, z: np.ndarray, dual: np.ndarray, objective: float) -> float:
         """Return the worst relative sign that z = A(X) is not yet where it belongs in K.

@@ -1,7 +1,7 @@
 """What a solve reports, while it runs and when it ends. Values are in the input's units."""
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 
 import numpy as np
 
@@ -16,6 +16,19 @@ class Status(str, Enum):
 
     def __str__(self) -> str:
         return self.value
+
+
+class Stall(Enum):
+    """What a stall suggests. None of these is proved, and records do not show them."""
+
+    UNBOUNDED = auto()
+    INFEASIBLE = auto()
+    INFEASIBLE_OR_UNBOUNDED = auto()
+    CONSTRAINTS_UNMET = auto()
+    # An assumed trace holds the iterate back.
+    TRACE_BOUND = auto()
+    # The constraints are met, but the gap does not close.
+    INACCURATE = auto()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -116,7 +116,7 @@ class Stage(NamedTuple):
     From iteration `first_check` on, the bound is proved each time the iterations have doubled. A
     certificate that ends the run gives away at most `slack` times the tolerance. The stage has not
     stalled before `patience` iterations. It hands over once its iterations have `outstayed` their
-    use.
+    use. A stage that is not `available` is passed over.
     """
 
     start: Callable[[Stepper | None], Stepper]
@@ -127,3 +127,4 @@ class Stage(NamedTuple):
     slack: float = tuning.CERTIFICATE_SLACK
     notice: str | None = None
     outstayed: Callable[[int], bool] = lambda iterations: False
+    available: Callable[[], bool] = lambda: True

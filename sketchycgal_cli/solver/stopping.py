@@ -9,7 +9,7 @@ import numpy as np
 
 from sketchycgal_cli.solver.certificate import Certifier
 from sketchycgal_cli.solver.control import Control
-from sketchycgal_cli.solver.result import Result, Status
+from sketchycgal_cli.solver.result import Result, Stall, Status
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Stage, Standing, TraceRule, TraceUse
 
@@ -29,14 +29,20 @@ _LARGEST_TRACE = 2.0**30
 # A young run presses on any bound, so its word counts only once it is this old or this feasible.
 _MATURE_ITERATIONS = 300
 _MATURE_ERROR = 0.1
+# Constraints that hold to this count as met in a stall, even if the tolerance asks for more.
+_NEARLY_MET = 1e-6
 
 
 class Verdict(NamedTuple):
-    """Why a stage ends. If it `hands_over` and there is a next stage, the run goes on there."""
+    """Why a stage ends. If it `hands_over` and there is a next stage, the run goes on there.
+
+    Only a stall has a `cause`.
+    """
 
     status: Status
     reason: str | None = None
     hands_over: bool = False
+    cause: Stall | None = None
 
 
 def limit_reached(iterations: int, settings: Settings, control: Control) -> Verdict | None:
@@ -65,7 +71,7 @@ class Judge(NamedTuple):
 
     `iterations` are those of this `stage`, and `history` has a row of `errors` for each of their
     doublings. `last_objective` is that of the stage before, in the input's units, or NaN if it was
-    not solved. A `goal` takes the place of the tolerance.
+    not solved. A `goal` takes the place of the tolerance. `measured` returns A(X).
     """
 
     now: Standing
@@ -76,6 +82,7 @@ class Judge(NamedTuple):
     history: np.ndarray
     last_objective: float
     goal: Callable[[], bool] | None
+    measured: Callable[[], np.ndarray]
 
     def verdict(self) -> Verdict | None:
         if self.now.stale:
@@ -90,9 +97,9 @@ class Judge(NamedTuple):
         if self.stage.trace is not TraceRule.KNOWN and (verdict := self._on_the_trace()):
             return verdict
         if (self.now.assumed_trace or 0.0) > _LARGEST_TRACE:
-            return Verdict(Status.STALLED, _RUNS_AWAY)
+            return self._runaway(_RUNS_AWAY)
         if self.now.stuck:
-            return Verdict(Status.STALLED, f"stalled: {self.now.stuck}", hands_over=True)
+            return self._stalled(f"stalled: {self.now.stuck}")._replace(hands_over=True)
         if self.stage.outstayed(self.iterations):
             return Verdict(Status.ITERATION_LIMIT, hands_over=True)
         return self._stall()
@@ -125,7 +132,7 @@ class Judge(NamedTuple):
         if self.settings.choices.certified_stop or now.estimate is None:
             return self.feasible_point_suffices() or self.iterate_suffices()
         estimated = self.certifier.problem.units.gap(now.objective, now.estimate)
-        return max(now.infeasibility, estimated) <= tolerance
+        return estimated <= tolerance and self._constraint_error() <= tolerance
 
     def feasible_point_suffices(self) -> bool:
         value = self.now.feasible_objective
@@ -152,6 +159,20 @@ class Judge(NamedTuple):
         now, bound = self.now, self.certifier.bound
         return np.array([now.infeasibility, now.primal_error, abs(now.objective - bound)])
 
+    def _constraint_error(self) -> float:
+        return max(self.now.infeasibility, self.certifier.problem.row_error(self.measured()))
+
+    def _constraints_met(self) -> bool:
+        return self._constraint_error() <= max(self.settings.tolerance, _NEARLY_MET)
+
+    def _stalled(self, reason: str) -> Verdict:
+        cause = Stall.INACCURATE if self._constraints_met() else Stall.CONSTRAINTS_UNMET
+        return Verdict(Status.STALLED, reason, cause=cause)
+
+    def _runaway(self, reason: str) -> Verdict:
+        cause = Stall.UNBOUNDED if self._constraints_met() else Stall.INFEASIBLE_OR_UNBOUNDED
+        return Verdict(Status.STALLED, reason, hands_over=True, cause=cause)
+
     def _stall(self) -> Verdict | None:
         if self.iterations < self.stage.patience or len(self.history) <= _STALL_DOUBLINGS:
             return None
@@ -163,7 +184,7 @@ class Judge(NamedTuple):
             return None
         if self.certifier.proof.roundoff > tolerance * scale / 8:
             advice = _ROUNDOFF
-        elif unmet[0]:
+        elif not self._constraints_met():
             advice = (
                 "the constraints are not being met, so the problem may be infeasible, unbounded or "
                 "too ill-conditioned for this method: try an interior-point solver"
@@ -171,7 +192,7 @@ class Judge(NamedTuple):
         else:
             advice = "loosen the tolerance, or try another method or an interior-point solver"
         since = f"the last {1 - 2**-_STALL_DOUBLINGS:.0%} of the iterations"
-        return Verdict(Status.STALLED, f"stalled: the errors hardly fell in {since}; {advice}")
+        return self._stalled(f"stalled: the errors hardly fell in {since}; {advice}")
 
     # Under an assumed trace, a solution counts only if the bound does not hold it back.
 
@@ -183,11 +204,13 @@ class Judge(NamedTuple):
         if guessed and use.share > _FULL_TRACE:
             credible = use.just_now and (mature or self.now.primal_error <= _MATURE_ERROR)
             if excluded or self.solved() or (credible and _binds(use)):
-                return Verdict(Status.STALLED, _OUT_OF_DOUBLINGS, hands_over=True)
-        elif excluded and (mature or not guessed):
-            return Verdict(Status.STALLED, _NO_USE_FOR_TRACE if guessed else _TRACE_TOO_SMALL)
+                return self._runaway(_OUT_OF_DOUBLINGS)
+        elif excluded and not guessed:
+            return Verdict(Status.STALLED, _TRACE_TOO_SMALL, cause=Stall.TRACE_BOUND)
+        elif excluded and mature:
+            return Verdict(Status.STALLED, _NO_USE_FOR_TRACE, cause=Stall.INFEASIBLE)
         elif _binds(use) and self.solved():
-            return Verdict(Status.STALLED, _TRACE_BINDS)
+            return Verdict(Status.STALLED, _TRACE_BINDS, cause=Stall.TRACE_BOUND)
         return None
 
     def _trace_suffices(self) -> bool:
@@ -232,6 +255,3 @@ _TRACE_BINDS = (
     "stalled: the problem is solved under the trace bound, but that holds the objective back, so "
     "try a larger one; if all do, the problem is unbounded"
 )
-# The warnings of a stall that hints at a fault of the problem, but proves none.
-SEEMS_UNBOUNDED = frozenset({_OUT_OF_DOUBLINGS, _RUNS_AWAY})
-SEEMS_INFEASIBLE = frozenset({_NO_USE_FOR_TRACE})

@@ -138,6 +138,30 @@ class MatrixProgram(TabulatedSdp, Program):
         weights = self._fit(self._cost_entries, factors, 1e-4) if fit else np.zeros(self.count)
         return weights, self._norm(self._cost_entries - self._combined(weights))
 
+    def entry_sizes(self, ratios: np.ndarray) -> np.ndarray:
+        """X_jj gets the median ratio of the constraints that touch row j, or else the least of all.
+
+        X_jk gets the geometric mean for j and k, and a constraint the least for its entries.
+        """
+        matrices, rows, columns, _ = self.entries.where(self.entries.matrices > 0)
+        order = np.argsort(ratios)
+        ranks, known = np.argsort(order)[matrices - 1], ratios[matrices - 1] > 0
+        keys = np.unique(
+            [each[known] * np.int64(self.count) + ranks[known] for each in (rows, columns)]
+        )
+        touched, first, counts = np.unique(
+            keys // self.count, return_index=True, return_counts=True
+        )
+        roots = np.full(self.size, math.sqrt(ratios[ratios > 0].min()))
+        roots[touched] = np.sqrt(ratios[order[keys[first + (counts - 1) // 2] % self.count]])
+        sizes = np.full(self.count, ratios.max())
+        np.minimum.at(sizes, matrices - 1, roots[rows] * roots[columns])
+        return sizes
+
+    def diagonal_rows(self, rng: np.random.Generator | None = None) -> np.ndarray:
+        apart = self.entries.matrices[self.entries.rows != self.entries.columns]
+        return np.bincount(apart, minlength=self.count + 1)[1:] == 0
+
     def identity_weights(self) -> tuple[np.ndarray, float, float] | None:
         """A fit that leans on an inequality from its open side proves nothing of the trace."""
         everything, fixed = np.ones(self.count, bool), ~np.isnan(equalities(self.constraint))

@@ -67,6 +67,18 @@ class Program(Sdp):
         """Return NaN unless the entries are known."""
         return math.nan
 
+    def entry_sizes(self, ratios: np.ndarray) -> np.ndarray:
+        """Guess the size of the entries of X that each row touches, from each |b_i| / |A_i|_F."""
+        known = np.sort(ratios[ratios > 0])
+        return np.full(self.count, known[(len(known) - 1) // 2])
+
+    def diagonal_rows(self, rng: np.random.Generator) -> np.ndarray:
+        """Say which A_i are diagonal. Those give one value for all vectors of unit entries."""
+        first, same = self.measure(self._phases(rng)), np.ones(self.count, bool)
+        for _ in range(_SAMPLES):
+            same &= np.isclose(self.measure(self._phases(rng)), first, rtol=1e-12, atol=0)
+        return same
+
     def identity_weights(self) -> tuple[np.ndarray, float, float] | None:
         """Return a u that brings A* u near I, with proven ends of the spectrum of A* u."""
         return None

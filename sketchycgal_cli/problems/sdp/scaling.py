@@ -8,6 +8,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.domains import unit_domain
 from sketchycgal_cli.problems.sdp.program import Program
+from sketchycgal_cli.problems.sdp.row_sizes import RowSizes
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.trace import Trace
 from sketchycgal_cli.solver.constraints import Ball, Box, ConstraintSet, Equality, Product
@@ -34,13 +35,15 @@ class RowScaling:
     cost: float
     cost_norm: float
     first_dual: np.ndarray
+    sizes: RowSizes
 
 
 def choose_scaling(program: Program, settings: SdpSettings) -> RowScaling:
     """Start the dual where it cancels the most of C. What is left of C then sets the scale."""
     rng = generator(settings.seed, Stream.SET_UP)
     with np.errstate(all="ignore"):
-        rows = _row_factors(program.constraint, program.row_norms(rng))
+        norms = program.row_norms(rng)
+        rows = _row_factors(program.constraint, norms)
         rows /= program.operator_norm(rows, rng) or 1.0
         weights, whole = program.split_cost(rows, rng, fit=False)
         nearest = program.constraint.project(np.zeros(program.count))
@@ -54,7 +57,13 @@ def choose_scaling(program: Program, settings: SdpSettings) -> RowScaling:
     cost = (-1 if program.statement.maximize else 1) / (
         max(rest, whole / _MOST_MAGNIFICATION) or 1.0
     )
-    return RowScaling(rows=rows, cost=cost, cost_norm=whole, first_dual=-cost * weights / rows)
+    return RowScaling(
+        rows=rows,
+        cost=cost,
+        cost_norm=whole,
+        first_dual=-cost * weights / rows,
+        sizes=RowSizes(program, norms, rng, pooled=settings.method != "hybrid"),
+    )
 
 
 def _row_factors(constraint: ConstraintSet, norms: np.ndarray) -> np.ndarray:
@@ -98,6 +107,7 @@ class ScaledProgram(Sdp):
         self.dtype = self.loop_dtype = program.dtype
         self.domain = unit_domain(trace.domain, self.size, self.dtype)
         self.constraint = _scaled_set(program.constraint, scaling.rows / alpha)
+        self._sizes = scaling.sizes
         self.dual_bound = settings.dual_bound
         # No matrix of trace 1 costs more than |C|_F, which may be known only roughly.
         self.largest_cost = 2 * self._cost_norm
@@ -154,6 +164,10 @@ class ScaledProgram(Sdp):
         return (
             abs(weight) * self._cost_norm + length_of(multipliers) if math.isnan(known) else known
         )
+
+    def row_error(self, z: np.ndarray) -> float:
+        nearest, unit = self.constraint.project(z), self.units.residual
+        return self._sizes.error(unit * (z - nearest), unit * nearest)
 
     def input_cost_norm(self) -> float:
         return self._program.input_cost_norm()

@@ -1,6 +1,5 @@
 """Choose a program's trace and scaling, solve it, and say what its bound rests on."""
 
-import functools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,22 +19,30 @@ from sketchycgal_cli.solver.balanced import BalancedCgal
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
-from sketchycgal_cli.solver.lowrank.stages import hybrid_stages, rank_cap
+from sketchycgal_cli.solver.lowrank.stages import hybrid_stages, may_finish, rank_cap
 from sketchycgal_cli.solver.monitor import Monitor
-from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.result import Result, Stall, Status
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 from sketchycgal_cli.solver.sums import length_of
 
 MOST_DOUBLINGS = 24
+# A proved bound on the trace that may be this many times too large slows first-order steps, so a
+# guess is tried first. Interior-point steps mind only the digits that it costs the certificate.
+_SPREAD = 50
+_SMALL_SPREAD = 1e7
 _RULES = {Source.GIVEN: TraceRule.GIVEN, Source.DOUBLING: TraceRule.GUESSED}
+
+# Each stage with the trace that it works under, and the cap on the rank.
+_Plan = tuple[list[tuple[Stage, Trace]], int | None]
 
 
 class Solved(NamedTuple):
-    """A result, the trace under which it was reached, and the cap on the rank that was in force."""
+    """A result, its trace, the cap on the rank that was in force, and the `cause` of a stall."""
 
     result: Result
     trace: Trace
     max_rank: int | None
+    cause: Stall | None
 
 
 def solve_program(
@@ -44,9 +51,7 @@ def solve_program(
     _check_settings(program, settings)
     control = control or Control()
     control.start(settings.time_limit)
-    solved = _solve_as_cut(program, settings, control) or _solve_scaled(program, settings, control)
-    warnings = (*_warnings(solved.trace, settings), *solved.result.warnings)
-    return solved._replace(result=replace(solved.result, warnings=warnings))
+    return _solve_as_cut(program, settings, control) or _solve_scaled(program, settings, control)
 
 
 def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> Solved | None:
@@ -56,15 +61,32 @@ def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> 
     if not (isinstance(program, MatrixProgram) and (fixed := fixed_diagonal(program))):
         return None
     result, max_rank = solve_as_cut(program, fixed, settings, control)
-    trace = FixedTrace(float(f"{fixed.diagonal.sum():.15g}"))
-    return Solved(result, Trace(trace, Source.CONSTRAINTS), max_rank)
+    trace = Trace(FixedTrace(float(f"{fixed.diagonal.sum():.15g}")), Source.CONSTRAINTS)
+    warnings = (*_warnings(trace, trace.domain.trace, settings), *result.warnings)
+    # The sweeps keep the constraints.
+    cause = Stall.INACCURATE if result.status is Status.STALLED else None
+    return Solved(replace(result, warnings=warnings), trace, max_rank, cause)
 
 
 def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> Solved:
     scaling = choose_scaling(program, settings)
-    first = _first_trace(program, scaling, settings)
-    method = _by_hybrid if settings.method == "hybrid" else _by_cgal
-    monitor, (result, trace, max_rank) = method(program, scaling, first, settings, control)
+    traces = _traces(program, scaling, settings)
+    plan = _hybrid_plan if settings.method == "hybrid" else _cgal_plan
+    stages, max_rank = plan(program, scaling, traces, settings, control)
+    proved = math.inf if traces[-1].assumed else traces[-1].domain.trace
+    needed = [
+        _passed_over(stage) if trace.assumed and trace.domain.trace >= proved else stage
+        for stage, trace in stages
+    ]
+    monitor = Monitor(needed, settings, control)
+    result, trace = monitor.run(), stages[monitor.course.stage][1]
+    if settings.method == "hybrid" and trace.source is Source.DOUBLING:
+        # The guess is a power of two, so the product is exact.
+        assumed = trace.domain.trace * monitor.certifier.domain.alpha
+        trace = Trace(BoundedTrace(assumed), Source.ITERATE)
+    if trace.assumed and trace.domain.trace >= proved:
+        trace = replace(trace, source=Source.CONSTRAINTS)
+    result = replace(result, warnings=(*_warnings(trace, proved, settings), *result.warnings))
     if settings.dimacs_errors:
         result = replace(result, dimacs_errors=monitor.dimacs_errors())
     maximize = program.statement.maximize
@@ -78,43 +100,55 @@ def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> 
                 if maximize
                 else replace(result, upper_bound=value)
             )
-    return Solved(result, trace, max_rank)
+    return Solved(result, trace, max_rank, monitor.ending.cause)
 
 
-def _by_cgal(
-    program: Program, scaling: RowScaling, first: Trace, settings: SdpSettings, control: Control
-) -> tuple[Monitor, Solved]:
+def _cgal_plan(
+    program: Program,
+    scaling: RowScaling,
+    traces: list[Trace],
+    settings: SdpSettings,
+    control: Control,
+) -> _Plan:
     """A guessed trace is doubled, and the solve begun again, for as long as it is too small."""
-    traces = [first]
+    first, *proved = traces
     if first.source is Source.DOUBLING:
-        doubled = (first.domain.trace * 2**count for count in range(1, MOST_DOUBLINGS + 1))
-        traces += [replace(first, domain=BoundedTrace(each)) for each in doubled]
+        doubled = (first.domain.trace * 2**count for count in range(MOST_DOUBLINGS + 1))
+        traces = [replace(first, domain=BoundedTrace(each)) for each in doubled] + proved
 
-    def start(doublings: int, previous: Stepper | None) -> Stepper:
-        problem = ScaledProgram(program, scaling, traces[doublings], settings)
-        seeded = replace(settings, seed=settings.seed + (doublings << 64))
-        return BalancedCgal(problem, seeded, control)
+    def stage(index: int, trace: Trace) -> Stage:
+        def start(previous: Stepper | None) -> Stepper:
+            problem = ScaledProgram(program, scaling, trace, settings)
+            seeded = replace(settings, seed=settings.seed + (index << 64))
+            return BalancedCgal(problem, seeded, control)
 
-    rule = _RULES.get(first.source, TraceRule.KNOWN)
-    stages = [Stage(start=functools.partial(start, at), trace=rule) for at in range(len(traces))]
-    monitor = Monitor(stages, settings, control)
-    return monitor, Solved(monitor.run(), traces[monitor.course.stage], settings.max_rank)
+        return Stage(start=start, trace=_RULES.get(trace.source, TraceRule.KNOWN))
+
+    return [(stage(index, trace), trace) for index, trace in enumerate(traces)], settings.max_rank
 
 
-def _by_hybrid(
-    program: Program, scaling: RowScaling, trace: Trace, settings: SdpSettings, control: Control
-) -> tuple[Monitor, Solved]:
+def _hybrid_plan(
+    program: Program,
+    scaling: RowScaling,
+    traces: list[Trace],
+    settings: SdpSettings,
+    control: Control,
+) -> _Plan:
     """A guessed trace only sets the scale, and the bound assumes one that follows the iterate's."""
-    problem = ScaledProgram(program, scaling, trace, settings)
-    guessed, max_rank = trace.source is Source.DOUBLING, rank_cap(problem, settings)
-    rule = TraceRule.FOLLOWS_ITERATE if guessed else _RULES.get(trace.source, TraceRule.KNOWN)
-    monitor = Monitor(hybrid_stages(problem, settings, control, max_rank, rule), settings, control)
-    result = monitor.run()
-    if guessed:
-        # The guess is a power of two, so the product is exact.
-        assumed = trace.domain.trace * monitor.certifier.domain.alpha
-        trace = Trace(BoundedTrace(assumed), Source.ITERATE)
-    return monitor, Solved(result, trace, max_rank)
+    problems = [ScaledProgram(program, scaling, trace, settings) for trace in traces]
+    max_rank, stages = rank_cap(problems[0], settings), []
+    direct = traces[1:] and traces[1].spread < _SMALL_SPREAD and may_finish(problems[1], max_rank)
+    for problem, trace in zip(problems, traces, strict=True):
+        guessed = trace.source is Source.DOUBLING
+        rule = TraceRule.FOLLOWS_ITERATE if guessed else _RULES.get(trace.source, TraceRule.KNOWN)
+        own = hybrid_stages(problem, settings, control, max_rank, rule)
+        stages += [(_passed_over(each) if direct and guessed else each, trace) for each in own]
+    return stages, max_rank
+
+
+def _passed_over(stage: Stage) -> Stage:
+    """A checkpoint names its stage by number, so one that is not needed keeps its place."""
+    return stage._replace(available=lambda: False)
 
 
 def _check_settings(program: Program, settings: SdpSettings) -> None:
@@ -136,28 +170,35 @@ def _check_settings(program: Program, settings: SdpSettings) -> None:
         )
 
 
-def _first_trace(program: Program, scaling: RowScaling, settings: SdpSettings) -> Trace:
+def _traces(program: Program, scaling: RowScaling, settings: SdpSettings) -> list[Trace]:
+    """Return the trace to begin with. An assumed one is followed by a loose proof, if any."""
     if program.statement.domain is not None:
-        return Trace(program.statement.domain, Source.DOMAIN)
+        return [Trace(program.statement.domain, Source.DOMAIN)]
     implied, given = implied_trace(program), settings.trace_bound
     if implied and isinstance(implied.domain, FixedTrace):
         if settings.dimacs_errors:
-            return Trace(BoundedTrace(TRACE_ROOM * implied.domain.trace), implied.source)
-        return implied
-    if implied and (given is None or implied.domain.trace <= given):
-        return implied
-    if given is not None:
-        return Trace(BoundedTrace(float(given)), Source.GIVEN)
+            return [Trace(BoundedTrace(TRACE_ROOM * implied.domain.trace), implied.source)]
+        return [implied]
+    if given is not None and not (implied and implied.domain.trace <= given):
+        return [Trace(BoundedTrace(float(given)), Source.GIVEN)]
+    if implied and implied.spread < _SPREAD:
+        return [implied]
+    if implied and given is not None:
+        return [Trace(BoundedTrace(float(given)), Source.GIVEN), implied]
     # As the scaled A has norm 1, a feasible matrix has at least about this trace.
     least = length_of(scaling.rows * program.constraint.project(np.zeros(len(scaling.rows))))
-    return Trace(BoundedTrace(2.0 ** math.ceil(math.log2(2 * least or 1.0))), Source.DOUBLING)
+    guess = Trace(BoundedTrace(2.0 ** math.ceil(math.log2(2 * least or 1.0))), Source.DOUBLING)
+    return [guess, implied] if implied else [guess]
 
 
-def _warnings(trace: Trace, settings: SdpSettings) -> list[str]:
+def _warnings(trace: Trace, proved: float, settings: SdpSettings) -> list[str]:
     alpha = trace.domain.trace
     if trace.assumed:
+        known = "the constraints were not found to bound the trace"
+        if proved < math.inf:
+            known = f"the constraints were found to bound the trace only by {proved:.9g}"
         return [
-            "the constraints were not found to bound the trace, so the gap and the conditional "
+            f"{known}, so the gap and the conditional "
             f"bound hold only if a solution has a trace of at most {alpha:.15g}"
         ]
     if settings.trace_bound is not None:

@@ -1,6 +1,5 @@
 """What is known of the trace of a solution, and on whose word."""
 
-import math
 from dataclasses import dataclass
 from enum import Enum
 
@@ -11,8 +10,8 @@ from sketchycgal_cli.problems.sdp.domains import BoundedTrace, FixedTrace, Trace
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 
-# A proven bound that may be this many times too large would slow the loop more than it is worth.
-_MOST_SPREAD = 50
+# Squares of a trace must not overflow.
+_LARGEST_TRACE = 1e150
 # NumPy's pairwise sum of up to 2^31 terms rounds each of them fewer than 48 times.
 _SUM_ROUNDOFF = 24 * float(np.finfo(float).eps)
 
@@ -31,11 +30,15 @@ class Source(str, Enum):
 
 @dataclass(frozen=True)
 class Trace:
-    """`identity` is a u with A* u = I, if that is how a fixed trace is known."""
+    """`identity` is a u with A* u = I, if that is how a fixed trace is known.
+
+    A bound that the constraints prove may be `spread` times a solution's trace.
+    """
 
     domain: TraceDomain
     source: Source
     identity: np.ndarray | None = None
+    spread: float = 1.0
 
     @property
     def assumed(self) -> bool:
@@ -54,7 +57,7 @@ def implied_trace(program: Program) -> Trace | None:
     constraint = program.constraint
     least = -constraint.support_above(-weights, _SUM_ROUNDOFF)
     most = constraint.support_above(weights, _SUM_ROUNDOFF)
-    if not (low * _MOST_SPREAD > high > 0 and most < math.inf):
+    if not (low > 0 and most / low < _LARGEST_TRACE):
         return None
     smallest, largest = least / high, most / low
     if largest < 0:
@@ -68,4 +71,4 @@ def implied_trace(program: Program) -> Trace | None:
     if largest - smallest <= ROUNDOFF * largest:
         trace = float(f"{constraint.support(weights):.15g}")
         return Trace(FixedTrace(trace), Source.CONSTRAINTS, weights)
-    return Trace(BoundedTrace(float(largest)), Source.CONSTRAINTS)
+    return Trace(BoundedTrace(float(largest)), Source.CONSTRAINTS, spread=high / low)

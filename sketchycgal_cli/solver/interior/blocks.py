@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.problem import Sdp
 
 # The limits on the rows, and on the entries of all matrices' blocks and of the Schur complement.
@@ -21,15 +20,33 @@ class Group(NamedTuple):
     constraints: np.ndarray
 
 
+class Sides(NamedTuple):
+    """The constraints as equations: A_i(X) + sign s = target with s >= 0, for each i in `rows`.
+
+    An equality has the sign 0, and a constraint with two limits is listed twice.
+    """
+
+    rows: np.ndarray
+    signs: np.ndarray
+    targets: np.ndarray
+
+    @classmethod
+    def of(cls, problem: Sdp) -> "Sides":
+        limits = problem.constraint.limits()
+        equal = limits[0] == limits[1]
+        rows, upper = np.nonzero((np.isfinite(limits) & [~equal, np.ones_like(equal)]).T)
+        return cls(rows, (2 * upper - 1) * ~equal[rows], limits[upper, rows])
+
+
 def may_suit(problem: Sdp) -> bool:
     """Say whether it is worth finding the `Layout`.
 
     With a semidefinite A_i that must give zero there is no interior.
     """
-    count = problem.constraint.size + 1
-    small = problem.size <= MOST_ROWS and count * max(count, problem.size) <= MOST_ENTRIES
-    standard = small and isinstance(problem.constraint, Equality)
-    return standard and problem.structure().null is None
+    if problem.size > MOST_ROWS or not problem.constraint.is_box:
+        return False
+    count = max(len(Sides.of(problem).rows), problem.constraint.size) + 1
+    return count * max(count, problem.size) <= MOST_ENTRIES and problem.structure().null is None
 
 
 class Layout:
@@ -37,6 +54,8 @@ class Layout:
 
     def __init__(self, problem: Sdp) -> None:
         self._problem, size = problem, problem.size
+        self.sides = Sides.of(problem)
+        self._count = max(len(self.sides.rows), problem.constraint.size)
         self._scalar = problem.structure().is_scalar(size)
         # No entry cancels in a combination with these weights, unless by a fluke.
         weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
@@ -49,22 +68,23 @@ class Layout:
 
     @property
     def fits(self) -> bool:
-        entries = (self._problem.constraint.size + 1) * self._area
+        entries = (self._count + 1) * self._area
         return entries * self._problem.dtype.itemsize <= 8 * MOST_ENTRIES
 
     @property
     def _area(self) -> int:
-        return sum(each.size * each.shape[1] for each in self.rows)
+        slacks = int(np.count_nonzero(self.sides.signs))
+        return slacks + sum(each.size * each.shape[1] for each in self.rows)
 
     @property
     def step_work(self) -> float:
         """About the floating-point operations of one interior-point step."""
-        count = self._problem.constraint.size
+        count = self._count
         cubes = sum(each.size * each.shape[1] ** 2 for each in self.rows)
         return (4 * count + 100) * cubes + count**2 * (self._area + count / 3)
 
     def groups(self) -> list[Group]:
-        """The last A_i is the identity, which is no constraint of the problem."""
+        """The A_i are the problem's own, and then the identity."""
         count, dtype = self._problem.constraint.size, self._problem.dtype
         stacks = [np.zeros((count + 2, *each.shape, each.shape[1]), dtype) for each in self.rows]
         for index in range(count + 1):

@@ -43,17 +43,18 @@ class InteriorPoint:
 
     def __init__(self, problem: Sdp, layout: Layout, control: Control, *, free_trace: bool) -> None:
         self.problem, self._poll, self._free = problem, control.poll, free_trace
-        count = problem.constraint.size
-        self._blocks = layout.groups()
-        self._target = problem.constraint.project(np.zeros(count))
-        if free_trace:
-            self._groups = [g._replace(constraints=g.constraints[:-1]) for g in self._blocks]
-        else:
+        self._blocks, self._sides = layout.groups(), layout.sides
+        rows, signs, self._target = self._sides
+        if not free_trace:
+            rows = np.append(rows, problem.constraint.size)
+            signs = np.append(signs, not problem.domain.fixes_trace)
             self._target = np.append(self._target, problem.domain.alpha)
-            self._groups = self._blocks.copy()
-            if not problem.domain.fixes_trace:
-                unused = np.eye(1, count + 1, count, problem.dtype).reshape(-1, 1, 1, 1)
-                self._groups.append(Group(np.zeros((1, 0), int), 0 * unused[0], unused))
+        # A slice makes no copy.
+        chosen = slice(len(rows)) if np.array_equal(rows, np.arange(len(rows))) else rows
+        self._groups = [g._replace(constraints=g.constraints[chosen]) for g in self._blocks]
+        if signs.any():
+            slacks = np.diag(signs)[:, signs != 0, None, None].astype(problem.dtype, order="C")
+            self._groups.append(Group(np.zeros((slacks.shape[1], 0), int), 0 * slacks[0], slacks))
         start = [_START * np.eye(g.cost.shape[1]) + 0 * g.cost for g in self._groups]
         self._state = Path()
         self._standing: Standing | None = None
@@ -128,13 +129,12 @@ class InteriorPoint:
         infeasibility = problem.infeasibility(measured)
         stray = own_trace / trace - 1
         stray = abs(stray) if problem.domain.fixes_trace and not self._free else stray
+        error = problem.primal_error(measured, multipliers, objective)
         stuck = state.broke_down or state.count >= state.at + _PATIENCE
         return Standing(
             objective=objective,
             infeasibility=infeasibility,
-            primal_error=max(
-                infeasibility, stray, problem.primal_error(measured, multipliers, objective)
-            ),
+            primal_error=max(infeasibility, stray, error, problem.row_error(measured)),
             estimate=estimate,
             shown_bound=estimate,
             trace=None
@@ -150,7 +150,11 @@ class InteriorPoint:
         return newton.measure(stacks, self._point.primal[: len(stacks)])
 
     def multipliers(self) -> np.ndarray:
-        return self._state.dual[: self.problem.constraint.size]
+        """Until the dual is feasible, an inequality's may have the wrong sign and prove nothing."""
+        rows, signs, _ = self._sides
+        dual = self._state.dual[: len(rows)]
+        dual = np.where(dual * signs < 0, 0.0, dual)
+        return np.bincount(rows, dual, self.problem.constraint.size).astype(float)
 
     def measured(self) -> np.ndarray:
         return self._with_trace()[:-1]

@@ -26,6 +26,11 @@ def rank_cap(problem: Sdp, settings: HybridSettings) -> int:
     return settings.max_rank or max(fitting, settings.sketch_rank)
 
 
+def may_finish(problem: Sdp, max_rank: int) -> bool:
+    """An interior point ends at any rank, so it would break a cap that binds."""
+    return max_rank >= sufficient_rank(problem, problem.size) and may_suit(problem)
+
+
 def hybrid_stages(
     problem: Sdp,
     settings: HybridSettings,
@@ -63,7 +68,7 @@ def hybrid_stages(
         patience=tuning.PATIENCE,
         slack=1.0,
     )
-    # An interior point ends at any rank, so it would break a cap that binds.
-    if max_rank < sufficient_rank(problem, problem.size) or not may_suit(problem):
+    if not may_finish(problem, max_rank):
         return [first, second]
-    return [first, second._replace(outstayed=outstayed), Stage(start=finish, trace=trace)]
+    third = Stage(start=finish, trace=trace, available=lambda: layout().fits)
+    return [first, second._replace(outstayed=outstayed), third]

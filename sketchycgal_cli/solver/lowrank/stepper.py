@@ -151,6 +151,7 @@ class LowRank:
         state.stationarity = math.sqrt((gradient @ gradient) * (point @ point)) / 2 / scale
         state.infeasibility = problem.infeasibility(state.measured)
         error = problem.primal_error(state.measured, state.multipliers, state.objective)
+        error = max(error, problem.row_error(state.measured))
         state.primal_error = max(state.infeasibility, error, abs(function.off_face) / scale)
         if self._face:
             loss = 0.1 * self._settings.tolerance * scale / self._trace
