@@ -104,6 +104,7 @@ class SketchyCGAL(ConicSolver):
         keywords = _own_keywords(solver_opts)
         control = control_for(keywords.pop("callback", _print if verbose else None))
         settings = SdpSettings(**keywords)
+        answer: dict[str, Any]
         try:
             conic = _conic_program(data)
             solved = solve_program(conic.program, settings, control)

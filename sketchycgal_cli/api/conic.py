@@ -145,13 +145,12 @@ class ConicProgram:
 
     def _standard_multipliers(self, solved: Solved) -> np.ndarray:
         """Give the constraints that imply a trace the multiplier that the solver gave the trace."""
-        result, domain = solved.result, solved.trace.domain
-        if not math.isfinite(result.lower_bound) or not (found := self.program.identity_weights()):
+        result, domain, weights = solved.result, solved.trace.domain, solved.trace.weights
+        if not math.isfinite(result.lower_bound) or weights is None:
             return result.dual
-        weights, low, _ = found
         lowest = (result.lower_bound + self._targets @ result.dual) / domain.trace
         shift = lowest if isinstance(domain, FixedTrace) else min(lowest, 0.0)
-        return result.dual - shift / low * weights
+        return result.dual - shift * weights
 
 
 def _constraint_set(targets: np.ndarray, zeros: int) -> ConstraintSet:

@@ -240,7 +240,8 @@ _ROUNDOFF = (
 )
 _OUT_OF_DOUBLINGS = (
     "stalled: after all its doublings the trace bound still holds the iterate back, so the problem "
-    "is probably unbounded or infeasible; if its solution is only huge, rescale it"
+    "is probably unbounded or infeasible; if its solution is only huge, rescale it, or try the "
+    "hybrid method"
 )
 _RUNS_AWAY = (
     "stalled: the iterate grows without end, so the problem is probably unbounded or infeasible; "

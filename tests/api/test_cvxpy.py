@@ -19,6 +19,8 @@ pytestmark = pytest.mark.filterwarnings(
 )
 L = laplacian(random_weights(9, 0.6, "real", seed=3))
 C = np.random.default_rng(1).normal(size=(5, 5))
+STATS = {"bound", "conditional_bound", "assumed_trace", "failure_probability"}
+STATS |= {"status", "gap", "infeasibility", "warnings"}
 
 
 def maxcut():
@@ -176,6 +178,70 @@ def test_a_model_with_no_solution_says_so(constraints, statuses):
     problem.solve(solver=SketchyCGAL())
     assert problem.status in statuses
     assert X.value is None
+    stats = problem.solver_stats.extra_stats
+    assert set(stats) == STATS
+    assert stats["bound"] == (-math.inf if problem.status == cp.INFEASIBLE else math.inf)
+
+
+@pytest.mark.parametrize("large", [1e3, 1e5, 1e9])
+@pytest.mark.parametrize("rest", [lambda v: [v == 2, v == 1], lambda v: [v >= 2, v <= 1.9]])
+def test_a_large_limit_does_not_make_an_infeasible_model_optimal(large, rest):
+    v = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Maximize(v[0]), [v[0] == large, *rest(v[1])])
+    try:
+        problem.solve(solver=SketchyCGAL(), max_iterations=200)
+    except cp.SolverError as error:
+        assert large > 1e5
+        assert "stalled" in str(error)
+    else:
+        assert problem.status.startswith("infeasible")
+
+
+def test_a_stall_with_its_constraints_met_is_inaccurate():
+    problem = cp.Problem(*theta())
+    assert problem.solve(solver=SketchyCGAL(), tolerance=1e-13) == pytest.approx(math.sqrt(5))
+    assert problem.status == cp.OPTIMAL_INACCURATE
+
+
+@pytest.mark.parametrize(("sense", "optimum"), [(cp.Maximize, 48), (cp.Minimize, 12)])
+def test_the_bound_of_a_geometric_program_is_no_logarithm(sense, optimum):
+    x = cp.Variable(2, pos=True)
+    problem = cp.Problem(sense(3 * x[0] ** 2 * x[1]), [x >= 1, x[0] * x[1] == 4])
+    problem.solve(solver=SketchyCGAL(), gp=True)
+    excess = problem.solver_stats.extra_stats["bound"] / optimum - 1
+    assert 0 <= (excess if sense is cp.Maximize else -excess) < 1e-2
+
+
+@pytest.mark.parametrize("model", [theta, bounded_trace])
+def test_using_the_value_leaves_the_bound_alone(model):
+    problem = cp.Problem(*model())
+    problem.solve(solver=SketchyCGAL())
+    assert -problem.solution.opt_val == pytest.approx(-problem.value)
+    assert problem.solver_stats.extra_stats["bound"] == pytest.approx(problem.value, rel=1e-2)
+
+
+def test_the_bound_keeps_its_sign_when_the_steps_of_a_solve_are_taken_by_hand():
+    problem = cp.Problem(*theta())
+    data, chain, inverse = problem.get_problem_data(SketchyCGAL())
+    problem.unpack_results(chain.solve_via_data(problem, data), chain, inverse)
+    assert math.sqrt(5) <= problem.solver_stats.extra_stats["bound"] < 2.24
+
+
+def test_a_constant_that_swallows_the_optimum_rounds_the_bound_outwards():
+    X = cp.Variable((2, 2), PSD=True)
+    problem = cp.Problem(cp.Maximize(X[0, 1] / 2 + 1e16), [cp.diag(X) == 1])
+    problem.solve(solver=SketchyCGAL())
+    assert problem.solver_stats.extra_stats["bound"] == 1e16 + 2
+
+
+def test_the_keywords_of_other_solvers_are_taken_or_answered():
+    problem = cp.Problem(*inequalities())
+    problem.solve(solver=SketchyCGAL(), max_iters=2, eps=1e-9, time_limit_secs=0)
+    assert (problem.status, problem.solver_stats.num_iters) == (cp.USER_LIMIT, 2)
+    with pytest.raises(TypeError, match="'eps_abs': did you mean tolerance"):
+        problem.solve(solver=SketchyCGAL(), eps_abs=1e-3)
+    with pytest.raises(TypeError, match="max_iterations is given twice"):
+        problem.solve(solver=SketchyCGAL(), max_iter=2, max_iterations=3)
 
 
 def test_a_limit_keeps_the_values_and_the_bound(capsys):
@@ -202,7 +268,7 @@ def square(**kind):
         (lambda X: cp.abs(X[0, 1]) <= 1, "abs"),
         (lambda X: np.eye(3) - X >> 0, "on an expression"),
         (lambda X: square() >> 0, "variable Y .* not real and declared symmetric"),
-        (lambda X: square(hermitian=True) >> 0, "psd constraint of size 6"),
+        (lambda X: square(hermitian=True) >> 0, "it is complex.* psd constraint of size 6"),
         (lambda X: X[:2, :2] >> 0, "another psd constraint"),
         (lambda X: cp.Variable(boolean=True) == X[0, 0], "integer variables"),
     ],

@@ -185,8 +185,22 @@ class MatrixProgram(TabulatedSdp, Program):
             # The second pass removes the first one's roundoff.
             weights += self._fit(diagonal - self._combined(weights), factors, 1e-12)
         weights[np.abs(weights) * norms < _NEGLIGIBLE_WEIGHT] = 0
+        return self._with_spectrum(weights)
 
-        # Gershgorin's discs, widened by the roundoff in forming A* u.
+    def budget_weights(self) -> tuple[np.ndarray, float, float] | None:
+        matrices, values, norms = self.entries.matrices, self.entries.values.real, self.row_norms()
+        positive, negative = (
+            np.bincount(matrices, side, self.count + 1)[1:] > 0 for side in (values > 0, values < 0)
+        )
+        lower, upper = np.isfinite(self.constraint.limits()) & self.diagonal_rows()
+        signs = (positive & ~negative & upper) * 1.0 - (negative & ~positive & lower)
+        return self._with_spectrum(signs / np.where(norms > 0, norms, 1.0)) if signs.any() else None
+
+    def _with_spectrum(self, weights: np.ndarray) -> tuple[np.ndarray, float, float] | None:
+        """Use Gershgorin's discs, widened by the roundoff in forming A* u."""
+        diagonal, matrices = self._rows == self._columns, self.entries.matrices
+        if np.count_nonzero(diagonal) < self.size:
+            return None
         entries, padded = self._combined(weights), np.append(0.0, weights)
         terms = np.bincount(self._position, padded[matrices] != 0, len(diagonal))
         roundoff = np.finfo(float).eps * (terms + 1) * self._magnitudes(padded)

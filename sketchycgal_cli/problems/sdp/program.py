@@ -83,6 +83,10 @@ class Program(Sdp):
         """Return a u that brings A* u near I, with proven ends of the spectrum of A* u."""
         return None
 
+    def budget_weights(self) -> tuple[np.ndarray, float, float] | None:
+        """Return the like for a u that adds up the limits on positive sums of diagonal entries."""
+        return None
+
     def _phases(self, rng: np.random.Generator) -> np.ndarray:
         draws = gaussian(rng, (self.size,), self.dtype)
         return draws / np.abs(draws)

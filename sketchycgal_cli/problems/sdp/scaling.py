@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.problems.sdp.domains import unit_domain
+from sketchycgal_cli.problems.sdp.domains import FixedTrace, unit_domain
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.problems.sdp.row_sizes import RowSizes
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
@@ -101,7 +101,7 @@ class ScaledProgram(Sdp):
         self._rows, self._cost = scaling.rows, scaling.cost
         self._first_dual = scaling.first_dual
         self._cost_norm = abs(scaling.cost) * scaling.cost_norm
-        self._identity = trace.identity
+        self._identity = trace.weights if isinstance(trace.domain, FixedTrace) else None
         alpha = float(trace.domain.trace)
         self.size = program.size
         self.dtype = self.loop_dtype = program.dtype

@@ -14,7 +14,7 @@ from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.problems.sdp.scaling import RowScaling, ScaledProgram, choose_scaling
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
-from sketchycgal_cli.problems.sdp.trace import Source, Trace, implied_trace
+from sketchycgal_cli.problems.sdp.trace import TIGHT_SPREAD, Source, Trace, implied_trace
 from sketchycgal_cli.solver.balanced import BalancedCgal
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
@@ -26,9 +26,8 @@ from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 from sketchycgal_cli.solver.sums import length_of
 
 MOST_DOUBLINGS = 24
-# A proved bound on the trace that may be this many times too large slows first-order steps, so a
-# guess is tried first. Interior-point steps mind only the digits that it costs the certificate.
-_SPREAD = 50
+# A guess is tried before a loose proved bound on the trace. But interior-point steps mind only the
+# digits that such a bound costs the certificate, so they go straight to one within this spread.
 _SMALL_SPREAD = 1e7
 _RULES = {Source.GIVEN: TraceRule.GIVEN, Source.DOUBLING: TraceRule.GUESSED}
 
@@ -61,8 +60,9 @@ def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> 
     if not (isinstance(program, MatrixProgram) and (fixed := fixed_diagonal(program))):
         return None
     result, max_rank = solve_as_cut(program, fixed, settings, control)
-    trace = Trace(FixedTrace(float(f"{fixed.diagonal.sum():.15g}")), Source.CONSTRAINTS)
-    warnings = (*_warnings(trace, trace.domain.trace, settings), *result.warnings)
+    domain = FixedTrace(float(f"{fixed.diagonal.sum():.15g}"))
+    trace = Trace(domain, Source.CONSTRAINTS, 1 / fixed.coefficients)
+    warnings = (*_warnings(trace, domain.trace, settings), *result.warnings)
     # The sweeps keep the constraints.
     cause = Stall.INACCURATE if result.status is Status.STALLED else None
     return Solved(replace(result, warnings=warnings), trace, max_rank, cause)
@@ -85,7 +85,7 @@ def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> 
         assumed = trace.domain.trace * monitor.certifier.domain.alpha
         trace = Trace(BoundedTrace(assumed), Source.ITERATE)
     if trace.assumed and trace.domain.trace >= proved:
-        trace = replace(trace, source=Source.CONSTRAINTS)
+        trace = replace(traces[-1], domain=trace.domain)
     result = replace(result, warnings=(*_warnings(trace, proved, settings), *result.warnings))
     if settings.dimacs_errors:
         result = replace(result, dimacs_errors=monitor.dimacs_errors())
@@ -177,11 +177,11 @@ def _traces(program: Program, scaling: RowScaling, settings: SdpSettings) -> lis
     implied, given = implied_trace(program), settings.trace_bound
     if implied and isinstance(implied.domain, FixedTrace):
         if settings.dimacs_errors:
-            return [Trace(BoundedTrace(TRACE_ROOM * implied.domain.trace), implied.source)]
+            return [replace(implied, domain=BoundedTrace(TRACE_ROOM * implied.domain.trace))]
         return [implied]
     if given is not None and not (implied and implied.domain.trace <= given):
         return [Trace(BoundedTrace(float(given)), Source.GIVEN)]
-    if implied and implied.spread < _SPREAD:
+    if implied and implied.spread < TIGHT_SPREAD:
         return [implied]
     if implied and given is not None:
         return [Trace(BoundedTrace(float(given)), Source.GIVEN), implied]

@@ -1,5 +1,6 @@
 """What is known of the trace of a solution, and on whose word."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
@@ -10,6 +11,8 @@ from sketchycgal_cli.problems.sdp.domains import BoundedTrace, FixedTrace, Trace
 from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 
+# A proved bound that may be this many times too large slows first-order steps.
+TIGHT_SPREAD = 50
 # Squares of a trace must not overflow.
 _LARGEST_TRACE = 1e150
 # NumPy's pairwise sum of up to 2^31 terms rounds each of them fewer than 48 times.
@@ -30,14 +33,14 @@ class Source(str, Enum):
 
 @dataclass(frozen=True)
 class Trace:
-    """`identity` is a u with A* u = I, if that is how a fixed trace is known.
+    """Constraints prove a fixed trace by `weights` u with A* u = I, and a bound by A* u >= I.
 
-    A bound that the constraints prove may be `spread` times a solution's trace.
+    Such a bound may be `spread` times a solution's trace, which is infinite if it is not known.
     """
 
     domain: TraceDomain
     source: Source
-    identity: np.ndarray | None = None
+    weights: np.ndarray | None = None
     spread: float = 1.0
 
     @property
@@ -46,29 +49,31 @@ class Trace:
 
 
 def implied_trace(program: Program) -> Trace | None:
-    """Return a trace, or a bound on it, that every feasible matrix obeys.
+    """Return a trace, or a bound on it, that every feasible matrix obeys."""
+    if (found := program.identity_weights()) and (trace := _proved_by(program, *found)):
+        return trace
+    found = program.budget_weights()
+    return _proved_by(program, *found, spread=math.inf) if found else None
 
-    If low I <= A* u <= high I with low > 0, then <u, A(X)> lies between low tr X and high tr X.
-    """
-    found = program.identity_weights()
-    if found is None:
-        return None
-    weights, low, high = found
+
+def _proved_by(
+    program: Program, weights: np.ndarray, low: float, high: float, spread: float | None = None
+) -> Trace | None:
+    """If low I <= A* u <= high I with low > 0, <u, A(X)> lies between low tr X and high tr X."""
     constraint = program.constraint
     least = -constraint.support_above(-weights, _SUM_ROUNDOFF)
     most = constraint.support_above(weights, _SUM_ROUNDOFF)
     if not (low > 0 and most / low < _LARGEST_TRACE):
         return None
-    smallest, largest = least / high, most / low
-    if largest < 0:
+    smallest, largest, spread = least / high, most / low, spread or high / low
+    if spread < TIGHT_SPREAD and largest < 0:
         raise InfeasibleError(
             f"the problem is infeasible: its constraints force a negative trace, {largest:.6g}"
         )
-    if largest == 0:
-        # Only X = 0 can be feasible, and any bound holds for that.
-        return Trace(BoundedTrace(1.0), Source.CONSTRAINTS)
     # The certificate allows for this much roundoff in a trace.
-    if largest - smallest <= ROUNDOFF * largest:
+    if spread < TIGHT_SPREAD and largest > 0 and largest - smallest <= ROUNDOFF * largest:
         trace = float(f"{constraint.support(weights):.15g}")
         return Trace(FixedTrace(trace), Source.CONSTRAINTS, weights)
-    return Trace(BoundedTrace(float(largest)), Source.CONSTRAINTS, spread=high / low)
+    # If no more than X = 0 can be feasible, any bound holds.
+    domain = BoundedTrace(float(largest) if largest > 0 else 1.0)
+    return Trace(domain, Source.CONSTRAINTS, weights / low, spread)

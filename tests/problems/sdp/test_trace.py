@@ -29,11 +29,27 @@ def test_an_inequality_bounds_the_trace_from_its_own_side_only():
     assert implied([np.eye(2)], Box(lower=[3.0])) is None
 
 
-@pytest.mark.parametrize("weight", [1 - 1e-9, 0.5])
+@pytest.mark.parametrize("weight", [1 - 1e-9, 0.5, 1e-5, 1e-12])
 def test_a_weighted_trace_is_only_a_bound(weight):
     bounded = implied([np.diag([1.0, weight])], Equality([1]))
     assert isinstance(bounded, BoundedTrace)
-    assert 1 / weight <= bounded.trace < 1 / weight + 1e-12
+    assert 1 / weight <= bounded.trace < (1 + 1e-13) / weight
+
+
+@given(seed=st.integers(0, 10**6), sign=st.sampled_from([1, -1]))
+def test_a_budget_bounds_the_trace_whatever_the_other_constraints(seed, sign):
+    rng = np.random.default_rng(seed)
+    prices, root = 10 ** rng.uniform(-6, 0, 4), hermitian(rng, 4, float)
+    matrices = [sign * np.diag(prices), hermitian(rng, 4, float), np.diag(rng.normal(size=4))]
+    targets = [np.vdot(each, root @ root) for each in matrices]
+    assert np.trace(root @ root) <= implied(matrices, Equality(targets)).trace
+
+
+def test_a_budget_needs_a_limit_on_its_own_side_and_on_every_row():
+    first, second = np.diag([1.0, 1e-3, 0]), np.diag([0, 0, -2.0])
+    assert implied([first, second], Box([-np.inf, -4], [1, np.inf])).trace >= 1002
+    assert implied([first, second], Box(upper=[1, 4])) is None
+    assert implied([first, second], Box(lower=[1, -4])) is None
 
 
 @pytest.mark.parametrize("matrix", [np.diag([1.0, 0]), np.diag([1.0, -0.1]), np.ones((2, 2))])
