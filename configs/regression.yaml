@@ -22,10 +22,12 @@ instances:
     settings: {method: [cgal, thincgal], max_iters: 1000}
   - path: ../datasets/torus400.txt
     settings: {preset: paper}
+  - path: [../datasets/torus400.txt, ../datasets/road2000.graph]
+    settings: {tighten: true}
 
   - problem: qubo
     path: ../datasets/random60.sparse
-    settings: {maximize: [false, true]}
+    settings: {maximize: [false, true], tighten: [false, true]}
 
   - problem: theta
     path: ../datasets/torus400.txt

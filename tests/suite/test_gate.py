@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.problems.maxcut.tightening import solve as tightening
 from sketchycgal_cli.report.readers import read_records
 from sketchycgal_cli.runs.pipeline import perform
 from sketchycgal_cli.runs.problem import PROBLEMS
@@ -31,10 +32,10 @@ def baseline():
 def worse(runs, baseline):
     """Run one case of the gate on all its seeds, and return the measures that got worse."""
 
-    def worse(instance, method, tol, **changes):
+    def worse(instance, method, tol, tighten=False, **changes):
         def chosen(name, values):
             case = (name, values["method"], values["tol"], values["preset"])
-            return case == (instance, method, tol, None)
+            return case == (instance, method, tol, None) and bool(values.get("tighten")) == tighten
 
         before = [each for each in baseline if chosen(each["instance"], each["settings"])]
         after = [
@@ -42,8 +43,9 @@ def worse(runs, baseline):
             for run in runs
             if chosen(run.instance, run.values)
         ]
-        [found] = compare(before, after, Thresholds(medians=True))
-        return {each.measure for each in found.regressions}
+        cases = compare(before, after, Thresholds(medians=True))
+        assert cases
+        return {each.measure for case in cases for each in case.regressions}
 
     return worse
 
@@ -97,3 +99,17 @@ def test_twice_the_hybrid_iterations_fail(worse, monkeypatch, instance, tol):
 def test_a_polish_of_16_sweeps_fails(worse, instance):
     assert worse(instance, "sketchycgal", 0.1) == set()
     assert worse(instance, "sketchycgal", 0.1, polish=16) == {"cut"}
+
+
+@pytest.mark.parametrize(
+    ("case", "lost"),
+    [
+        (("torus400", "sketchycgal", 0.1), {"cut_bound"}),
+        (("road2000", "sketchycgal", 0.1), {"cut_bound", "optimal"}),
+        (("random60", "hybrid", 1e-3), {"energy_bound", "optimal"}),
+    ],
+)
+def test_a_tightening_that_gains_nothing_fails(worse, monkeypatch, case, lost):
+    assert worse(*case, tighten=True) == set()
+    monkeypatch.setattr(tightening, "_solve_programs", lambda *arguments: None)
+    assert lost <= worse(*case, tighten=True)
