@@ -13,12 +13,19 @@ _SECONDS_PER_EDGE = 1e-8
 LAST_SHARE = 0.55
 # Theta and bisection take so many times as long, as they work in double precision.
 _LOW_RANK_FACTOR = 2.5
+# With their set-up and first iteration, so many. Measured on a random graph of 1e6 vertices.
+_SHORTEST_SOLVE_FACTOR = 5
 
 
 def finishing_seconds(graph: Graph, rank: int) -> float:
     """Guess how long it takes to factorize the solution, round it once and weigh the result."""
     column = _SECONDS_PER_VERTEX * graph.vertex_count + _SECONDS_PER_EDGE * graph.edge_count
     return rank * column / graph.sums.ranks
+
+
+def leave_time_to_solve(graph: Graph, rank: int, control: Control) -> None:
+    """Stop the search in hand early enough for the shortest low-rank solve to follow it."""
+    control.reserve(_SHORTEST_SOLVE_FACTOR * finishing_seconds(graph, rank))
 
 
 @contextmanager

@@ -13,15 +13,39 @@ from sketchycgal_cli.solver.storage import Storage
 
 
 def storage_for(problem: Sdp, settings: Settings) -> Storage:
-    size, dtype = problem.size, problem.loop_dtype
-    rank = min(settings.sketch_rank, size)
+    size, rank = problem.size, min(settings.sketch_rank, problem.size)
+    dtype = problem.dtype if settings.method in ("cgal", "thincgal") else problem.loop_dtype
+    atom_rank = problem.domain.atom_rank
+    require_memory(*storage_bytes(size, dtype, settings, atom_rank))
     if settings.method == "cgal":
-        return _dense_storage(problem, rank, settings)
+        from sketchycgal_cli.solver.dense import DenseStorage
+
+        return DenseStorage(size, rank, dtype, settings.seed)
     if settings.method == "thincgal":
-        return _thin_storage(problem, rank, settings)
-    require_memory(2.25 * size * rank * dtype.itemsize, f"a sketch of rank {rank:,}")
+        from sketchycgal_cli.solver.thin import ThinStorage
+
+        return ThinStorage(size, rank, dtype, min(size, settings.max_iterations * atom_rank))
     draw = functools.partial(_probe, problem, rank, settings)
     return NystromSketch(size, rank, dtype, draw, problem.sums)
+
+
+def storage_bytes(
+    size: int, dtype: np.dtype, settings: Settings, atom_rank: int = 1
+) -> tuple[float, str]:
+    """Return the memory that the method's storage needs, and its name in a refusal."""
+    rank, limit = min(settings.sketch_rank, size), settings.max_iterations
+    if settings.method == "cgal":
+        from sketchycgal_cli.solver.dense import dense_bytes
+
+        what = f"the method cgal, which stores a {size:,} x {size:,} matrix,"
+        return dense_bytes(size, rank, dtype), what
+    if settings.method == "thincgal":
+        from sketchycgal_cli.solver.thin import thin_bytes
+
+        most_rank = min(size, limit * atom_rank)
+        what = f"the method thincgal, whose rank can reach {most_rank:,} in {limit:,} iterations,"
+        return thin_bytes(size, most_rank, dtype) + 2 * size * rank * dtype.itemsize, what
+    return 2.25 * size * rank * dtype.itemsize, f"a sketch of rank {rank:,}"
 
 
 def _probe(problem: Sdp, rank: int, settings: Settings, dtype: np.dtype) -> Probe:
@@ -30,22 +54,3 @@ def _probe(problem: Sdp, rank: int, settings: Settings, dtype: np.dtype) -> Prob
     if settings.test_matrix == "structured" and problem.total_size >= 4 * rank:
         return TensorProbe(size, rank, dtype, settings.seed)
     return GaussianProbe(size, rank, dtype, settings.seed, exact=exact, sums=problem.sums)
-
-
-def _dense_storage(problem: Sdp, rank: int, settings: Settings) -> Storage:
-    from sketchycgal_cli.solver.dense import DenseStorage, dense_bytes
-
-    size, dtype = problem.size, problem.dtype
-    what = f"the method cgal, which stores a {size:,} x {size:,} matrix,"
-    require_memory(dense_bytes(size, rank, dtype), what)
-    return DenseStorage(size, rank, dtype, settings.seed)
-
-
-def _thin_storage(problem: Sdp, rank: int, settings: Settings) -> Storage:
-    from sketchycgal_cli.solver.thin import ThinStorage, thin_bytes
-
-    size, dtype, limit = problem.size, problem.dtype, settings.max_iterations
-    most_rank = min(size, limit * problem.domain.atom_rank)
-    what = f"the method thincgal, whose rank can reach {most_rank:,} in {limit:,} iterations,"
-    require_memory(thin_bytes(size, most_rank, dtype) + 2 * size * rank * dtype.itemsize, what)
-    return ThinStorage(size, rank, dtype, most_rank)

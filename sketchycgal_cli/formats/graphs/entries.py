@@ -20,7 +20,7 @@ def require_room(vertices: int, edges: int, line: int | None = None, sums: Sums 
         graph = f"the share of {counted(sums.on_this_machine, 'rank')} in {graph}"
     each = solve_bytes(vertices // sums.ranks, edges // sums.ranks)
     with sums.agreeing():
-        require_memory(each * sums.on_this_machine, graph)
+        require_memory(each, graph, sums.on_this_machine)
     if vertices > MAX_VERTICES:
         raise InputError(f"{vertices} vertices are over the limit of {MAX_VERTICES}", line=line)
 

@@ -19,6 +19,9 @@ _PATIENCE = 60
 _FAILURES = 3
 _PASSES = 20
 _TRIALS = 6
+# A pass that may roam far from balance ends when it fails to return, which on a larger random graph
+# leaves most of its gain untaken. There, and in the only pass of a late run, it keeps to balance.
+_MOST_ROAMING = 50_000
 # Work is counted in visits to an edge's end while merging.
 _LEVEL_COST = 4000
 _MOVE_COST = 4
@@ -55,7 +58,8 @@ class Cycler:
         """Return a cut that grows from the best of a few random ones of the coarsest graph."""
         levels = self._coarsen([self._finest(np.zeros(self._graph.size, np.uint8))])
         coarsest, slack = levels[-1], self._rng.choice(_SLACKS)
-        trials = self._rng.integers(0, 2, (_TRIALS, coarsest.graph.size), np.uint8)
+        count = 1 if self._control.overdue() else _TRIALS
+        trials = self._rng.integers(0, 2, (count, coarsest.graph.size), np.uint8)
         for sides in trials:
             self._refine(coarsest, sides, slack)
         best = min(trials, key=lambda sides: score(coarsest.graph, sides).weight)
@@ -124,6 +128,8 @@ class Cycler:
         reach = allowed + 2 * grain * int(self._rng.choice((1, 4, 16)))
         patience = min(_PATIENCE * int(self._rng.integers(1, 5)), level.graph.size // 4 + 4)
         passes = 1 if self._control.overdue() else _PASSES
+        if passes == 1 or level.graph.size > _MOST_ROAMING:
+            reach = allowed
         self.work += _MOVE_COST * self._kernel.refine(
             *level.rows,
             level.sizes,

@@ -6,27 +6,32 @@ import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.ordering import checked_scale
+from sketchycgal_cli.machine import usable_memory
+from sketchycgal_cli.problems.sdp.graph_memory import Footprint
 from sketchycgal_cli.problems.sdp.graphs import GraphSdp
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.interior.blocks import MOST_ENTRIES
+from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank.stepper import sufficient_rank
+from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import NullSpace, Structure, Units
-from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import HybridSettings
+from sketchycgal_cli.solver.stepper import Stage, Stepper
 
+FOOTPRINT = Footprint("bisection", building=(300, 210), solving=(400, 100))
 _MOST_PROJECTIONS = 30
-
-
-def solve_relaxation(
-    graph: Graph, settings: HybridSettings, control: Control
-) -> tuple[Result, int | None]:
-    """The `dual` is (y, t), with L/4 + diag(y) + t J psd. It proves -sum(y). n must be even."""
-    return BisectionRelaxation(graph).solve(settings, control)
+# The multiplier of the balance is kept out of the products from this multiple of their other terms.
+_HUGE = 10
 
 
 class BisectionRelaxation(GraphSdp):
-    """The solver's matrix is X / n, its last constraint is <J / n, X> = 0, and |C|_F is near 1."""
+    """The solver's matrix is X / n, its last constraint is <J / n, X> = 0, and |C|_F is near 1.
+
+    n must be even. The result's `dual` is (y, t), with L/4 + diag(y) + t J psd. It proves -sum(y).
+    """
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
@@ -66,9 +71,55 @@ class BisectionRelaxation(GraphSdp):
         null = NullSpace(np.append(np.zeros(self.size), 1.0), ones[:, None] / math.sqrt(self.size))
         return Structure(np.zeros(0, int), vertices, vertices, ones, null)
 
+    def hybrid_stages(
+        self, settings: HybridSettings, control: Control, max_rank: int
+    ) -> list[Stage]:
+        warm_up, rounds = super().hybrid_stages(settings, control, max_rank)
+        # An interior-point step holds up to four arrays of so many floats.
+        entries = (self.size + 2) * self.size**2
+        fits = self.size > 2 and entries <= min(MOST_ENTRIES, usable_memory() // 32)
+        if not fits or max_rank < sufficient_rank(self, self.size):
+            return [warm_up, rounds]
+
+        def finish(previous: Stepper | None) -> Stepper:
+            from sketchycgal_cli.problems.bisection.interior import FaceInteriorPoint, FaceLayout
+
+            return FaceInteriorPoint(self, FaceLayout(self), control, settings.tolerance)
+
+        # A step takes about 5 n^4 operations, and the rounds must hand over before they stall.
+        patience = tuning.LEAST_ROUNDS + 5 * self.size**4 / tuning.WORK_PER_ROUND
+        most = min(patience, tuning.PATIENCE // 2)
+        return [warm_up, rounds._replace(outstayed=lambda done: done >= most), Stage(start=finish)]
+
+    def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
+        """This is S + t q q* for the unit vector q of ones, unless t would drown S in roundoff.
+
+        Then it is P S P - c c* / (t - 2 s) + s q q*, where P = I - q q*, c = P S q and s >= |S|. By
+        Schur's complement its lowest eigenvalue is no higher, and it is only a little lower.
+        """
+        norm = self._slack_norm(multipliers, weight)
+        if not (weight and multipliers[-1] > _HUGE * norm):
+            return super().gradient(multipliers, dtype, weight)
+        slack = super().gradient(np.append(multipliers[:-1], 0.0), dtype, weight)
+        coupling = multipliers[:-1] - multipliers[:-1].mean()
+        coupling /= math.sqrt(self.size * (multipliers[-1] - 2 * norm))
+
+        def multiply(vector: np.ndarray) -> np.ndarray:
+            mean = vector.mean()
+            image = slack.apply(vector - mean)
+            image -= (coupling @ vector) * coupling
+            image += norm * mean - image.mean()
+            return image
+
+        return Operator(multiply, self.size, self.dtype)
+
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
+        norm, balance = self._slack_norm(multipliers, weight), float(multipliers[-1])
+        return norm if weight and balance > _HUGE * norm else norm + abs(balance)
+
+    def _slack_norm(self, multipliers: np.ndarray, weight: float) -> float:
         cost = 2 * abs(weight) * float(self._sizes.max()) / self._unit
-        return cost + float(np.abs(multipliers[:-1]).max() + abs(multipliers[-1]))
+        return cost + float(np.abs(multipliers[:-1]).max())
 
     def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
         if bound <= self.known_bound:

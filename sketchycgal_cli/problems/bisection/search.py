@@ -22,6 +22,11 @@ _MUTATION_CHANCE = 0.3
 _TWIN_SLOWDOWN = 30
 
 
+def fresh_cut(graph: Graph, seed: int, control: Control) -> Cut:
+    """Return a cut that needs no factor, as a poor one may round to nothing useful."""
+    return Cycler(graph, generator(seed, Stream.POLISH, 1), control).fresh()
+
+
 def find_bisection(
     graph: Graph,
     U: np.ndarray,
@@ -30,40 +35,44 @@ def find_bisection(
     enough: float,
     seed: int,
     control: Control,
+    fresh: Cut | None = None,
 ) -> tuple[float, np.ndarray]:
     """Return the weight and the uint8 sides of a cut with half of the vertices on each side.
 
-    Their number must be even. The search ends once the weight is at most `enough`.
+    Their number must be even. The search ends once the weight is at most `enough`. `fresh` is the
+    `fresh_cut`, if that has been made already.
     """
     entries = len(graph.neighbours) + graph.size
     count = int(np.clip(_ROUNDING_WORK // entries, *_ROUNDINGS))
     rng = generator(seed, Stream.ROUNDING)
     starts = median_cuts(graph, U, eigenvalues, 1 if control.overdue() else count, rng)
     best = starts[0]
-    if graph.edge_count:
+    if graph.edge_count and best.weight > enough and (fresh or not control.overdue()):
+        fresh = fresh or fresh_cut(graph, seed, control)
         work = max(min(_WORK, _MOST_WORK_PER_VERTEX * graph.size), _LEAST_WORK_PER_ENTRY * entries)
         if kernels.backend() != "compiled":
             work //= _TWIN_SLOWDOWN
-        best = _evolve(graph, starts, work, enough, generator(seed, Stream.POLISH), control)
+        rng = generator(seed, Stream.POLISH)
+        best = _evolve(graph, fresh, starts, work, enough, rng, control)
     return best.weight, best.sides
 
 
 def _evolve(
     graph: Graph,
+    fresh: Cut,
     starts: list[Cut],
     work: int,
     enough: float,
     rng: np.random.Generator,
     control: Control,
 ) -> Cut:
-    """Found a population on rounded and fresh cuts in turn, and then combine its members."""
-    cycler, best = Cycler(graph, rng, control), starts[0]
-    cuts: list[Cut] = []
-    # However large the graph, it gets a fresh cut, as a poor factor may round to nothing useful.
+    """Found a population on fresh and rounded cuts in turn, and then combine its members."""
+    cycler, cuts = Cycler(graph, rng, control), [fresh]
+    best = min(starts[0], fresh, key=lambda cut: cut.weight)
     while (cycler.work < work or len(cuts) < 2) and best.weight > enough and not control.overdue():
         if len(cuts) < 2 or (len(cuts) < _POPULATION and cycler.work < _FOUNDING_SHARE * work):
-            turn, fresh = divmod(len(cuts), 2)
-            child = cycler.fresh() if fresh else cycler.improve(starts[turn % len(starts)])
+            turn, rounded = divmod(len(cuts), 2)
+            child = cycler.improve(starts[turn % len(starts)]) if rounded else cycler.fresh()
             cuts.append(child)
         else:
             # The choice narrows to the lightest cuts as the budget runs out.

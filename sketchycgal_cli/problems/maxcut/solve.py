@@ -89,7 +89,7 @@ def solve_maxcut(
         )
     # The steps' weights are sums of floats. Those that reached the best cut get its true weight.
     reached = {
-        name: cut and (weight if cut.weight == best.weight else cut.weight * unit)
+        name: None if cut is None else weight if cut.weight == best.weight else cut.weight * unit
         for name, cut in cuts.items()
     }
     return CutResult(

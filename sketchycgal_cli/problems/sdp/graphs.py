@@ -34,19 +34,29 @@ class GraphSdp(TabulatedSdp):
         ends = self.position[rows[upper]], self.position[graph.neighbours[upper]]
         return np.minimum(*ends), np.maximum(*ends), upper
 
-    def solve(self, settings: HybridSettings, control: Control) -> tuple[Result, int | None]:
-        """Return the result, whose U is in the graph's own order, and the rank's cap."""
+    def solve(
+        self, settings: HybridSettings, control: Control, fitting_rank: int
+    ) -> tuple[Result, int | None]:
+        """Return the result, whose U is in the graph's own order, and the rank's cap.
+
+        No higher rank than `fitting_rank` fits in memory, whatever the settings allow.
+        """
         stages = [Stage(start=lambda _: BalancedCgal(self, settings, control))]
         max_rank = settings.max_rank
         if settings.method == "hybrid":
-            max_rank = rank_cap(self, settings)
-            stages = hybrid_stages(self, settings, control, max_rank)
+            max_rank = min(rank_cap(self, settings), fitting_rank)
+            stages = self.hybrid_stages(settings, control, max_rank)
         result = Monitor(stages, settings, control).run()
         value = self.feasible_value(result.U * np.sqrt(result.eigenvalues))
         result = replace(result, U=result.U[self.position])
         if self.units.objective > 0:
             return replace(result, upper_bound=value), max_rank
         return replace(result, lower_bound=value), max_rank
+
+    def hybrid_stages(
+        self, settings: HybridSettings, control: Control, max_rank: int
+    ) -> list[Stage]:
+        return hybrid_stages(self, settings, control, max_rank)
 
     def feasible_value(self, factor: np.ndarray) -> float:
         """Return the input's objective at a feasible point nearby, rounded to its safe side."""

@@ -6,27 +6,22 @@ import math
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
+from sketchycgal_cli.problems.sdp.graph_memory import Footprint
 from sketchycgal_cli.problems.sdp.graphs import GraphSdp
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.solver.constraints import Equality
-from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.problem import Units
-from sketchycgal_cli.solver.result import Result
-from sketchycgal_cli.solver.settings import HybridSettings
 
+FOOTPRINT = Footprint("theta", building=(65, 195), solving=(150, 215))
 _HALF_ROOT = math.sqrt(0.5)
 
 
-def solve_relaxation(
-    graph: Graph, settings: HybridSettings, control: Control
-) -> tuple[Result, int | None]:
-    """The `dual` has a y for each edge i < j, row by row. It proves lambda_max(J - Y)."""
-    return ThetaRelaxation(graph).solve(settings, control)
-
-
 class ThetaRelaxation(GraphSdp):
-    """The cost is -J / n, and an edge's constraint is sqrt(2) X_ij = 0, so all have norm 1."""
+    """The cost is -J / n, and an edge's constraint is sqrt(2) X_ij = 0, so all have norm 1.
+
+    The result's `dual` has a y for each edge i < j, row by row. It proves lambda_max(J - Y).
+    """
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)

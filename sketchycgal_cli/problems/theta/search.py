@@ -45,6 +45,10 @@ def find_stable_set(
         starts.append(kernel.fill(graph.offsets, graph.neighbours, _descending(heights)))
         if np.count_nonzero(starts[-1]) >= enough or control.overdue():
             break
+    if control.overdue():
+        # No annealing follows, and a crude factor orders the vertices worse than their degrees do.
+        order = _descending(-np.diff(graph.offsets))
+        starts.append(kernel.fill(graph.offsets, graph.neighbours, order))
     starts.sort(key=np.count_nonzero, reverse=True)
 
     work = max(min(_WORK, _SWEEPS[1] * sweep_work) // slowdown, _SWEEPS[0] * sweep_work // slowdown)

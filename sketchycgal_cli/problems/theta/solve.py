@@ -6,15 +6,11 @@ from dataclasses import replace
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.complement import complement, missing_edges
 from sketchycgal_cli.graph.finishing import leaving_time_to_round
-from sketchycgal_cli.machine import require_memory
-from sketchycgal_cli.problems.theta.relaxation import solve_relaxation
+from sketchycgal_cli.problems.theta.relaxation import FOOTPRINT, ThetaRelaxation
 from sketchycgal_cli.problems.theta.result import StableSetResult
 from sketchycgal_cli.problems.theta.search import find_stable_set
 from sketchycgal_cli.problems.theta.settings import ThetaSettings
 from sketchycgal_cli.solver.control import Control
-
-# The hybrid method's peak, as measured on a complement of two million edges.
-_BYTES_PER_EDGE = 250
 
 
 def solve_theta(
@@ -25,10 +21,12 @@ def solve_theta(
     control.start(settings.time_limit)
     if settings.complement:
         edges = missing_edges(graph)
-        require_memory(_BYTES_PER_EDGE * edges, f"the complement, with {edges:,} edges,")
+        fitting_rank = FOOTPRINT.fitting_rank(graph.size, edges, settings, "the complement")
         graph = complement(graph)
+    else:
+        fitting_rank = FOOTPRINT.fitting_rank(graph.size, graph.edge_count, settings)
     with leaving_time_to_round(graph, settings.sketch_rank, control):
-        relaxed, max_rank = solve_relaxation(graph, settings, control)
+        relaxed, max_rank = ThetaRelaxation(graph).solve(settings, control, fitting_rank)
     solve_seconds = control.seconds
 
     control.finishing("rounding")

@@ -70,3 +70,14 @@ def test_the_backends_take_the_same_walk(backend, budget):
         kernel.walk(*rows, members, best, *draws, 5, budget)
         ends.append((members, best))
     assert np.array_equal(*ends)
+
+
+def test_a_run_with_no_time_left_still_takes_the_leaves_of_a_star(backend):
+    weights, control = np.zeros((9, 9)), Control()
+    weights[0, 1:] = weights[1:, 0] = 1
+    control.start(-10)
+    hub_first = np.eye(9, 1)
+    members = find_stable_set(
+        graph_of(weights), hub_first, np.ones(1), enough=9, seed=0, control=control
+    )
+    assert members.tolist() == [False] + 8 * [True]
