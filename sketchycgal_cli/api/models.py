@@ -30,7 +30,7 @@ class QuboResult(SampleResult):
     """
 
     labels: Sequence[Hashable]
-    maximize: bool
+    maximize: bool = False
 
 
 @keywords_of(QuboSettings)

@@ -9,13 +9,14 @@ from sketchycgal_cli.errors import InputError, SettingsError, SketchyCGALError
 from sketchycgal_cli.formats.graphs import dense, matrix_market
 from sketchycgal_cli.formats.graphs.detection import filled_head, unpack
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine
+from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.models import columns, lists, or_library
 from sketchycgal_cli.formats.models.comments import Comments
 from sketchycgal_cli.formats.models.matrices import (
     AllEntries,
     find_table,
     from_matrix,
-    names_rows_as_columns,
+    is_surely_matrix,
 )
 from sketchycgal_cli.formats.models.reading import ModelFile
 from sketchycgal_cli.formats.names import QUBO_FORMATS, STANDARD_INPUT, extension
@@ -118,15 +119,17 @@ def _read_several(
 
 def _read_text(head: Head, comments: Comments, given: str | None) -> ModelFile:
     """Read a list of terms or a dense matrix."""
+    # Above the first term, a cell such as #N/A would pass for a comment.
+    Spelling().require_no_error_value(head.text[: head.lines[-1].end], 1)
     marked = _marked_format(head, comments)
     format = given or marked
     spins = comments.has_spins(format)
-    layout, doubts = None, list[str]()
-    if "qbsolv" not in (given, marked):
-        says_terms = format == "biqmac" or (marked is not None and given != "dense")
-        layout, doubts = find_table(head, says_terms=says_terms)
-    is_matrix = given == "dense" or (layout is not None and names_rows_as_columns(layout))
-    header = None if is_matrix or marked == "qbsolv" else columns.find_header_row(head)
+    if "qbsolv" in (given, marked) and given != "dense":
+        return lists.read(head, None, format, spins)
+    says_terms = format == "biqmac" or (marked is not None and given != "dense")
+    layout, doubts = find_table(head, says_terms=says_terms)
+    is_matrix = given == "dense" or (layout is not None and is_surely_matrix(layout))
+    header = None if is_matrix else columns.find_header_row(head)
     if is_matrix or (layout and not (header and (header.sure or len(header.names) > 3))):
         file = from_matrix(dense.load(head, layout, AllEntries), format, spins)
         return file.with_warnings(*doubts * (given != "dense"))

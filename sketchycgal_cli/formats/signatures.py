@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.names import extension, hinted_format
@@ -149,6 +150,16 @@ def _is_or_library(sample: _Sample) -> bool:
     return [len(row) for row in sample.rows[:3]] == [1, 2, 3] and sample.rows[0][0].isdigit()
 
 
+def _is_lp_solve(sample: _Sample) -> bool:
+    """Its objective is spelled as that of OPB, but its variables are continuous."""
+    return bool(_named(".lp")(sample) and _has_line(rb"(?i:m(?:in|ax)\w*) ?:")(sample))
+
+
+def _is_triangle(sample: _Sample) -> bool:
+    steps = {len(above) - len(below) for above, below in pairwise(sample.rows)}
+    return len(sample.rows) > 3 and steps in ({1}, {-1})
+
+
 def _graph(what: str, format: str, test: _Test) -> Signature:
     return Signature(what, test, commands=("maxcut",), graph_format=format)
 
@@ -248,6 +259,7 @@ _SIGNATURES = (
         "qplib",
         _has_line(rb'(?i:[LDCQ][CBMIG][NBLDCQ]\b.*\n(?:[!#%,;].*\n)*"*m(?:in|ax)imi[sz]e\b)'),
     ),
+    Signature("in lp_solve's LP format", _is_lp_solve, _TO_QUBO),
     _model(
         "an OPB file",
         "opb",
@@ -261,7 +273,13 @@ _SIGNATURES = (
     Signature("in the MPS format", _has_line(rb"ROWS\n[NLGE][ \t]"), _TO_QUBO),
     Signature(
         "a QUBO or Ising model",
-        _has_line(rb"(?i:p" + _SEPARATOR + rb"qubo" + _SEPARATOR + rb"\w|#.*vartype *[=:])"),
+        _has_line(
+            rb"(?i:p"
+            + _SEPARATOR
+            + rb"qubo"
+            + _SEPARATOR
+            + rb"\w|#.*vartype *[=:]|[#c] *ObjectiveOffset)"
+        ),
         commands=("qubo",),
     ),
     _graph("a DIMACS graph", "dimacs", _has_line(_DIMACS_PROBLEM)),
@@ -299,6 +317,13 @@ _SIGNATURES = (
     ),
     _model("a QPLIB file", "qplib", _named(".qplib")),
     _model("an OPB file", "opb", _named(".opb")),
+    Signature(
+        "an hMETIS hypergraph",
+        _named(".hgr"),
+        "'sketchycgal bisection' takes it if each net has two pins",
+        commands=("maxcut",),
+        graph_format="hmetis",
+    ),
     Signature("in CPLEX's LP format", _named(".lp"), _TO_QUBO, sureness=Sureness.LIKELY),
     Signature(
         "a QUBO, by its extension",
@@ -311,6 +336,12 @@ _SIGNATURES = (
     replace(ADJACENCY_LIST, test=_named(".adjlist")),
     Signature("a QAPLIB instance", _is_qaplib, commands=("qap",), sureness=Sureness.POSSIBLE),
     Signature("an SDPA file", _is_sdpa, commands=("sdp",), sureness=Sureness.POSSIBLE),
+    Signature(
+        "one triangle of a matrix",
+        _is_triangle,
+        "write the whole square, with zeros for the rest",
+        sureness=Sureness.POSSIBLE,
+    ),
     Signature("an OR-Library file", _is_or_library, commands=("qubo",), sureness=Sureness.POSSIBLE),
     Signature(
         "a graph or a QUBO", _is_graph, commands=("maxcut", "qubo"), sureness=Sureness.POSSIBLE

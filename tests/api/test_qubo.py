@@ -74,3 +74,16 @@ def test_bad_models(model, cause):
 def test_bad_keywords(keywords):
     with pytest.raises(SettingsError, match=next(iter(keywords))):
         qubo(MATRIX, **keywords)
+
+
+def test_one_instance_of_a_file_with_its_own_sense(tmp_path):
+    path = tmp_path / "bqp.txt"
+    path.write_text("2\n2 2\n1 1 -1\n1 2 3\n1 1\n1 1 7\n")
+    results = [qubo(path, instance=number) for number in (1, 2)]
+    assert [(each.energy, each.maximize) for each in results] == [(5, True), (7, True)]
+    with pytest.raises(InputError, match=r"holds 2 instances.*instance="):
+        qubo(path)
+    with pytest.raises(SettingsError, match="at most the file's 2"):
+        qubo(path, instance=3)
+    with pytest.raises(SettingsError, match="only with a file"):
+        qubo(np.eye(2), instance=1)

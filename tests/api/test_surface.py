@@ -25,7 +25,7 @@ COMMON = "sketch_rank tolerance method preset max_iterations time_limit seed tes
 KEYWORDS = {
     "maxcut": f"graph {COMMON} threads max_rank polish_sweeps tighten dimacs_errors format "
     "symmetrize",
-    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format maximize",
+    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format instance maximize",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
     "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",

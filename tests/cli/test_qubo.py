@@ -9,6 +9,7 @@ from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines, write_suite
 
 RESULT = ("iterations", "matvecs", "objective", "lower_bound", "energy", "energy_bound")
 TRIANGLE = "# vartype=SPIN\n3 5 1\n5 8 1\n3 8 1\n3 3 2\n"
+TWO_INSTANCES = "2\n2 2\n1 1 -1\n1 2 3\n3 4\n1 1 -1\n2 2 2\n2 3 -4\n3 3 7\n"
 
 
 @pytest.fixture(autouse=True)
@@ -62,6 +63,42 @@ def test_spins_from_standard_input(tmp_path):
 )
 def test_the_summary_prints_the_formula(arguments, rows):
     assert rows in " ".join(invoke("qubo", *arguments, input=TRIANGLE).stdout.split())
+
+
+def test_an_offset_and_a_scale_are_in_the_formula_and_the_record():
+    text = f"# scale: 0.5\n# offset: -7\n{TRIANGLE}"
+    formula = "minimize 0.5 (scale) * (sum c_ii s_i + sum c_ij s_i s_j - 7 (offset)) over"
+    assert formula in " ".join(invoke("qubo", "-", input=text).stdout.split())
+    facts = {"energy": -5, "energy_bound": -5, "offset": -7, "scale": 0.5, "total_weight": -1}
+    assert solve("-", input=text).items() >= facts.items()
+
+
+def test_the_sense_of_the_file_is_in_the_record(tmp_path):
+    (tmp_path / "a.opb").write_text("max: +3 x1 -5 x1 x2 +4 x2 ;\n")
+    record = solve("a.opb", "--sample-out", "s.txt")
+    assert (record["energy"], record["settings"]["maximize"]) == (4, True)
+    assert (tmp_path / "s.txt").read_text() == "x1 0\nx2 1\n"
+
+
+def test_each_instance_of_a_file_gets_its_record_and_its_files(tmp_path):
+    (tmp_path / "bqp.txt").write_text(TWO_INSTANCES)
+    result = invoke("qubo", "bqp.txt", "--json", "--sample-out", "{instance}.out")
+    found = [(each["instance"], each["n"], each["energy"]) for each in parse_lines(result.stdout)]
+    assert found == [("bqp-1", 2, 5), ("bqp-2", 3, 7)]
+    assert (tmp_path / "bqp-2.out").read_text() == "1 0\n2 0\n3 1\n"
+    assert "{instance}" in invoke("qubo", "bqp.txt", "--checkpoint", "one.npz").stderr
+    piped = invoke("qubo", "-", input=TWO_INSTANCES)
+    assert (piped.exit_code, "holds 2 instances" in piped.stderr) == (1, True)
+
+
+def test_a_suite_has_a_run_for_each_instance_of_a_file(tmp_path):
+    (tmp_path / "bqp.txt").write_text(TWO_INSTANCES)
+    write_suite(tmp_path / "s.yaml", problem="qubo", instances=["bqp.txt"])
+    for _ in range(2):
+        assert invoke("suite", "s.yaml", "--out", "out").exit_code == 0
+        found = [(each["instance"], each["energy"]) for each in read_records("out/results.csv")]
+        assert sorted(found) == [("bqp-1", 5), ("bqp-2", 7)]
+    assert "No regression" in invoke("compare", "out/results.csv", "out").stdout
 
 
 def test_a_file_that_could_be_either_asks_for_the_format():

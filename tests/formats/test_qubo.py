@@ -65,7 +65,7 @@ def test_each_format_gives_the_same_energies(
     [
         (BIQMAC, None, None, "--format biqmac .* twice.* --format coo .* --format ising"),
         (FROM_0, None, None, "give --format coo .* --format ising"),
-        ("# nothing\n", "coo", None, "found none"),
+        ("# nothing\n", "coo", None, "only comments"),
         (FROM_1, "biqmac", 1, "expected a Biq Mac header"),
         (BIQMAC, "qbsolv", 1, "expected a qbsolv line"),
         (QBSOLV, "biqmac", 3, "qbsolv's format, not biqmac"),
@@ -92,7 +92,7 @@ def test_each_format_gives_the_same_energies(
         (f"{FROM_0}3 1 1e-200\n", "ising", 5, "coefficient is 1e-200"),
         ("<!DOCTYPE html>\n<html>404</html>\n", "coo", None, "HTML page"),
         ("p edge 2 1\ne 1 2\n", "coo", None, "DIMACS graph.*maxcut"),
-        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 3\n", "coo", None, "Matrix M"),
+        (f"#N/A 1 2\n{FROM_0}", "coo", 1, "'#N/A' stands for a value that is missing"),
     ],
 )
 def test_refusals(read, text, format, line, cause):
@@ -111,7 +111,12 @@ def test_an_unknown_format_is_refused(read):
     ("text", "warning", "total"),
     [
         ("0 1 2\n1 0 2\n0 0 1\n0 0 1\n", "2 repeated terms (on line 2, the term 1 0 repeats", 6),
-        ("i,j,bias\n0,1,3\n", "line 1, 'i,j,bias'", 3),
+        ("one,two,three\n0,1,3\n1,1,2\n", "line 1, 'one,two,three'", 5),
+        (f"3\n{FROM_0}", "took line 1 as the count of variables", -5.5),
+        (f"4\n{FROM_0}", "took line 1 as the count of terms", -5.5),
+        (f"3 3 4\n{FROM_1}", "as a matrix's size line", -5.5),
+        (f"3 3 9\n{FROM_1.replace('3 3', '2 2')}", "if it is a size line", 3.5),
+        (f"3 4 0.5\n{FROM_1}", "starts as a header of counts", -5),
         ("0,1,2\n0,2,3\n", "pandas", 5),
         ("0 1 25\n0 2 1", "no final newline", 26),
     ],

@@ -68,16 +68,13 @@ def read_source(source: Source, format: str | None, symmetrize: str | None) -> t
 
 
 def _read(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
-    hint = hinted_format(source.content_name)
-    if format is None and hint == "hmetis":  # Its header would pass for an edge, or for Gset's.
-        format = hint
     if format not in (None, "gset", "metis", "mtx"):
         source.require_whole(f"the format {format}")
     if format in _BINARY_MODULES:
         return format, _module(_BINARY_MODULES[format]).read(source, symmetrize)
     head = filled_head(source)
     if format is None:
-        return read_unmarked(head, hint, symmetrize)
+        return read_unmarked(head, hinted_format(source.content_name), symmetrize)
     return format, _module(_TEXT_MODULES[format]).read(head, symmetrize)
 
 

@@ -1,6 +1,7 @@
 """Terms under a header row, which says by its names what each column is."""
 
 import re
+import string
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ from sketchycgal_cli.formats.models.reading import ModelFile, checked_model
 
 _COEFFICIENT_NAME = re.compile(
     rf"{WEIGHT_NAME.pattern}|coef\w*|bias(?:es)?|[cqj](?:ij)?|coupling|strength|data|entry|values"
+    r"|cost|penalty|energy|h|field|linear|quadratic"
 )
 # What a model calls its variables, the graph readers know as vertices.
 _VARIABLE = re.compile(r"^(?:var|variable|spin|qubit|site|index|idx|[xs])(?=[12abijuv]$)")
@@ -59,7 +61,8 @@ class HeaderRow:
         if not self.sure and self.order != (0, 1, 2):
             chosen = listed([self.names[index] for index in self.order])
             warnings.append(f"took the columns {chosen} as two variables and a coefficient")
-        if ignored := [name for index, name in enumerate(self.names) if index not in self.order]:
+        others = (name for index, name in enumerate(self.names) if index not in self.order)
+        if ignored := list(filter(None, others)):
             warnings.append(f"ignored the columns {listed(ignored)}")
         return warnings
 
@@ -138,7 +141,12 @@ def _is_coefficient(name: str) -> bool:
 
 
 def _could_name_terms(names: list[str]) -> bool:
-    return len(names) > 2 and bool(_ends(names) or any(map(_is_coefficient, names)))
+    """A series such as `x0 x1 x2` or `a b c` labels the columns of a matrix, if anything."""
+    plain = list(filter(None, map(plain_name, names)))
+    is_numbered = len({name.rstrip(string.digits) for name in plain}) == 1
+    if len(names) < 3 or is_numbered or plain == list(string.ascii_lowercase[: len(plain)]):
+        return False
+    return bool(_ends(names) or any(map(_is_coefficient, names)))
 
 
 def _pick(names: list[str], line: HeadLine) -> tuple[tuple[int, ...], bool] | None:

@@ -31,7 +31,9 @@ _SENSE = re.compile(
     re.I,
 )
 _LIKE_CONSTANT = re.compile(
-    r"offset|scal(?:e|ing)|const(?:ant)?s?(?![a-z])|shift|factor|multipl[iy]|\be_?0\b", re.I
+    r"offset|scal(?:e|ing)|const(?:ant)?s?(?![a-z])|shift|factor|multipl[iy]|divided|normali[sz]"
+    r"|intercept|\b(?:[ce]_?0|add|subtract|plus|minus)\b|\bbias\s*[:=]|[a-z)] [-+] \d",
+    re.I,
 )
 
 

@@ -42,6 +42,12 @@ def read(head: Head, header_row: HeaderRow | None, format: str | None, spins: bo
     if _is_program(start) != (format == "qbsolv"):
         cause = f"this is qbsolv's format, not {format}" if _is_program(start) else None
         raise InputError(cause or f"expected {_PROGRAM_LINE}", line=start.number)
+    if start.is_numeric and len(start.words) > 3:
+        raise InputError(
+            "expected two variables and a coefficient, but found more numbers; a matrix must be "
+            "square and whole, and a wider list needs a header row that names i, j and coefficient",
+            line=start.number,
+        )
     is_header = _is_header(start) and not (header_row and _has_empty_cell(start))
     rewrite = _without_comments if format == "qbsolv" else None
     rows = Rows(head, start, skip=is_header, rewrite=rewrite)
@@ -158,7 +164,10 @@ def _size_line(start: HeadLine, terms: Terms, warnings: list[str]) -> Counts | N
     line = f"line {start.number}, {quoted(start.text)},"
     if start.words == ["0", "1", "2"] and " " not in start.text:
         warnings.append(f"read {line} as a term; if pandas wrote it to name the columns, delete it")
-    if not (len(others) and (others + (not others.all()) <= terms.ids[0]).all()):
+    highest = others.max(axis=0, initial=0) + (not others.all())
+    if width == len(others) > 2 and highest.max() <= height != width:
+        warnings.append(f"took {line} as a term, though it starts as a header of counts does")
+    if not (len(others) and (highest <= terms.ids[0]).all()):
         return None
     if height == width and entries == len(others):
         warnings.append(

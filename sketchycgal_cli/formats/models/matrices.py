@@ -55,7 +55,7 @@ def find_table(head: Head, *, says_terms: bool) -> tuple[dense.Layout | None, li
     are a matrix if they are shaped as a Q is, or cannot be terms.
     """
     layout = next(filter(_has_sound_labels, dense.layouts(head)), None)
-    if layout is None or layout.size > _NARROW or names_rows_as_columns(layout):
+    if layout is None or layout.size > _NARROW or _names_rows_as_columns(layout):
         return layout, []
     words = layout.top.words if layout.top is not layout.first_row else []
     is_counted = len(words) == 2 and layout.top.is_numeric
@@ -70,15 +70,27 @@ def find_table(head: Head, *, says_terms: bool) -> tuple[dense.Layout | None, li
     return layout, [f"took {table} as a matrix; {advice}"]
 
 
-def names_rows_as_columns(layout: dense.Layout) -> bool:
+def is_surely_matrix(layout: dense.Layout) -> bool:
+    """Whether the table is a matrix even if some of its labels could name a term's columns."""
+    is_shaped = layout.size > _NARROW and (layout.is_symmetric or layout.is_triangular)
+    return is_shaped or _names_rows_as_columns(layout)
+
+
+def _names_rows_as_columns(layout: dense.Layout) -> bool:
     rows = layout.row_labels
     return len(rows) > 1 and rows == layout.column_labels[: len(rows)]
 
 
 def _has_sound_labels(layout: dense.Layout) -> bool:
-    """A label and two numbers are also a term, unless the columns have the same labels."""
-    is_term = layout.row_labels and layout.size < _NARROW and not names_rows_as_columns(layout)
-    return not (is_term or layout.has_doubtful_labels)
+    """A label and two numbers are also a term, unless the columns have the same labels.
+
+    So is `0 1 2` above three rows, since pandas would part those labels by commas.
+    """
+    is_narrow = bool(layout.row_labels) and layout.size < _NARROW
+    is_term = is_narrow and not _names_rows_as_columns(layout)
+    is_term |= layout.top.text == "0 1 2" and not layout.row_labels and bool(layout.column_labels)
+    has_header_as_row = np.isnan(layout.corner[0]).all()
+    return not (is_term or has_header_as_row or layout.has_doubtful_labels)
 
 
 def _is_symmetric(rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> bool:

@@ -5,7 +5,6 @@ b's default, the count and the entries of its other values, q, and then what no 
 """
 
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -28,7 +27,7 @@ _INFINITY = re.compile(rb'(?im)^[ \t"]*\+?inf(?:inity)?\b')
 def read(source: Source) -> ModelFile:
     head = Head(source)
     type_line, sense_line = _type_and_sense(head)
-    objective, variables, constraints = type_line.words[0].upper()
+    objective, variables, constraints = list(type_line.words[0].upper())
     rows = Rows(head, sense_line, skip=True, rewrite=_without_remarks)
     (size,), size_line = rows.counts(1, "QPLIB's count of variables")
     if constraints not in "NB":
@@ -54,8 +53,8 @@ def read(source: Source) -> ModelFile:
     # The shortest spelling of a double is the file's own, unless that has over 15 digits.
     offset = exact_constant(repr(constant), "objective constant", line)
     model = checked_model(labels, first, second, values, offset=offset)
-    file = ModelFile(model, labels, "qplib", maximize=sense_line.words[0].lower().startswith("max"))
-    return replace(file, warnings=tuple(_warnings(quadratic)))
+    maximize = sense_line.words[0].lower().startswith("max")
+    return ModelFile(model, labels, "qplib", tuple(_warnings(quadratic)), maximize)
 
 
 def _type_and_sense(head: Head) -> tuple[HeadLine, HeadLine]:

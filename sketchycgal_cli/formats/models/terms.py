@@ -127,7 +127,7 @@ class Rows:
     def next_line(self) -> int | None:
         """Return the number of the next line of numbers, or None at the end of the file."""
         lines = self._unread()
-        return lines and lines.first_line + int(np.argmax(lines.counts > 0))
+        return lines.first_line + int(np.argmax(lines.counts > 0)) if lines else None
 
     def _unread(self) -> Lines | None:
         if self._rest is None or not len(self._rest.values):

@@ -77,7 +77,7 @@ SPARSE = {"format": "csr", "shape": [2, 2], "data": [1.0], "indices": [1], "indp
         (saved(np.savez, **SPARSE | {"data": np.array([{}])}), None, "allow_pickle=False"),
         (saved(np.savez, **SPARSE | {"indptr": [0, 10**6, 1]}), None, "damaged"),
         (saved(np.savez, **SPARSE | {"indices": [-7]}), None, "damaged"),
-        (saved(np.savez, x=[1]), None, "no matrix"),
+        (saved(np.savez, x=[1], y=[2]), None, "no matrix"),
         (saved(scipy.io.savemat, {"P": np.eye(2), "Q": np.eye(2)}), None, "several square"),
         (saved(scipy.io.savemat, {"A": np.eye(2) * 1j}), None, "complex"),
         (tar({"a.mtx": b"1" * 2000})[:1500], None, "archive is damaged or cut off"),

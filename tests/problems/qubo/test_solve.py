@@ -1,5 +1,6 @@
 import csv
 import itertools
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -100,6 +101,36 @@ def test_the_bounds_are_true_at_any_scale_and_stop(model, spins, **chosen):
     assert proved <= feasible
     assert reached == best or not result.optimal
     assert result.energy == float(energy_of(as_read, result.sample))
+
+
+@settings(max_examples=100)
+@given(
+    model=extreme_models(),
+    offset=st.sampled_from(["0", "0.1", "-7", "9007199254740993", "-1e40", "1e-30"]).map(Fraction),
+    scale=st.sampled_from(["1", "-1", "0.3", "-1e-20", "7e50"]).map(Fraction),
+    spins=st.booleans(),
+    maximize=st.booleans(),
+    max_iterations=st.sampled_from([1, 60]),
+)
+def test_the_bounds_are_true_with_an_offset_and_a_scale(model, offset, scale, spins, **chosen):
+    size, terms = model[0], [(i, j, float(c)) for i, j, c in model[1]]
+    scaled = replace(model_of(size, terms, spins), offset=offset, scale=scale)
+    result = solve_qubo(scaled, QuboSettings(**chosen, polish_sweeps=20))
+    sign = -1 if chosen["maximize"] else 1
+    best = scale * (offset + best_energy(size, terms, spins, chosen["maximize"] != (scale < 0)))
+    reached = scale * (offset + energy_of(terms, result.sample))
+    proved = result.upper_bound if chosen["maximize"] else result.lower_bound
+    assert sign * proved <= sign * result.energy_bound <= sign * best
+    assert result.lower_bound <= result.upper_bound
+    assert reached == best or not result.optimal
+    assert result.energy == float(reached)
+
+
+def test_an_offset_that_swallows_the_terms_proves_nothing():
+    model = model_of(30, random_terms(30), spins=True)
+    result = solve_qubo(replace(model, offset=Fraction(10**30)), QuboSettings(polish_sweeps=0))
+    assert result.energy == 1e30
+    assert not result.optimal
 
 
 def test_terms_that_are_lost_in_a_sum_still_count():
