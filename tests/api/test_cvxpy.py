@@ -188,13 +188,15 @@ def test_a_model_with_no_solution_says_so(constraints, statuses):
 def test_a_large_limit_does_not_make_an_infeasible_model_optimal(large, rest):
     v = cp.Variable(2, nonneg=True)
     problem = cp.Problem(cp.Maximize(v[0]), [v[0] == large, *rest(v[1])])
-    try:
-        problem.solve(solver=SketchyCGAL(), max_iterations=200)
-    except cp.SolverError as error:
-        assert large > 1e5
-        assert "stalled" in str(error)
-    else:
-        assert problem.status.startswith("infeasible")
+    problem.solve(solver=SketchyCGAL(), max_iterations=200)
+    assert problem.status == cp.INFEASIBLE
+
+
+def test_a_stall_with_a_small_constraint_unmet_is_no_solution():
+    v = cp.Variable(3, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(v)), [v[0] >= 1e5, v[1] == 2, v[1] == 1])
+    with pytest.raises(cp.SolverError, match="stalled"):
+        problem.solve(solver=SketchyCGAL())
 
 
 def test_a_stall_with_its_constraints_met_is_inaccurate():

@@ -1,5 +1,6 @@
 """Programs whose rows or columns differ in size by many digits, with answers in closed form."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from sketchycgal_cli import Box, Equality, FixedTrace, MatrixProblem, Problem, solve
 from tests.api.programs import matrix_of
+from tests.cli.processes import invoke
 
 METHODS = ["sketchycgal", "hybrid"]
 
@@ -76,6 +78,21 @@ def test_a_given_trace_above_a_loose_proof_is_not_assumed():
 def test_a_loose_proof_of_a_negative_trace_is_a_status_and_no_error(method):
     result = solve(linear_program([1, 1], [[1e-3, 1]], Equality([-1])), method=method)
     assert result.status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "options", ["--tol 0.1", "--trace-bound 2000", "--method hybrid --tol 1e-6"]
+)
+def test_a_checkpoint_from_a_release_that_proved_no_trace_resumes(tmp_path, monkeypatch, options):
+    path = tmp_path / "cheap.dat-s"
+    path.write_text("1\n1\n-2\n1\n0 1 1 1 1\n0 1 2 2 1\n1 1 1 1 0.01\n1 1 2 2 1\n")
+    command = ("sdp", path, *options.split(), "--checkpoint", tmp_path / "state.npz", "--json")
+    with monkeypatch.context() as patch:
+        patch.setattr("sketchycgal_cli.problems.sdp.solve.implied_trace", lambda program: None)
+        assert json.loads(invoke(*command, "--max-iters", 5).stdout)["trace"]["assumed"]
+    record = json.loads(invoke(*command).stdout)
+    assert (record["resumed"], record["status"]) == (True, "converged")
+    assert 100 <= record["upper_bound"] < 120
 
 
 @settings(max_examples=20)
