@@ -31,7 +31,8 @@ class SketchyCGALSampler(dimod.Sampler):
     @property
     def parameters(self) -> dict[str, list[str]]:
         keywords = inspect.signature(qubo).parameters
-        return {name: [] for name in keywords if name not in ("model", "format", "maximize")}
+        of_files = "model", "format", "instance", "maximize"
+        return {name: [] for name in keywords if name not in of_files}
 
     @property
     def properties(self) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from itertools import islice
 
 import numpy as np
 
+from sketchycgal_cli.checker.standard_form import StandardForm
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.decoding import decode
 from sketchycgal_cli.formats.graphs.reading import counted, quoted
@@ -23,7 +24,6 @@ from sketchycgal_cli.formats.sdpa_entries import assemble
 from sketchycgal_cli.formats.signatures import DENSE_SDPA, naming_foreign
 from sketchycgal_cli.formats.source import Source, open_source
 from sketchycgal_cli.machine import require_memory
-from sketchycgal_cli.problems.proofs.standard_form import StandardForm
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.problems.sdp.program import Program, Statement
 from sketchycgal_cli.solver.constraints import Equality

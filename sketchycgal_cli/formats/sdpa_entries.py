@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from sketchycgal_cli.checker.standard_form import StandardForm
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.reading import counted
-from sketchycgal_cli.problems.proofs.standard_form import StandardForm
 
 
 def assemble(

@@ -29,13 +29,19 @@ def describe_verdict(verdict: Record) -> str:
             kind = "clique" if verdict.get("complement") else "stable set"
             rows.append((label.format(set=kind), claimed, found))
     table = format_section(f"{verdict['instance']}: {_outcome(verdict)}", rows, right=(1, 2))
-    return f"{table}  ({verdict['certificate']['method']})"
+    return f"{table}\n  proof: {_proof(verdict['certificate'])}"
+
+
+def _proof(certificate: Record) -> str:
+    risk = certificate["failure_probability"]
+    kind = f"wrong with a chance of at most {risk:g}" if risk else "deterministic"
+    return f"{certificate['method']}, {kind}"
 
 
 def _outcome(verdict: Record) -> str:
     if not verdict["valid"]:
         return "FAILED"
-    if not all(verdict.get(f"{name}_bound_proved", True) for name in ("upper", "lower", "cut")):
+    if not all(value for name, value in verdict.items() if name.endswith("_proved")):
         return "not refuted"
     if verdict.get("optimal"):
         return "verified, and the cut is optimal"

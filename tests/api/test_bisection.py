@@ -7,8 +7,10 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from sketchycgal_cli import bisection
-from sketchycgal_cli.problems.bisection.verification import Claims, verify_claims
-from tests.graphs import cut_weight, cycle, graph_of, weight_matrices
+from sketchycgal_cli.checker.bisection import check_bisection
+from sketchycgal_cli.checker.claims import BisectionClaims
+from tests.checker.exact import claims_of, edges_of
+from tests.graphs import cut_weight, cycle, weight_matrices
 
 
 def minimum_bisection(weights):
@@ -47,10 +49,8 @@ def test_the_bound_and_the_cut_against_brute_force(weights, iterations):
     assert result.cut == pytest.approx(minimum_bisection(weights))
     assert result.lower_bound <= result.upper_bound <= result.cut
 
-    names = "cut", "lower_bound", "sides", "dual"
-    claims = Claims(**{name: getattr(result, name) for name in names})
-    verdict = verify_claims(graph_of(weights), claims)
-    assert (verdict.failures, verdict.proof.holds) == ([], True)
+    verdict = check_bisection(edges_of(weights), claims_of(BisectionClaims, result))
+    assert (verdict.failures, verdict.doubts) == ([], [])
 
 
 def test_an_odd_graph_of_named_vertices():

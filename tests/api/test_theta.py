@@ -8,9 +8,11 @@ import scipy.sparse
 from hypothesis import given, settings, strategies
 
 from sketchycgal_cli import SettingsError, TooLargeError, theta
+from sketchycgal_cli.checker.claims import ThetaClaims
+from sketchycgal_cli.checker.theta import check_theta
 from sketchycgal_cli.graph import complement as complements
 from sketchycgal_cli.problems.theta.relaxation import ThetaRelaxation
-from sketchycgal_cli.problems.theta.verification import Claims, verify_claims
+from tests.checker.exact import claims_of, edges_of
 from tests.graphs import cycle, dense_of, graph_of, random_weights, weight_matrices
 
 
@@ -80,10 +82,8 @@ def test_the_bound_and_the_set_against_brute_force(weights, complement, iteratio
     multipliers[np.nonzero(np.triu(solved))] = result.dual
     assert np.linalg.eigvalsh(1 - multipliers - multipliers.T)[-1] <= result.upper_bound + 1e-12
 
-    names = "stable_set_size", "upper_bound", "members", "dual"
-    claims = Claims(complement=complement, **{name: getattr(result, name) for name in names})
-    verdict = verify_claims(graph_of(pattern), claims)
-    assert (verdict.failures, verdict.proof.holds) == ([], True)
+    verdict = check_theta(edges_of(pattern), claims_of(ThetaClaims, result, complement=complement))
+    assert (verdict.failures, verdict.doubts) == ([], [])
 
 
 def test_a_clique_of_named_vertices():
@@ -104,7 +104,7 @@ def test_the_complement_is_built_in_blocks(monkeypatch):
 
 
 def test_a_complement_that_cannot_fit_is_refused():
-    with pytest.raises(TooLargeError, match="the complement, with 499,999,500,000 edges, needs"):
+    with pytest.raises(TooLargeError, match=r"the complement, which .* 499,999,500,000 edges"):
         theta(scipy.sparse.csr_matrix((10**6, 10**6)), complement=True)
 
 

@@ -134,3 +134,21 @@ def test_files_that_do_not_belong_together():
     assert verify(FIXED, "--format", "gset").exit_code == 2
     Path("half.npz").write_bytes(Path("s.npz").read_bytes()[:900])
     assert "damaged" in invoke("verify", FIXED, "--solution", "half.npz").stderr
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_what_is_saved_for_badly_scaled_data_is_accepted(seed):
+    """Rows, variables and the cost are scaled by up to 1e6, and a definite row bounds the trace."""
+    random, size = np.random.default_rng(seed), 4
+    matrices = random.integers(-3, 4, (random.integers(3, 13), size, size)).astype(float)
+    matrices += matrices.transpose(0, 2, 1)
+    matrices[1] = np.eye(size)
+    point, stretch = random.normal(size=size), 2.0 ** random.integers(-5, 6, size)
+    matrices *= 2.0 ** random.integers(-20, 21, (len(matrices), 1, 1))
+    lines = [len(matrices) - 1, 1, size, " ".join(map(str, matrices[1:] @ point @ point))]
+    for (k, i, j), value in np.ndenumerate(np.triu(matrices * np.outer(stretch, stretch))):
+        lines += [f"{k} 1 {i + 1} {j + 1} {value}"] * bool(value)
+    Path("scaled.dat-s").write_text("\n".join(map(str, lines)))
+    save("scaled.dat-s", "--method hybrid --tol 1e-4 --max-iters 200")
+    verdict = verdict_of("scaled.dat-s")
+    assert (verdict["failures"], verdict["upper_bound_proved"]) == ([], True)

@@ -19,8 +19,6 @@ from sketchycgal_cli.solver.result import Result
 # Version 2 of MaxCut's solution added the bound on the cut, and the cycles that prove it.
 VERSIONS = {"maxcut": 2, "sdp": 1, "theta": 1, "bisection": 1}
 _FORMAT = "sketchycgal {} solution"
-# Sums of squares of larger numbers would overflow.
-_LARGEST_NUMBER = 1e150
 
 
 def write_archive(path: str | Path, problem: str, result: Result, **own: Any) -> None:
@@ -91,9 +89,13 @@ class Archive:
         """Return a real array of that `shape`, in which None stands for any length."""
         array = self._shaped(name, shape)
         ends = (float(end(initial=0)) for end in (array.min, array.max))
-        if not all(math.fabs(end) < _LARGEST_NUMBER for end in ends):
-            raise InputError(f"{name} holds a number that is not finite, or is too large")
+        if not all(map(math.isfinite, ends)):
+            raise InputError(f"{name} holds a number that is not finite")
         return array
+
+    def floats(self, name: str, shape: tuple[int | None, ...]) -> np.ndarray:
+        """Return `numbers` in double precision, which is what the checker's bounds assume."""
+        return self.numbers(name, shape).astype(np.float64, copy=False)
 
     def bits(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
         array = self.numbers(name, shape)
@@ -111,7 +113,7 @@ class Archive:
     def factors(self, size: int) -> dict[str, Any]:
         """Return the `factor` of a matrix with so many rows, and its `eigenvalues`."""
         factor = self.numbers("factor", (size, None))
-        return {"factor": factor, "eigenvalues": self.numbers("eigenvalues", (factor.shape[1],))}
+        return {"factor": factor, "eigenvalues": self.floats("eigenvalues", (factor.shape[1],))}
 
     def _member(self, name: str) -> np.ndarray:
         if name not in self._arrays:

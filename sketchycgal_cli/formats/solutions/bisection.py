@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from sketchycgal_cli.checker.claims import BisectionClaims
 from sketchycgal_cli.formats.graphs import GraphFile
 from sketchycgal_cli.formats.solutions.archive import open_archive, write_archive
 from sketchycgal_cli.formats.solutions.graphs import graph_arrays, vertex_bits
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.bisection.result import BalancedCutResult
-from sketchycgal_cli.problems.bisection.verification import Claims
 
 
 def write_solution(path: str | Path, *, result: BalancedCutResult, file: GraphFile) -> None:
@@ -22,14 +22,14 @@ def write_solution(path: str | Path, *, result: BalancedCutResult, file: GraphFi
     )
 
 
-def read_solution(path: str | Path, graph: Graph) -> Claims:
+def read_solution(path: str | Path, graph: Graph) -> BisectionClaims:
     with open_archive(path, "bisection") as archive:
         sides = vertex_bits(archive, "sides", "the cut", graph)
         rows = graph.size + graph.size % 2
         archive.factors(rows)
-        return Claims(
+        return BisectionClaims(
             cut=archive.number("cut"),
             lower_bound=archive.number("lower_bound"),
             sides=sides,
-            dual=archive.numbers("dual", (rows + 1,)),
+            dual=archive.floats("dual", (rows + 1,)),
         )

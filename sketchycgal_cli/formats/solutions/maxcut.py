@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from sketchycgal_cli.checker.claims import CycleProof, MaxCutClaims
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.solutions.archive import Archive, open_archive, write_archive
 from sketchycgal_cli.formats.solutions.graphs import graph_arrays, vertex_bits
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.problems.maxcut.claims import Claims, CycleProof
 from sketchycgal_cli.problems.maxcut.result import CutResult
 
 
@@ -30,12 +30,12 @@ def write_solution(
     )
 
 
-def read_solution(path: str | Path, graph: Graph) -> Claims:
+def read_solution(path: str | Path, graph: Graph) -> MaxCutClaims:
     with open_archive(path, "maxcut") as archive:
-        return Claims(
+        return MaxCutClaims(
             sides=vertex_bits(archive, "sides", "the cut", graph),
             **archive.factors(graph.size),
-            dual=archive.numbers("dual", (graph.size,)),
+            dual=archive.floats("dual", (graph.size,)),
             cut=archive.number("cut"),
             lower_bound=archive.number("lower_bound"),
             upper_bound=archive.number("upper_bound"),
@@ -45,7 +45,7 @@ def read_solution(path: str | Path, graph: Graph) -> Claims:
 
 
 def _read_cycles(archive: Archive, size: int) -> CycleProof:
-    multipliers = archive.numbers("cycle_multipliers", (None,)).astype(float)
+    multipliers = archive.floats("cycle_multipliers", (None,))
     vertices = archive.indices("cycle_vertices", None, size)
     starts = archive.indices("cycle_starts", len(multipliers) + 1, len(vertices) + 1)
     if starts[0] or starts[-1] != len(vertices) or np.any(np.diff(starts) <= 0):
@@ -57,5 +57,5 @@ def _read_cycles(archive: Archive, size: int) -> CycleProof:
         vertices=vertices,
         odd=archive.bits("cycle_odd", (len(vertices),)).astype(np.uint8),
         multipliers=multipliers,
-        dual=archive.numbers("cycle_dual", (size * has_dual,)),
+        dual=archive.floats("cycle_dual", (size * has_dual,)),
     )

@@ -3,11 +3,11 @@
 import math
 from pathlib import Path
 
+from sketchycgal_cli.checker.claims import SdpClaims
+from sketchycgal_cli.checker.standard_form import StandardForm
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.solutions.archive import open_archive, write_archive
-from sketchycgal_cli.problems.proofs.standard_form import StandardForm
 from sketchycgal_cli.problems.sdp.trace import Trace
-from sketchycgal_cli.problems.sdp.verification import Claims
 from sketchycgal_cli.solver.result import Result
 
 
@@ -27,7 +27,7 @@ def write_solution(path: str | Path, *, result: Result, trace: Trace, program_sh
     )
 
 
-def read_solution(path: str | Path, form: StandardForm) -> Claims:
+def read_solution(path: str | Path, form: StandardForm) -> SdpClaims:
     with open_archive(path, "sdp") as archive:
         if archive.text("program_sha256") != form.digest:
             raise InputError("wrong problem: the solution was saved for other matrices or targets")
@@ -42,12 +42,12 @@ def read_solution(path: str | Path, form: StandardForm) -> Claims:
             raise InputError(
                 f"{names[not assumed]} must be infinite, as trace_assumed is {assumed}"
             )
-        return Claims(
+        return SdpClaims(
             upper_bound=bound,
             trace=trace,
             trace_assumed=assumed,
             objective=archive.number("objective"),
             infeasibility=archive.number("infeasibility"),
             **archive.factors(form.size),
-            dual=archive.numbers("dual", (len(form.target),)),
+            dual=archive.floats("dual", (len(form.target),)),
         )

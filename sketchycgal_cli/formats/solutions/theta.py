@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sketchycgal_cli.checker.claims import ThetaClaims
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs import GraphFile
 from sketchycgal_cli.formats.solutions.archive import open_archive, write_archive
@@ -11,7 +12,6 @@ from sketchycgal_cli.formats.solutions.graphs import graph_arrays, vertex_bits
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.complement import missing_edges
 from sketchycgal_cli.problems.theta.result import StableSetResult
-from sketchycgal_cli.problems.theta.verification import Claims
 
 
 def write_solution(
@@ -29,7 +29,7 @@ def write_solution(
     )
 
 
-def read_solution(path: str | Path, graph: Graph) -> Claims:
+def read_solution(path: str | Path, graph: Graph) -> ThetaClaims:
     with open_archive(path, "theta") as archive:
         members = vertex_bits(archive, "members", "the solution", graph)
         complement, size = bool(archive.bits("complement", ())), archive.number("stable_set_size")
@@ -37,10 +37,10 @@ def read_solution(path: str | Path, graph: Graph) -> Claims:
             raise InputError(f"stable_set_size must be whole, not {size!r}")
         archive.factors(graph.size)
         edges = missing_edges(graph) if complement else graph.edge_count
-        return Claims(
+        return ThetaClaims(
             complement=complement,
             stable_set_size=int(size),
             upper_bound=archive.number("upper_bound"),
             members=members.astype(bool),
-            dual=archive.numbers("dual", (edges,)),
+            dual=archive.floats("dual", (edges,)),
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.problems.maxcut.claims import CycleProof
+from sketchycgal_cli.checker.claims import CycleProof
 from sketchycgal_cli.solver.result import Result
 
 

@@ -1,4 +1,3 @@
-import dataclasses
 import itertools
 import math
 
@@ -8,14 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sketchycgal_cli import TooLargeError, kernels, machine, maxcut, qubo
+from sketchycgal_cli.checker.claims import MaxCutClaims
+from sketchycgal_cli.checker.maxcut import check_maxcut
 from sketchycgal_cli.graph.generators import generate_graph
-from sketchycgal_cli.problems.maxcut.claims import Claims
 from sketchycgal_cli.problems.maxcut.tightening import solve as tightening
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
 from sketchycgal_cli.problems.maxcut.tightening.separation import all_pairs, violated_triangles
-from sketchycgal_cli.problems.maxcut.verification import verify_claims
 from sketchycgal_cli.solver.control import Control
+from tests.checker.exact import claims_of, edges_of
 from tests.graphs import (
     cut_weight,
     cycle,
@@ -44,8 +44,7 @@ class StopsAtLook(Control):
 
 
 def verdict_of(weights, result):
-    own = {each.name: getattr(result, each.name, result.U) for each in dataclasses.fields(Claims)}
-    return verify_claims(graph_of(weights), Claims(**own))
+    return check_maxcut(edges_of(weights), claims_of(MaxCutClaims, result))
 
 
 @settings(max_examples=30)
@@ -67,7 +66,7 @@ def test_no_bound_is_false_at_any_stop(backend, weights, scale, looks, polish):
     assert result.optimal or result.cut < result.cut_bound
     assert not result.optimal or result.cut_bound <= np.nextafter(result.cut, np.inf)
     verdict = verdict_of(weights, result)
-    assert (verdict.failures, verdict.cut_bound_proved) == ((), True)
+    assert (verdict.failures, verdict.doubts) == ([], [])
 
 
 @pytest.mark.parametrize(("weight", "bound"), [(1, 4), (3, 13), (0.3, 0.75 + 0.75 * 0.809017)])
@@ -82,7 +81,7 @@ def test_a_planar_graph_is_proved_with_no_eigenvalue(backend):
     plain, result = solve(weights, polish_sweeps=0), solve(weights, polish_sweeps=0, tighten=True)
     assert plain.cut < result.cut == result.cut_bound < plain.cut_bound
     assert (plain.upper_bound, len(result.cycle_proof.dual)) == (result.upper_bound, 0)
-    assert verdict_of(weights, result).cut_bound == result.cut
+    assert verdict_of(weights, result).found["cut_bound"] == result.cut
 
 
 def test_triangles_of_all_pairs_prove_a_dense_graph(backend):
@@ -90,7 +89,8 @@ def test_triangles_of_all_pairs_prove_a_dense_graph(backend):
     reports = []
     result = solve(weights, Control(callback=reports.append), tighten=True, tolerance=0.01)
     assert result.optimal and result.cut == maximum_cut(weights) < result.lower_bound - 1
-    assert verdict_of(weights, result).cycle_proof.method != "positive_weights"
+    assert verdict_of(weights, result).found["cycle_bound_proved"]
+    assert len(result.cycle_proof.dual)
     assert [each.iteration for each in reports] == list(range(1, result.iterations + 1))
 
 
@@ -104,7 +104,7 @@ def test_the_work_ends_a_run_and_the_threads_change_nothing(monkeypatch):
     assert one.cycle_proof.bound == two.cycle_proof.bound
     risks = [each.certificate.failure_probability for each in (plain, one)]
     assert risks[0] < risks[1] < 1e-6
-    assert verdict_of(weights, one).cut_bound_proved
+    assert verdict_of(weights, one).found["cut_bound_proved"]
 
 
 def test_the_pool_of_cycles_keeps_to_its_cap(monkeypatch):

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from sketchycgal_cli.checker.claims import CycleProof
 from sketchycgal_cli.errors import TooLargeError
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import require_memory, thread_count, threads_of_run
 from sketchycgal_cli.problems.maxcut.bounds import attainable, cut_step
-from sketchycgal_cli.problems.maxcut.claims import CycleProof
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.problems.maxcut.settings import CutSettings
