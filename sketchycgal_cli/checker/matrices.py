@@ -56,9 +56,12 @@ class Matrices:
         """Return the least and the most trace of a feasible Y, if the constraints bound it.
 
         If low I <= sum u_i F_i <= high I with low > 0, then c.u lies between low tr Y and
-        high tr Y. Least squares suggests a u, and Gershgorin's discs prove the two ends.
+        high tr Y. Two u are tried, and Gershgorin's discs prove the two ends.
         """
-        weights = self._nearest_identity()
+        proved = filter(None, map(self._traces_by, (self._nearest_identity(), self._budgets())))
+        return min(proved, key=lambda traces: traces[1], default=None)
+
+    def _traces_by(self, weights: np.ndarray) -> tuple[Fraction, Fraction] | None:
         with contextlib.suppress(Overflow):
             matrix, error = self.combine(np.append(0, weights))
             low = exact(gershgorin(matrix)) - error
@@ -69,6 +72,16 @@ class Matrices:
                 )
                 return least / high, most / low
         return None
+
+    def _budgets(self) -> np.ndarray:
+        """Add up the F_i that are diagonal and of one sign, each scaled to the norm 1."""
+        values, apart = self._values, ~self._on_diagonal[self._groups] & (self._values != 0)
+        positive, negative, coupled, squares = (
+            np.bincount(self._matrices, each, len(self.target) + 1)[1:]
+            for each in (values > 0, values < 0, apart, values**2)
+        )
+        signs = (np.sign(positive) - np.sign(negative)) * (coupled == 0)
+        return signs / np.sqrt(np.where(squares > 0, squares, 1))
 
     def _nearest_identity(self) -> np.ndarray:
         count, own = len(self.target), self._matrices > 0

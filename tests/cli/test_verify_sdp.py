@@ -148,7 +148,7 @@ def test_what_is_saved_for_badly_scaled_data_is_accepted(seed):
     lines = [len(matrices) - 1, 1, size, " ".join(map(str, matrices[1:] @ point @ point))]
     for (k, i, j), value in np.ndenumerate(np.triu(matrices * np.outer(stretch, stretch))):
         lines += [f"{k} 1 {i + 1} {j + 1} {value}"] * bool(value)
-    Path("scaled.dat-s").write_text("\n".join(map(str, lines)))
+    Path("scaled.dat-s").write_text("".join(f"{line}\n" for line in lines))
     save("scaled.dat-s", "--method hybrid --tol 1e-4 --max-iters 200")
     verdict = verdict_of("scaled.dat-s")
     assert (verdict["failures"], verdict["upper_bound_proved"]) == ([], True)
