@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from sketchycgal_cli.graph.halo import NO_HALO, Halo
+from sketchycgal_cli.outward import exact_sum
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 MAX_VERTICES = 2**31 - 64
+# A total under this share of the largest weight may be mostly roundoff, so it is summed exactly.
+_CANCELLED = 1e-6
 _HASH_BLOCK = 1 << 20
 
 
@@ -58,7 +61,13 @@ class Graph:
     def total_weight(self) -> float:
         if self.weights is None:
             return float(self.edge_count)
-        return self.sums.total(float(self.weights.sum(dtype=np.float64))) / 2
+        total = self.sums.total(float(self.weights.sum(dtype=np.float64)))
+        largest = self.sums.largest(
+            float(max(self.weights.max(initial=0), -self.weights.min(initial=0)))
+        )
+        if abs(total) < _CANCELLED * largest:
+            return float(sum(self.sums.each(exact_sum(self.weights))) / 2)
+        return total / 2
 
     @cached_property
     def digest(self) -> str:

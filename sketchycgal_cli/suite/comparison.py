@@ -149,7 +149,9 @@ def _lost_convergence(before: Record, after: Record) -> Iterator[Regression]:
 
 
 def _different_input(before: Record, after: Record) -> Iterator[Regression]:
-    for name in ("n", "edges", "terms", "total_weight"):
+    # A total weight that cancels may differ by its roundoff, which equal hashes outrank.
+    same_graph = before.get("graph_sha256") and before["graph_sha256"] == after.get("graph_sha256")
+    for name in ("n", "edges", "terms", *([] if same_graph else ["total_weight"])):
         old, new = before.get(name), after.get(name)
         if old is not None and new is not None and not math.isclose(old, new, rel_tol=_ROUNDING):
             yield Regression(name, rounded(old), rounded(new), _OTHER_INPUT)

@@ -10,7 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sketchycgal_cli import bisection, maxcut, qap, theta
-from tests.graphs import random_weights
+from sketchycgal_cli.problems.maxcut.rounding import Cut
+from sketchycgal_cli.problems.maxcut.tightening.ledger import Ledger
+from sketchycgal_cli.solver.control import Control
+from tests.graphs import graph_of, random_weights
 
 WEIGHTS = {
     "whole": [1.0, 2.0, 3.0, 7.0],
@@ -122,3 +125,14 @@ def test_qap(data, size):
     assert result.lower_bound <= result.cost_bound <= least
     assert cost(result.permutation) <= result.cost == result.upper_bound
     assert cost(result.permutation) == least or not result.optimal
+
+
+def test_the_total_weight_is_exact_where_huge_weights_cancel():
+    upper = np.diag([3, 1e16, 1, -1e16, -7], 1)
+    assert graph_of(upper + upper.T).total_weight == -3
+
+
+def test_tightening_ends_when_roundoff_keeps_its_estimates_below_the_cut():
+    ledger = Ledger(Cut(0.0, np.zeros(2, np.uint8)), 5e-18, lambda bound: bound, Control())
+    assert not ledger.stalled([-1e-17] * 20)
+    assert ledger.stalled([-1e-17] * 100)

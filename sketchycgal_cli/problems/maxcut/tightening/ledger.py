@@ -61,4 +61,7 @@ class Ledger:
         if len(bounds) < tuning.PATIENCE:
             return False
         earlier, now = min(bounds[: len(bounds) * 2 // 3]), min(bounds)
+        # An estimate below the cut defeats the test that follows, as when the gap is all roundoff.
+        if earlier == now and len(bounds) >= tuning.MOST_PATIENCE:
+            return True
         return earlier - now <= max(tuning.STALL * (now - self.cut.weight), now - self.bound)

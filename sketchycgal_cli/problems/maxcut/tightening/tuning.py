@@ -25,6 +25,8 @@ TOLL = 0.002
 PATIENCE = 12
 STALL = 0.03
 CLOSED = 1e-9
+# After so many rounds it has stalled, whatever the gap, if the last third of them gained nothing.
+MOST_PATIENCE = 96
 
 # The linear program. The first values are this far from the cut's. The length of a proximal step,
 # over the mean weight, grows from round to round within this range, and so do a round's sweeps.
