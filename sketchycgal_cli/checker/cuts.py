@@ -59,7 +59,10 @@ def _dual(graph: EdgeList, y: np.ndarray, claim: Claim, offset: Fraction, balanc
     # The claim holds if y is feasible once it is shifted to the sum that the claim allows.
     spare = claim.value + claim.tolerance / 4 - offset - exact_sum(y)
     d = 4 * (y + nearest(spare / graph.size)) - row_sums(adjacency)
-    masses = np.maximum(d, _LEAST_DIAGONAL * absolute_row_sums(adjacency))
+    degrees = absolute_row_sums(adjacency)
+    # A vertex with no edge is apart from the rest, unless the balance ties it to them.
+    degrees[(degrees == 0) & (balanced | (d <= 0))] = degrees.mean()
+    masses = np.maximum(np.abs(d), _LEAST_DIAGONAL * degrees)
     offset += (2 * (graph.positive_weight + graph.negative_weight) + exact_sum(d)) / 4
     s = np.clip(masses, *_MASSES) ** -0.5
 

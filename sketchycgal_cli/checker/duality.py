@@ -65,7 +65,7 @@ def prove_bound(dual: Dual, claim: Claim) -> Proof:
 
 def gershgorin(slack: Slack) -> float:
     """Return a number that no eigenvalue is under."""
-    error = roundoff(slack.longest_row + 2 + slack.size * bool(slack.rank_two), slack.magnitude)
+    error = roundoff(slack.longest_sum, slack.magnitude)
     return math.nextafter(float(np.min(slack.diagonal - slack.radii)) - error, -math.inf)
 
 

@@ -8,7 +8,8 @@ only grows. Where it has reached 1 / delta, lambda_min lies further right unless
 that has a chance of at most delta sqrt(2 n / pi). This one event decides all steps at once (van
 Dorsselaer, Hochstenbach and van der Vorst, CWI report, 1999).
 
-That argument is for exact arithmetic. Roundoff gets an allowance, from the sizes of all terms.
+That argument is for exact arithmetic. Roundoff gets an allowance from the sizes of all terms,
+which is generous but is not itself proved.
 """
 
 import math
@@ -31,7 +32,7 @@ def run_lanczos(slack: Slack, threshold: float, most_steps: int, bracket: Bracke
     """Narrow the `bracket` until it decides the `threshold`, or the steps are spent."""
     # In this unit the spectrum lies within [-1, 1], so that no square overflows.
     unit = 2.0 ** math.frexp(slack.magnitude)[1]
-    allowance = roundoff(_RECURRENCE_ROUNDINGS + slack.longest_row, slack.magnitude)
+    allowance = roundoff(_RECURRENCE_ROUNDINGS + slack.longest_sum, slack.magnitude)
     needed = math.log(math.sqrt(2 * slack.size / math.pi) / FAILURE_PROBABILITY)
     # The system's entropy: a file's author could craft it against any start that can be foreseen.
     vector = np.random.default_rng().standard_normal(slack.size)

@@ -22,48 +22,56 @@ _Traces = tuple[Fraction, Fraction]
 @np.errstate(all="ignore")
 def check_sdp(form: StandardForm, claims: SdpClaims) -> Verdict:
     matrices, verdict = Matrices(form), Verdict()
-    feasible = None if claims.trace_assumed else matrices.feasible_traces()
-    if feasible and feasible[0] > Scale().claim(claims.trace).accepted:
-        verdict.failures.append(
-            f"the trace is claimed to be at most {claims.trace!r}, "
-            f"but the constraints force {below(feasible[0])!r}"
-        )
+    traces, assumed, as_claimed = _traces(matrices.feasible_traces(), claims, verdict)
+    bound, proved = math.inf, True
     if claims.upper_bound == math.inf:
-        verdict.found |= _by_trace(math.inf, claims.trace, assumed=not feasible)
-        verdict.found["upper_bound_proved"] = True
         verdict.doubts.append("the solution claims no bound, so there was none to check")
         verdict.name_certificate()
     else:
-        _judge_bound(matrices, claims, feasible, verdict)
+        name = "conditional_upper_bound" if claims.trace_assumed else "upper_bound"
+        claim = _claim(matrices, claims.upper_bound, traces[1])
+        proof = _prove(matrices, claims.dual, claim, traces)
+        verdict.judge_bound(name, claim, proof)
+        verdict.name_certificate(*filter(None, [proof]))
+        bound, proved = verdict.found[name], verdict.found.pop(f"{name}_proved") and as_claimed
+    verdict.found |= _by_trace(bound, above(traces[1]), assumed=assumed)
+    verdict.found["upper_bound_proved"] = proved
     verdict.claimed = _by_trace(claims.upper_bound, claims.trace, assumed=claims.trace_assumed)
     _measure_factor(matrices, claims, verdict)
     return verdict
 
 
-def _judge_bound(
-    matrices: Matrices, claims: SdpClaims, feasible: _Traces | None, verdict: Verdict
-) -> None:
-    """Prove the bound for the `feasible` traces, or else for those that the file names."""
-    named = Fraction(0), Fraction(claims.trace)
-    traces = feasible or named
-    claim = _claim(matrices, claims.upper_bound, traces[1])
-    proof = _prove(matrices, claims.dual, claim, traces)
-    # Our bound on the trace may be the looser one, and then it cannot speak against the claim.
-    if not (verdict.failures or (proof and proof.supports(claim))) and traces[1] > named[1]:
-        traces, feasible = (min(traces[0], named[1]), named[1]), None
-        proof = _prove(matrices, claims.dual, claim, traces)
+def _traces(
+    feasible: _Traces | None, claims: SdpClaims, verdict: Verdict
+) -> tuple[_Traces, bool, bool]:
+    """Choose the traces that the bound covers.
 
-    name = "conditional_upper_bound" if claims.trace_assumed else "upper_bound"
-    verdict.judge_bound(name, claim, proof)
-    verdict.name_certificate(*filter(None, [proof]))
-    unproved_trace = not (feasible or claims.trace_assumed)
-    verdict.found["upper_bound_proved"] = verdict.found.pop(f"{name}_proved") and not unproved_trace
-    verdict.found |= _by_trace(verdict.found[name], above(traces[1]), assumed=not feasible)
-    if unproved_trace:
-        verdict.doubts.append(
-            f"the solution says that the constraints keep the trace within {claims.trace:.9g}, "
-            "which this check could not establish, so the bound is conditional on that"
+    Also say whether they are assumed, and whether a bound on them means what the file says.
+    """
+    named, covered = Fraction(claims.trace), Scale().claim(claims.trace).accepted
+    if not feasible:
+        if not claims.trace_assumed:
+            verdict.doubts.append(
+                f"the solution says that the constraints keep the trace within {claims.trace:.9g}, "
+                "which this check could not establish, so the bound is conditional on that"
+            )
+        return (Fraction(0), named), True, claims.trace_assumed
+    least, most = feasible
+    if least > covered:
+        (verdict.doubts if claims.trace_assumed else verdict.failures).append(
+            f"the trace is claimed to be at most {claims.trace!r}, "
+            f"but the constraints force {below(least)!r}"
         )
+    if claims.trace_assumed:
+        # Under too small a trace nothing is feasible, and any bound would hold.
+        end = most if named < most <= covered else named
+        return (Fraction(0), end), True, least <= end
+    if least <= covered < most:
+        verdict.doubts.append(
+            f"the solution says that the trace is at most {claims.trace:.9g}, but this check "
+            f"proves only {above(most):.9g}, and has judged the bound by that"
+        )
+    return feasible, False, True
 
 
 def _claim(matrices: Matrices, bound: float, trace: Fraction) -> Claim:

@@ -43,6 +43,11 @@ class Slack:
         lengths = np.diff(self.upper.indptr) + np.bincount(self.upper.indices, None, self.size)
         return int(lengths.max())
 
+    @property
+    def longest_sum(self) -> int:
+        """The most roundings that a term meets in a product with a vector, or in `radii`."""
+        return self.longest_row + 2 + self.size * bool(self.rank_two)
+
     def times(self, vector: np.ndarray) -> np.ndarray:
         image = self.upper @ vector
         image += self._lower @ vector

@@ -10,9 +10,10 @@ _ROWS = (
     ("{set}", "stable_set_size", rounded, 15),
     ("lower bound", "lower_bound", rounded_down, 12),
     ("trace at most", "trace.value", rounded, 12),
-    ("objective", "objective", rounded, 12),
-    ("infeasibility", "infeasibility", rounded_up, 3),
+    ("objective (not judged)", "objective", rounded, 12),
+    ("infeasibility (not judged)", "infeasibility", rounded_up, 3),
     ("upper bound", "upper_bound", rounded_up, 12),
+    ("cycle bound", "cycle_bound", rounded_up, 12),
     ("cut bound", "cut_bound", rounded_up, 12),
     ("conditional bound", "conditional_upper_bound", rounded_up, 12),
 )

@@ -10,7 +10,7 @@ from sketchycgal_cli import bisection
 from sketchycgal_cli.checker.bisection import check_bisection
 from sketchycgal_cli.checker.claims import BisectionClaims
 from tests.checker.exact import claims_of, edges_of
-from tests.graphs import cut_weight, cycle, weight_matrices
+from tests.graphs import cut_weight, cycle, random_weights, weight_matrices
 
 
 def minimum_bisection(weights):
@@ -50,6 +50,14 @@ def test_the_bound_and_the_cut_against_brute_force(weights, iterations):
     assert result.lower_bound <= result.upper_bound <= result.cut
 
     verdict = check_bisection(edges_of(weights), claims_of(BisectionClaims, result))
+    assert (verdict.failures, verdict.doubts) == ([], [])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_vertex_with_no_edge_may_have_a_negative_multiplier(seed):
+    weights = random_weights(7, 0.4, "signed", seed)
+    claims = claims_of(BisectionClaims, bisection(weights, max_iterations=12))
+    verdict = check_bisection(edges_of(weights), claims)
     assert (verdict.failures, verdict.doubts) == ([], [])
 
 

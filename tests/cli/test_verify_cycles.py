@@ -1,6 +1,7 @@
 """Each way to forge the proof that a cut is optimal must fail."""
 
 import json
+import zipfile
 
 import numpy as np
 import pytest
@@ -51,6 +52,22 @@ def test_a_forgery_fails(tmp_path, name, forge, message):
         forged = altered(SOLUTION, tmp_path / "forged.npz", **{name: forge(arrays[name])})
     result = sketchycgal("verify", GRAPH, "--solution", forged)
     assert (result.exit_code, message in result.output) == (1, True), result.output
+
+
+@pytest.mark.parametrize("version", [1, -3.5])
+def test_an_older_version_hides_no_claim(tmp_path, version):
+    forged = altered(SOLUTION, tmp_path / "forged.npz", version=version, cut_bound=1.0)
+    assert verify(GRAPH, forged)[0] == 1
+
+
+def test_a_tiny_file_cannot_ask_for_endless_work(tmp_path):
+    with zipfile.ZipFile(tmp_path / "text.npz", "w") as file, file.open("format.npy", "w") as array:
+        header = {"descr": "|V0", "fortran_order": False, "shape": (6,) * 20}
+        np.lib.format.write_array_header_1_0(array, header)
+    with zipfile.ZipFile(tmp_path / "packed.npz", "w", zipfile.ZIP_BZIP2) as file:
+        file.writestr("factor.npy", bytes(1000))
+    for name, message in (("text.npz", "not a solution"), ("packed.npz", "compressed in a way")):
+        assert message in sketchycgal("verify", GRAPH, "--solution", tmp_path / name).stderr
 
 
 def test_a_proof_by_eigenvalue_is_checked_too(tmp_path):

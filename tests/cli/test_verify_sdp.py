@@ -76,7 +76,28 @@ def test_a_bound_is_unconditional_only_if_the_constraints_bound_the_trace():
 def test_an_understated_trace_proves_no_unconditional_bound():
     save("bounded.dat-s")
     verdict = verdict_of("bounded.dat-s", dual=[0.0], trace=1.2, upper_bound=1.3)
-    assert (verdict["upper_bound"], verdict["upper_bound_proved"]) == (None, False)
+    assert (verdict["valid"], verdict["upper_bound"] >= 2**0.5) == (False, True)
+
+
+def test_an_understated_trace_is_not_repeated_as_proved():
+    save("bounded.dat-s")
+    for changes in ({}, {"upper_bound": np.inf}):
+        verdict = verdict_of("bounded.dat-s", trace=1.0, **changes)
+        assert (verdict["trace"]["value"] >= 2, verdict["trace"]["assumed"]) == (True, False)
+        assert "this check proves only 2" in verdict["warnings"][0]
+
+
+@pytest.mark.parametrize("short", [1e-13, 1e-8, 0.5])
+@pytest.mark.parametrize("assumed", [False, True])
+def test_a_trace_that_nothing_feasible_has_verifies_no_bound(short, assumed):
+    record = save(FIXED)
+    with np.load("s.npz") as old:
+        forged = {"trace": old["trace"] * (1 - short), "dual": old["dual"] - 1e15 * np.eye(6)[0]}
+    bounds = (np.inf, record["objective"] - 1)[:: 1 if assumed else -1]
+    forged |= dict(zip(("upper_bound", "conditional_upper_bound"), bounds, strict=True))
+    verdict = verdict_of(FIXED, trace_assumed=assumed, **forged)
+    assert not verdict["upper_bound_proved"]
+    assert verdict["valid"] == (assumed and short > 1e-9)
 
 
 def test_a_factor_beyond_the_assumed_trace_gets_a_warning():

@@ -19,6 +19,7 @@ from sketchycgal_cli.solver.result import Result
 # Version 2 of MaxCut's solution added the bound on the cut, and the cycles that prove it.
 VERSIONS = {"maxcut": 2, "sdp": 1, "theta": 1, "bisection": 1}
 _FORMAT = "sketchycgal {} solution"
+_METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 
 
 def write_archive(path: str | Path, problem: str, result: Result, **own: Any) -> None:
@@ -47,6 +48,9 @@ def open_archive(path: str | Path, problem: str | None = None) -> Iterator["Arch
     with open(path, "rb") as file:
         try:
             with np.load(file, allow_pickle=False) as arrays:
+                # Other methods can blow a few bytes up to gigabytes.
+                if {each.compress_type for each in arrays.zip.infolist()} - _METHODS:
+                    raise InputError("the solution is compressed in a way that NumPy never uses")
                 archive = Archive(arrays)
                 if problem not in (None, archive.problem):
                     raise InputError(f"the solution is for {archive.problem}, not {problem}")
@@ -67,7 +71,7 @@ class Archive:
     def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._arrays = arrays
         problems = {_FORMAT.format(name): name for name in VERSIONS}
-        if (format := str(arrays.get("format"))) not in problems:
+        if "format" not in self or (format := self.text("format")) not in problems:
             raise InputError("not a solution from --save-solution")
         self.problem = problems[format]
         self.version = self.numbers("version", ()).item()
@@ -77,7 +81,9 @@ class Archive:
         return name in self._arrays
 
     def text(self, name: str) -> str:
-        return str(self._member(name))
+        """Anything but one string counts as an empty one."""
+        array = self._member(name)
+        return str(array) if (array.shape, array.dtype.kind) == ((), "U") else ""
 
     def number(self, name: str, *, unknown: float | None = None) -> float:
         """`unknown` is the infinity that may stand for a bound which was not proved."""

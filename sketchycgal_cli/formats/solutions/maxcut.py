@@ -32,6 +32,7 @@ def write_solution(
 
 def read_solution(path: str | Path, graph: Graph) -> MaxCutClaims:
     with open_archive(path, "maxcut") as archive:
+        has_cut_bound = archive.version != 1 or "cut_bound" in archive
         return MaxCutClaims(
             sides=vertex_bits(archive, "sides", "the cut", graph),
             **archive.factors(graph.size),
@@ -39,7 +40,7 @@ def read_solution(path: str | Path, graph: Graph) -> MaxCutClaims:
             cut=archive.number("cut"),
             lower_bound=archive.number("lower_bound"),
             upper_bound=archive.number("upper_bound"),
-            cut_bound=archive.number("cut_bound") if archive.version > 1 else None,
+            cut_bound=archive.number("cut_bound") if has_cut_bound else None,
             cycle_proof=_read_cycles(archive, graph.size) if "cycle_bound" in archive else None,
         )
 
