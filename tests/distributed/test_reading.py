@@ -101,6 +101,8 @@ def test_the_ranks_read_what_one_process_reads(tmp_path, count, backend):
     for path, found in zip(sorted(tmp_path.iterdir()), parse_lines(output), strict=True):
         expected, rows = outcome(read_graph, path), found.pop("rows", None)
         expected.pop("rows", None)
+        if "error" in expected:  # Only a process that holds the whole file tries it as hMETIS too.
+            expected["error"] = expected["error"].partition("; as an hMETIS hypergraph")[0]
         dealt = [found["warnings"].pop()] if DEALT in str(found.get("warnings")) else []
         if not names_an_earlier_fault(found, expected):
             assert found == expected, path.name

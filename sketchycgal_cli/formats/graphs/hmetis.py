@@ -19,6 +19,8 @@ _HEADER = "an hMETIS header: nets, vertices, and optionally fmt, which is 0, 1, 
 class HypergraphError(InputError):
     """A sound hMETIS file that is no graph."""
 
+    pins: str
+
 
 def read(head: Head, symmetrize: str | None, *, guessed: bool = False) -> Reading:
     """If the format is only `guessed`, the last vertex must be in a net to confirm it."""
@@ -42,11 +44,13 @@ def read(head: Head, symmetrize: str | None, *, guessed: bool = False) -> Readin
             cause = "there are more nets than the hMETIS header promises"
             raise InputError(cause, line=lines.first_line + int(wrong[0]))
         if not refusal and (wrong := np.flatnonzero(widths != 2 + weighted)).size:
+            pins_found = counted(int(widths[wrong[0]]) - weighted, "pin")
             refusal = HypergraphError(
                 "this is an hMETIS hypergraph, which is a graph only if each net has two pins; "
-                f"this net has {counted(int(widths[wrong[0]]) - weighted, 'pin')}",
+                f"this net has {pins_found}",
                 line=lines.first_line + int(filled[wrong[0]]),
             )
+            refusal.pins = pins_found
         if not refusal:
             # Each net counts in a cut, so nets on one pair add up, whatever their pins' order.
             rows, columns = np.sort(pins.reshape(-1, 2)).T

@@ -1,5 +1,6 @@
 """Merge the entries that name the same pair of vertices."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,6 +16,8 @@ _RULES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "mean": lambda forward, backward: (forward + backward) / 2,
     "max": np.maximum,
 }
+# A sum that is so many times smaller than its largest term has lost three digits.
+_CANCELLATION = 1e3
 
 
 class DirectedError(InputError):
@@ -82,7 +85,19 @@ def _merge_repeats(
     # Sums must not depend on the order of the lines, or equal directions would differ by rounding.
     repeated = ~fresh | np.append(~fresh[1:], False)
     weights[repeated] = weights[repeated][np.lexsort((weights[repeated], codes[repeated]))]
-    return codes[fresh], np.add.reduceat(weights, np.flatnonzero(fresh))
+    return codes[fresh], _sums(weights, np.flatnonzero(fresh))
+
+
+def _sums(weights: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Add up each run of sorted weights, and do so exactly where large ones cancel."""
+    sums, ends = np.add.reduceat(weights, starts), np.append(starts[1:], len(weights))
+    largest = np.maximum(-weights[starts], weights[ends - 1])
+    inexact = np.logical_or.reduceat(weights != np.rint(weights), starts)
+    inexact |= largest * (ends - starts) > 2**53
+    cancelled = (largest > _CANCELLATION * np.abs(sums)) & (ends - starts > 2)
+    for run in np.flatnonzero(inexact & cancelled & (largest < 1e290)):
+        sums[run] = math.fsum(weights[starts[run] : ends[run]])
+    return sums
 
 
 def _pair_up(codes: np.ndarray, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

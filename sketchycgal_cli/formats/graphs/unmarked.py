@@ -111,7 +111,7 @@ class _Contest:
             return name, reading.with_warnings(*self._guesses(name))
         name, failure = next(iter(failures.items()))
         self._require_no_large_header(name, failure)
-        hypergraph = self._read_hypergraph()
+        hypergraph = self._read_hypergraph(name, failure)
         if hypergraph is None:
             return "edgelist", self._read_edge_list(name, failure)
         if self._counts[0] < _LEAST_GUESSED_NETS or self._hint == "edgelist":
@@ -124,17 +124,22 @@ class _Contest:
         rival = "an edge" if other == "edgelist" else "an hMETIS header"
         return f"took line {self._header.number} as {role}; if it is {rival}, use --format {other}"
 
-    def _read_hypergraph(self) -> Reading | None:
+    def _read_hypergraph(self, name: str, failure: Exception) -> Reading | None:
         """Read the file as hMETIS if it meets those counts, and no faulty Gset file would."""
         if self._hint in _READERS or len(self._counts) < 2 or self._counts[0] == self._counts[1]:
             return None
         hmetis = _reader("hmetis")
         try:
             return hmetis.read(self._head, self._symmetrize, guessed=True)
-        except hmetis.HypergraphError:
+        except hmetis.HypergraphError as error:
             if self._is_table:
                 return None
-            raise
+            if not isinstance(failure, InputError):
+                raise
+            # Most faulty METIS files meet these counts too, so both readings are reported.
+            other = f"as an hMETIS hypergraph it is no graph either: line {error.line}"
+            cause = f"{failure.cause} (read as {_TITLES[name]}); {other} has a net of {error.pins}"
+            raise InputError(cause, failure.source, failure.line) from None
         except (InputError, TooLargeError):
             return None
 

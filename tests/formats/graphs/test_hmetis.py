@@ -23,7 +23,7 @@ def test_nets_of_two_pins_are_edges_and_add_up(read, code, name):
 @pytest.mark.parametrize(
     ("text", "name", "line", "cause"),
     [
-        ("3 6\n1 2\n2 3 4 5\n1 5 6\n", "g.txt", 3, "hMETIS hypergraph.*4 pins"),
+        ("3 6\n1 2\n2 3 4 5\n1 5 6\n", "g.txt", 3, "METIS.*hMETIS hypergraph.*line 3.*4 pins"),
         ("2 4\n1 2 3\n2 3 4\n", "g.hgr", 2, "hMETIS hypergraph.*3 pins"),
         ("2 3 1\n1 2\n5 2 3\n", "g.hgr", 2, "hMETIS hypergraph.*1 pin"),
         ("3 3\n1 2\n2 3\n", "g.hgr", 1, "promises 3 nets.*cut off"),

@@ -59,6 +59,12 @@ def test_what_is_dropped_or_merged_is_reported(read, text, edges, warning):
     assert warning in " ".join(file.warnings)
 
 
+@pytest.mark.parametrize(("large", "small"), [(1e17, 5), (1e9, 1e-9)])
+def test_repeats_that_cancel_leave_the_small_one(read, large, small):
+    file = read(f"2 3\n1 2 {large}\n1 2 {small}\n1 2 {-large}\n")
+    assert edges_of(file) == {(1, 2): small}
+
+
 def test_repeats_add_up_the_same_in_any_order(read):
     file = read("2 6\n1 2 .1\n1 2 .2\n1 2 .3\n2 1 .3\n2 1 .2\n2 1 .1\n")
     assert edges_of(file) == {(1, 2): pytest.approx(0.6)}
