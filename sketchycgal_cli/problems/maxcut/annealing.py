@@ -90,7 +90,10 @@ class Annealer:
             self._kernel.anneal(self._rows, spins, temperatures, rng)
             return
         ends = np.linspace(0, graph.size, _turns(graph) + 1).astype(int).tolist()
+        turns = list(pairwise(ends))
         for temperature in temperatures[:, None]:
-            for first, last in pairwise(ends):
+            # Each rank draws its own order, or the same edges would be at risk in every sweep.
+            rng.shuffle(turns)
+            for first, last in turns:
                 self._kernel.anneal(self._rows, spins, temperature, rng, first, last)
                 graph.halo.refresh(spins)
