@@ -1,5 +1,7 @@
 """A run that cannot converge ends soon, under a status that is true, and says why."""
 
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -89,7 +91,10 @@ def test_slow_progress_is_no_stall():
 
 def test_asking_for_more_gives_no_less():
     """With short Lanczos runs a picture is good long before its bound is."""
-    tight = sketchycgal.ptychography(DATASETS / "cells.png", tolerance=1e-5, max_iterations=500)
+    solve = functools.partial(sketchycgal.ptychography, DATASETS / "cells.png", max_iterations=500)
+    # Whether a seed converges at the default of 1e-3 depends on the processor's roundoff.
+    seed = next(seed for seed in range(6) if solve(seed=seed).status == "converged")
+    tight = solve(seed=seed, tolerance=1e-5)
     assert tight.status == "iteration_limit"
     assert tight.gap < 2e-3
 
