@@ -12,13 +12,13 @@ from sketchycgal_cli.version import __version__ as __version__
 # Each public name and its module. No submodule may have one of these names: it would hide it.
 _EXPORTS = {
     "maxcut": "api.cuts",
-    "MaxCutResult": "api.cuts",
+    "MaxCutResult": "problems.maxcut.result",
     "qubo": "api.models",
-    "QuboResult": "api.models",
+    "QuboResult": "problems.qubo.result",
     "theta": "api.stable_sets",
-    "ThetaResult": "api.stable_sets",
+    "ThetaResult": "problems.theta.result",
     "bisection": "api.bisections",
-    "BisectionResult": "api.bisections",
+    "BisectionResult": "problems.bisection.result",
     "solve": "api.solving",
     "check_primitives": "api.problems",
     "Problem": "api.problems",
@@ -50,11 +50,8 @@ __all__ = sorted(_EXPORTS)
 if TYPE_CHECKING:
     # Type checkers cannot read the table. A test keeps the two alike.
     from sketchycgal_cli.api.assignments import qap as qap
-    from sketchycgal_cli.api.bisections import BisectionResult as BisectionResult
     from sketchycgal_cli.api.bisections import bisection as bisection
-    from sketchycgal_cli.api.cuts import MaxCutResult as MaxCutResult
     from sketchycgal_cli.api.cuts import maxcut as maxcut
-    from sketchycgal_cli.api.models import QuboResult as QuboResult
     from sketchycgal_cli.api.models import qubo as qubo
     from sketchycgal_cli.api.problems import MatrixProblem as MatrixProblem
     from sketchycgal_cli.api.problems import Problem as Problem
@@ -62,18 +59,21 @@ if TYPE_CHECKING:
     from sketchycgal_cli.api.signals import phase_retrieval as phase_retrieval
     from sketchycgal_cli.api.signals import ptychography as ptychography
     from sketchycgal_cli.api.solving import solve as solve
-    from sketchycgal_cli.api.stable_sets import ThetaResult as ThetaResult
     from sketchycgal_cli.api.stable_sets import theta as theta
     from sketchycgal_cli.errors import InputError as InputError
     from sketchycgal_cli.errors import OperatorError as OperatorError
     from sketchycgal_cli.errors import SettingsError as SettingsError
     from sketchycgal_cli.errors import SketchyCGALError as SketchyCGALError
     from sketchycgal_cli.errors import TooLargeError as TooLargeError
+    from sketchycgal_cli.problems.bisection.result import BisectionResult as BisectionResult
+    from sketchycgal_cli.problems.maxcut.result import MaxCutResult as MaxCutResult
     from sketchycgal_cli.problems.phase.result import PhaseResult as PhaseResult
     from sketchycgal_cli.problems.qap.result import QapResult as QapResult
+    from sketchycgal_cli.problems.qubo.result import QuboResult as QuboResult
     from sketchycgal_cli.problems.sdp.domains import BoundedTrace as BoundedTrace
     from sketchycgal_cli.problems.sdp.domains import Fantope as Fantope
     from sketchycgal_cli.problems.sdp.domains import FixedTrace as FixedTrace
+    from sketchycgal_cli.problems.theta.result import ThetaResult as ThetaResult
     from sketchycgal_cli.solver.constraints import Ball as Ball
     from sketchycgal_cli.solver.constraints import Box as Box
     from sketchycgal_cli.solver.constraints import Equality as Equality

@@ -4,6 +4,7 @@ import inspect
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import fields
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -146,7 +147,8 @@ def _own_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
         # For SCS a limit of 0 seconds is none.
         keywords[own] = None if name == "time_limit_secs" and value == 0 else value
     keywords.pop("use_quad_obj", None)
-    require_known(keywords, SdpSettings, method="algorithm")
+    known = [each.name.replace("method", "algorithm") for each in fields(SdpSettings)]
+    require_known(keywords, ["callback", *known])
     default = "sketchycgal" if keywords.get("preset") else "hybrid"
     keywords["method"] = keywords.pop("algorithm", default)
     return {"tolerance": 1e-4} | keywords

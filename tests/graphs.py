@@ -9,7 +9,8 @@ from hypothesis import strategies
 from sketchycgal_cli.graph.adjacency import Graph, compact_weights
 from sketchycgal_cli.graph.ordering import order_graph
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
-from sketchycgal_cli.problems.maxcut.solve import solve_maxcut
+from sketchycgal_cli.problems.maxcut.solve import MaxCut
+from sketchycgal_cli.solver.control import Control
 
 WEIGHT_KINDS = ("unit", "signed", "real")
 
@@ -68,4 +69,5 @@ def maximum_cut(weights):
 
 
 def solve(weights, control=None, **settings):
-    return solve_maxcut(order_graph(graph_of(weights)), MaxCutSettings(**settings), control)
+    ordered = order_graph(graph_of(weights))
+    return MaxCut(ordered, MaxCutSettings(**settings), control or Control()).solve()

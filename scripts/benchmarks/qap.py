@@ -18,7 +18,7 @@ from sketchycgal_cli.formats.assignments import read_assignment
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.table import format_table
 from sketchycgal_cli.runs.pipeline import perform
-from sketchycgal_cli.runs.qap import PROBLEM
+from sketchycgal_cli.runs.registry.qap import PROBLEM
 from sketchycgal_cli.runs.run import make_run
 
 _COLLECTIONS = {"qaplib": ".dat", "tsplib": ".tsp"}

@@ -4,9 +4,10 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from experiments.workspace import Workspace
 from sketchycgal_cli.formats.graphs import read_graph
-from sketchycgal_cli.formats.solutions.maxcut import read_solution
 from sketchycgal_cli.kernels.rows import as_matrix
 from sketchycgal_cli.report.references import reference_values
 
@@ -28,7 +29,8 @@ def solve_accurately(path: Path, tolerance: float, workspace: Workspace) -> Accu
         flags = ("--method", "hybrid", "--tol", tolerance, "--polish", 0, "--strict")
         [record] = workspace.solve("maxcut", path, *flags, "--save-solution", saved)
         graph = read_graph(path).graph
-        leading = read_solution(saved, graph).factor[:, :_EIGENVECTORS]
+        with np.load(saved) as solution:
+            leading = solution["factor"][:, :_EIGENVECTORS]
     sides = leading < 0
     weights = as_matrix(graph.offsets, graph.neighbours, graph.weights)
     cuts = (sides * (weights @ (1.0 - sides))).sum(axis=0)

@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Hashable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from sketchycgal_cli.formats.graphs import (
 )
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.solver.result import Result
+
+_Result = TypeVar("_Result", bound=Result)
 
 
 def take_graph(
@@ -33,9 +35,8 @@ def take_graph(
         return graph_from_matrix(graph, symmetrize=symmetrize)
 
 
-def labelled(
-    result: Result, labels: range | np.ndarray, warnings: tuple[str, ...]
-) -> dict[str, Any]:
-    """Return the fields of `result`, with the vertices' `labels` and the reader's `warnings`."""
-    names: Sequence[Hashable] = labels if isinstance(labels, range) else labels.tolist()
-    return vars(result) | {"labels": names, "warnings": warnings + result.warnings}
+def labelled(result: _Result, labels: range | np.ndarray, warnings: tuple[str, ...]) -> _Result:
+    """Give the `result` the input's `labels` and the reader's `warnings`."""
+    names = labels if isinstance(labels, range) else labels.tolist()
+    changes: dict[str, Any] = {"labels": names, "warnings": warnings + result.warnings}
+    return replace(result, **changes)

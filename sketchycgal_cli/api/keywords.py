@@ -1,34 +1,35 @@
 """The keywords of a solving function, which are the fields of its problem's settings."""
 
+import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from sketchycgal_cli.solver.settings import Settings
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Settings = TypeVar("_Settings", bound=Settings)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
-def keywords_of(settings: type[Settings]) -> Callable[[_Function], _Function]:
-    """Make `help` and `inspect` show the fields of `settings` in place of a function's `**`."""
-
-    def decorate(function: _Function) -> _Function:
-        signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
-        *own, _ = signature.parameters.values()
-        shared = [
-            inspect.Parameter(each.name, keyword, default=each.default, annotation=each.type)
-            for each in fields(settings)
-        ]
-        vars(function)["__signature__"] = signature.replace(parameters=[*own, *shared])
-        return function
-
-    return decorate
+def settings_from(settings: type[_Settings], arguments: Mapping[str, Any]) -> _Settings:
+    """Pick the settings out of a function's `arguments`, and check them."""
+    return settings(**{each.name: arguments[each.name] for each in fields(settings)})
 
 
-def require_known(given: Iterable[str], settings: type[Settings], **renamed: str) -> None:
-    """Answer a keyword that is neither a field nor `callback` with the one that may be meant."""
-    known = ["callback", *(renamed.get(each.name, each.name) for each in fields(settings))]
+def suggesting(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Make a `function` answer a keyword that it lacks with the one that may be meant."""
+
+    @functools.wraps(function)
+    def checked(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        require_known(keywords, list(inspect.signature(function).parameters))
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def require_known(given: Iterable[str], known: list[str]) -> None:
     for name in given:
         if name not in known:
             import difflib

@@ -3,44 +3,44 @@
 import numbers
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sketchycgal_cli.api.callbacks import Callback, control_for
-from sketchycgal_cli.api.keywords import keywords_of
+from sketchycgal_cli.api.graphs import labelled
+from sketchycgal_cli.api.keywords import settings_from
 from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.models.reading import checked_model
 from sketchycgal_cli.formats.qubo import read_model
 from sketchycgal_cli.kinds import choice
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.qubo.model import Model
-from sketchycgal_cli.problems.qubo.result import SampleResult
+from sketchycgal_cli.problems.qubo.result import QuboResult
 from sketchycgal_cli.problems.qubo.settings import QuboSettings
 from sketchycgal_cli.problems.qubo.solve import solve_qubo
 
 
-@dataclass(frozen=True, kw_only=True)
-class QuboResult(SampleResult):
-    """A `Result` in the model's units, with the best `sample` found and its `energy`.
-
-    Entry i of `sample` belongs to the variable named `labels[i]`. `maximize` is the sense that was
-    in force, which a file may have stated.
-    """
-
-    labels: Sequence[Hashable]
-    maximize: bool = False
-
-
-@keywords_of(QuboSettings)
 def qubo(
     model: Any,
     *,
     format: str | None = None,
     instance: int | None = None,
     callback: Callback | None = None,
-    **keywords: Any,
+    sketch_rank: int = 10,
+    tolerance: float = 0.001,
+    method: str | None = None,
+    preset: str | None = None,
+    max_iterations: int = 100_000,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    test_matrix: str = "gaussian",
+    max_rank: int | None = None,
+    polish_sweeps: int | None = None,
+    tighten: bool = False,
+    maximize: bool = False,
 ) -> QuboResult:
     """Find a sample of low energy, and a bound that no sample can beat.
 
@@ -49,21 +49,17 @@ def qubo(
     diagonal holds their fields. Of a file with several instances, `instance` picks one, from 1.
     The other keywords mean what the flags of `sketchycgal qubo` do.
     """
-    settings = QuboSettings(**keywords)
+    settings = settings_from(QuboSettings, locals())
     control = control_for(callback)
     if not isinstance(model, str | os.PathLike):
         if instance is not None:
             raise SettingsError("instance goes only with a file")
         terms, names = _from_memory(model, format or "coo")
-        result = solve_qubo(terms, settings, control)
-        return QuboResult(**vars(result), labels=names, maximize=bool(settings.maximize))
+        return replace(solve_qubo(terms, settings, control), labels=names)
     with threads_of_run(settings.threads):
         file = read_model(model, format=format, maximize=settings.maximize, instance=instance)
-    maximize = bool(file.maximize)
-    result = solve_qubo(file.model, replace(settings, maximize=maximize), control)
-    result = replace(result, warnings=file.warnings + result.warnings)
-    names = file.labels if isinstance(file.labels, range) else file.labels.tolist()
-    return QuboResult(**vars(result), labels=names, maximize=maximize)
+    result = solve_qubo(file.model, replace(settings, maximize=bool(file.maximize)), control)
+    return labelled(result, file.labels, file.warnings)
 
 
 def _from_memory(model: Any, format: str) -> tuple[Model, Sequence[Hashable]]:

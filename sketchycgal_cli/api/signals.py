@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sketchycgal_cli.api.callbacks import Callback, control_for
-from sketchycgal_cli.api.keywords import keywords_of
+from sketchycgal_cli.api.keywords import settings_from
 from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.formats.intensities import IntensityFile, read_patterns, read_sample
 from sketchycgal_cli.kinds import whole
@@ -13,11 +13,10 @@ from sketchycgal_cli.problems.phase.measurements import diffraction_patterns, mi
 from sketchycgal_cli.problems.phase.result import PhaseResult
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.problems.phase.simulation import photograph, random_patterns
-from sketchycgal_cli.problems.phase.solve import solve_phase
+from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
 from sketchycgal_cli.solver.control import Control
 
 
-@keywords_of(PhaseSettings)
 def phase_retrieval(
     intensities: Any = None,
     masks: Any = None,
@@ -25,26 +24,39 @@ def phase_retrieval(
     truth: Any = None,
     n: int | None = None,
     callback: Callback | None = None,
-    **keywords: Any,
+    sketch_rank: int = 5,
+    tolerance: float | None = None,
+    method: str = "sketchycgal",
+    preset: str | None = None,
+    max_iterations: int = 1000,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    test_matrix: str = "gaussian",
+    noise: float = 0.0,
+    alpha: float | None = None,
+    target_error: float | None = None,
+    refine_steps: int = 0,
 ) -> PhaseResult:
     """Recover x, up to a global phase, from intensities[j] = |fftn(masks[j] * x)|^2.
 
     Give the two arrays, or only the path of an .npz file, or only `n` for a random instance. The
     keywords mean what the flags of `sketchycgal phase-retrieval` do.
     """
-    settings, control = PhaseSettings(**keywords), control_for(callback)
+    settings, control = settings_from(PhaseSettings, locals()), control_for(callback)
     seed, noise = settings.seed, settings.noise
     if n is not None and _absent(intensities, masks, truth):
         whole(1).require("n", n)
-        return solve_phase(random_patterns(int(n), seed, noise), settings, control)
+        return PhaseRetrieval(random_patterns(int(n), seed, noise), settings, control).solve()
     if _is_path(intensities) and _absent(masks, truth, n):
         return _solve_file(read_patterns(intensities), settings, control)
     if intensities is None or masks is None or n is not None or _is_path(intensities):
         raise SettingsError("give either intensities and masks, or the path of a file, or n")
-    return solve_phase(diffraction_patterns(intensities, masks, truth), settings, control)
+    return PhaseRetrieval(
+        diffraction_patterns(intensities, masks, truth), settings, control
+    ).solve()
 
 
-@keywords_of(PhaseSettings)
 def ptychography(
     sample: Any,
     pupil: Any = None,
@@ -53,7 +65,19 @@ def ptychography(
     shape: tuple[int, int] | None = None,
     truth: Any = None,
     callback: Callback | None = None,
-    **keywords: Any,
+    sketch_rank: int = 5,
+    tolerance: float | None = None,
+    method: str = "sketchycgal",
+    preset: str | None = None,
+    max_iterations: int = 1000,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    test_matrix: str = "gaussian",
+    noise: float = 0.0,
+    alpha: float | None = None,
+    target_error: float | None = None,
+    refine_steps: int = 0,
 ) -> PhaseResult:
     """Recover a complex picture from a Fourier ptychography microscope's frames.
 
@@ -61,19 +85,21 @@ def ptychography(
     complex picture for the simulated microscope, or the path of an image or an .npz file. The
     keywords mean what the flags of `sketchycgal ptychography` do.
     """
-    settings, control = PhaseSettings(**keywords), control_for(callback)
+    settings, control = settings_from(PhaseSettings, locals()), control_for(callback)
     seed, noise = settings.seed, settings.noise
     if _absent(pupil, shifts, shape, truth):
         if _is_path(sample):
             return _solve_file(read_sample(sample, seed=seed, noise=noise), settings, control)
-        return solve_phase(photograph(sample, seed, noise), settings, control)
+        return PhaseRetrieval(photograph(sample, seed, noise), settings, control).solve()
     if pupil is None or shifts is None or _is_path(sample):
         raise SettingsError("give either a picture or a path alone, or a stack, pupil and shifts")
-    return solve_phase(microscope_stack(sample, pupil, shifts, shape, truth), settings, control)
+    return PhaseRetrieval(
+        microscope_stack(sample, pupil, shifts, shape, truth), settings, control
+    ).solve()
 
 
 def _solve_file(file: IntensityFile, settings: PhaseSettings, control: Control) -> PhaseResult:
-    result = solve_phase(file.measurements, settings, control)
+    result = PhaseRetrieval(file.measurements, settings, control).solve()
     return replace(result, warnings=file.warnings + result.warnings)
 
 

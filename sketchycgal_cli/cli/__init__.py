@@ -13,18 +13,11 @@ from sketchycgal_cli.cli.streams import discard, guarded_streams
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
 from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.machine import SINGLE_THREADED_BLAS
+from sketchycgal_cli.runs.registry import find_problem, problem_names
 from sketchycgal_cli.version import __version__
 
-# Command NAME is the attribute `command` of the module NAME, with _ for -.
-COMMANDS = {
-    "maxcut": "Bound the MaxCut SDP of graphs, and find a large cut.",
-    "qubo": "Find a low energy of QUBO or Ising models, and bound the lowest.",
-    "theta": "Bound the Lovasz theta number of graphs, and find a stable set.",
-    "bisection": "Bound the minimum bisection of graphs, and find a balanced cut.",
-    "sdp": "Solve SDPs in SDPA's sparse format.",
-    "qap": "Bound a quadratic assignment problem, and find a cheap permutation.",
-    "phase-retrieval": "Recover a signal from coded diffraction patterns.",
-    "ptychography": "Recover a sharp picture from a microscope's frames.",
+# Command NAME is the attribute `command` of the module NAME. Each registered problem has one too.
+_TOOLS = {
     "verify": "Check a cut or a solution file against its input.",
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",
@@ -56,22 +49,27 @@ class _Commands(click.Group):
             return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [*problem_names(), *_TOOLS]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name in _TOOLS:
+            return importlib.import_module(f"{__name__}.{cmd_name}").command
+        if cmd_name not in problem_names():
             return None
-        return importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        from sketchycgal_cli.cli.solving import solving_command
+
+        return solving_command(find_problem(cmd_name))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        problems = {name: find_problem(name).help.purpose for name in problem_names()}
         with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+            formatter.write_dl(list((problems | _TOOLS).items()))
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
-        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+        if args[0] not in (names := self.list_commands(ctx)) and not ctx.resilient_parsing:
             import difflib
 
-            for nearest in difflib.get_close_matches(args[0].lower(), COMMANDS, n=1):
+            for nearest in difflib.get_close_matches(args[0].lower(), names, n=1):
                 ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest!r}?")
         return super().resolve_command(ctx, args)
 

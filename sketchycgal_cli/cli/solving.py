@@ -16,7 +16,7 @@ from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.machine import launched_ranks
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.interrupts import Interrupts
-from sketchycgal_cli.runs.options import Values
+from sketchycgal_cli.runs.options import Option, Values
 from sketchycgal_cli.runs.pipeline import perform
 from sketchycgal_cli.runs.problem import ProblemKind
 from sketchycgal_cli.runs.run import (
@@ -28,11 +28,7 @@ from sketchycgal_cli.runs.run import (
 )
 
 
-def solving_command(
-    problem: ProblemKind, *, inputs: click.Parameter, description: str, examples: Sequence[str]
-) -> click.Command:
-    """Make a problem's command. `inputs` is named `paths` and gives any number of them."""
-
+def solving_command(problem: ProblemKind) -> click.Command:
     def callback(paths: tuple[str, ...], config: str | None, **flags: Any) -> None:
         given, context = given_values(flags), click.get_current_context()
         values = _configured(problem, config) | given
@@ -54,22 +50,24 @@ def solving_command(
         metavar="RUN.yaml",
         help="Take options from this file. A flag beats it.",
     )
+    inputs, _, text, examples = problem.help
     lines = ["\b", "Examples:", *(f"  sketchycgal {problem.name} {each}" for each in examples)]
     return GroupedCommand(
         problem.name,
         options=problem.options,
-        params=[inputs, config, *map(to_parameter, problem.options)],
+        params=[_paths(inputs), config, *map(to_parameter, problem.options)],
         callback=callback,
-        help=description,
+        help=text,
         epilog="\n".join(lines),
     )
 
 
-def input_files(name: str) -> click.Argument:
-    """Return the usual `inputs`. A file that is missing is one failed run, not wrong usage."""
-    return click.Argument(
-        ["paths"], type=KindType(FILE), nargs=-1, required=True, metavar=f"{name}..."
-    )
+def _paths(inputs: str | Option) -> click.Parameter:
+    """A file that is missing is one failed run, not wrong usage."""
+    shared: dict[str, Any] = {"type": KindType(FILE)}
+    if isinstance(inputs, str):
+        return click.Argument(["paths"], nargs=-1, required=True, metavar=f"{inputs}...", **shared)
+    return click.Option([inputs.flag, "paths"], multiple=True, help=inputs.help, **shared)
 
 
 def _configured(problem: ProblemKind, config: str | None) -> Values:

@@ -18,6 +18,7 @@ from sketchycgal_cli.report.writers import check_output, write_record
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import Watcher
+from sketchycgal_cli.runs.registry import find_problem
 from sketchycgal_cli.runs.run import Run, require_outputs
 
 EXIT_FAILED = 1
@@ -58,7 +59,7 @@ def deliver(record: Record, values: Values) -> None:
         if values["json"]:
             click.echo(to_json(record))
         elif not (failed or values["quiet"]):
-            click.echo(summarize(record))
+            click.echo(summarize(record, find_problem(record["problem"]).rows))
         if "error" in record:
             click.echo(failure_line(record), err=True)
 

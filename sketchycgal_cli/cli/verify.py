@@ -3,6 +3,7 @@
 import click
 
 from sketchycgal_cli.cli.parameters import KindType, graph_parameters
+from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.report.record import to_json
@@ -37,16 +38,15 @@ def command(
         raise click.UsageError("give one of --cut and --solution")
     if path == cut == STANDARD_INPUT:
         raise click.UsageError("the graph and the cut cannot both come from standard input")
-    from sketchycgal_cli.formats.solutions.archive import saved_problem
     from sketchycgal_cli.runs.verdicts import check_solution, weigh_cut
 
     if solution is None:
         verdict = weigh_cut(path, str(cut), reading)
     else:
-        problem = saved_problem(solution)
-        if problem == "sdp" and any(reading.values()):
-            raise click.UsageError("--format and --symmetrize are for graphs, and this is an SDP")
-        verdict = check_solution(problem, path, solution, reading)
+        try:
+            verdict = check_solution(path, solution, reading)
+        except SettingsError as error:
+            raise click.UsageError(str(error)) from None
     for warning in verdict["warnings"]:
         click.echo(f"Warning: {warning}", err=True)
     click.echo(to_json(verdict) if as_json else describe_verdict(verdict))

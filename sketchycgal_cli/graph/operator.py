@@ -14,7 +14,7 @@ class ScaledAdjacency:
     """S W S. The kernels work on S v instead of v, so that W stays unrounded and ones implicit."""
 
     def __init__(self, graph: Graph, metric: np.ndarray, threads: int | None) -> None:
-        self.kernel = kernels.load("sparse")
+        self.kernel = kernels.sparse
         self.size, self.sums, self.halo = graph.size, graph.sums, graph.halo
         self.entries = graph.sums.most(graph.size + len(graph.neighbours))
         threads = threads_for(self.entries, threads)

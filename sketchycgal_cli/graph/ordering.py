@@ -46,6 +46,10 @@ class OrderedGraph:
         """The u of gap = (bound - objective) / (u + |objective|), in the input's units."""
         return min(1.0, self.largest_weight)
 
+    def relative(self, difference: float, value: float) -> float:
+        """Return a `difference` as a gap at this `value`."""
+        return difference / (self.gap_floor + abs(value - (self.origin or 0.0)))
+
     @cached_property
     def positive_weight(self) -> Fraction:
         """The sum of the positive weights of `graph`."""
@@ -59,7 +63,7 @@ class OrderedGraph:
 
 def locality_position(graph: Graph) -> np.ndarray:
     """Return a new number for each vertex, such that neighbours have nearby ones."""
-    return _inverse(kernels.load("renumbering").locality_order(graph.offsets, graph.neighbours))
+    return _inverse(kernels.renumbering.locality_order(graph.offsets, graph.neighbours))
 
 
 def _inverse(order: np.ndarray) -> np.ndarray:
@@ -69,7 +73,7 @@ def _inverse(order: np.ndarray) -> np.ndarray:
 
 
 def order_graph(graph: Graph) -> OrderedGraph:
-    kernel, sums, halo = kernels.load("renumbering"), graph.sums, NO_HALO
+    kernel, sums, halo = kernels.renumbering, graph.sums, NO_HALO
     if sums.ranks == 1:
         own, order = graph.neighbours, kernel.locality_order(graph.offsets, graph.neighbours)
     else:

@@ -1,4 +1,4 @@
-"""Compiled loops and their NumPy twins, and the choice between them."""
+"""Compiled loops and their NumPy twins. `kernels.NAME` is that kernel of the backend in force."""
 
 import functools
 import importlib
@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from sketchycgal_cli.errors import SettingsError
-from sketchycgal_cli.kernels import twins
 
 BACKEND_VARIABLE = "SKETCHYCGAL_BACKEND"
 _PACKAGES = {"compiled": f"{__name__}.compiled", "numpy": f"{__name__}.twins"}
-_FAILURES = os.path.join(os.path.dirname(__file__), "compiled", "build-failures.txt")
+_NAMES = {each.name for each in pkgutil.iter_modules([os.path.join(__path__[0], "twins")])}
+_FAILURES = os.path.join(__path__[0], "compiled", "build-failures.txt")
 _LOADED: ContextVar[dict[str, ModuleType]] = ContextVar("loaded_kernels")
 
 # OpenMP reads this when it loads. Spinning threads would slow a second solve on the same cores.
@@ -37,7 +38,7 @@ def fallback_warning() -> str | None:
     if _built() or os.environ.get(BACKEND_VARIABLE):
         return None
     return (
-        f"the slower NumPy backend runs, as {_why_not_built()}; mend that and reinstall, or set "
+        f"the slower NumPy backend runs, as {_why_not_built()}; fix that and reinstall, or set "
         f"{BACKEND_VARIABLE}=numpy to silence this"
     )
 
@@ -63,6 +64,36 @@ def load(name: str) -> ModuleType:
     return loaded[name]
 
 
+if TYPE_CHECKING:
+    # A twin's signatures are those of its compiled kernel too.
+    from sketchycgal_cli.kernels.twins import (  # noqa: F401
+        adjacency,
+        annealing,
+        cycles,
+        fields,
+        kronecker,
+        lowrank,
+        multilevel,
+        orthant,
+        permutations,
+        refinement,
+        renumbering,
+        scan,
+        scores,
+        sparse,
+        stable,
+        tabu,
+        tridiagonal,
+        vectors,
+    )
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name not in _NAMES:
+            raise AttributeError(f"there is no kernel {name!r}")
+        return load(name)
+
+
 @contextmanager
 def remembering() -> Iterator[None]:
     """Look up each kernel only once, as a loop asks for several in each iteration."""
@@ -75,7 +106,4 @@ def remembering() -> Iterator[None]:
 
 @functools.cache
 def _built() -> bool:
-    return all(
-        importlib.util.find_spec(f"{_PACKAGES['compiled']}.{module.name}")
-        for module in pkgutil.iter_modules(twins.__path__)
-    )
+    return all(importlib.util.find_spec(f"{__name__}.compiled.{name}") for name in _NAMES)

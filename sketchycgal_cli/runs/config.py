@@ -8,7 +8,8 @@ from typing import Any
 from sketchycgal_cli.formats.yaml_file import Node, read_yaml
 from sketchycgal_cli.kinds import FILE, Kind, choice, whole
 from sketchycgal_cli.runs.options import Option, Role, Values
-from sketchycgal_cli.runs.problem import PROBLEMS, ProblemKind
+from sketchycgal_cli.runs.problem import ProblemKind
+from sketchycgal_cli.runs.registry import problem_names
 
 CONFIG_VERSION = 1
 
@@ -27,7 +28,7 @@ def read_run_config(path: str, problem: ProblemKind) -> Values:
 
 
 def problem_name(node: Node) -> str:
-    return parse_value(node, "problem", choice(PROBLEMS))
+    return parse_value(node, "problem", choice(problem_names()))
 
 
 def versioned_entries(root: Node, what: str) -> dict[str, Node]:

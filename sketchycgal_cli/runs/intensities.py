@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli.kinds import FILE
-from sketchycgal_cli.runs.options import (
-    Option,
-    Role,
-)
+from sketchycgal_cli.report.numbers import counted, rounded_up
+from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.summary import Rows, bound_rows
+from sketchycgal_cli.runs.options import Option, Role
 from sketchycgal_cli.runs.problem import Outcome
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sketchycgal_cli.problems.phase.result import PhaseResult
 
 MODULES = ("sketchycgal_cli.formats.intensities", "sketchycgal_cli.problems.phase.solve")
+REPORTED = ("relative_error", "relative_errors", "misfit", "misfits")
 
 SAVE_SOLUTION = Option("save_solution", FILE, "Write the signal to this .npz file.", Role.OUTPUT)
 
@@ -33,11 +34,18 @@ def instance_fields(measurements: "Measurements") -> dict[str, Any]:
 def outcome_of(result: "PhaseResult", writers: Mapping[str, Callable[[str], object]]) -> Outcome:
     from sketchycgal_cli.formats.intensities import write_signal
 
-    names = ("relative_error", "relative_errors", "misfit", "misfits")
-    return Outcome(
-        result=result,
-        fields={name: getattr(result, name) for name in names},
-        chosen={"alpha": result.alpha},
-        writers={"save_solution": lambda target: write_signal(target, result), **writers},
-        round_seconds=result.round_seconds,
-    )
+    saving = {"save_solution": lambda target: write_signal(target, result)}
+    return Outcome(result=result, writers={**saving, **writers})
+
+
+def signal_rows(record: Record) -> Rows:
+    shape = " x ".join(f"{side:,}" for side in record["shape"])
+    frames = counted(record["frames"], "frame")
+    rows = [("signal", f"{shape}, from {record['measurements']:,} intensities in {frames}")]
+    for label, name in (("relative error", "relative_errors"), ("misfit", "misfits")):
+        plain, refined = record[name]["rounded"], record[name]["refined"]
+        if refined is not None:
+            rows.append((label, f"{rounded_up(refined, 3)} ({rounded_up(plain, 3)} unrefined)"))
+        elif plain is not None:
+            rows.append((label, rounded_up(plain, 3)))
+    return rows + bound_rows(record)

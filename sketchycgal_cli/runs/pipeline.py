@@ -119,21 +119,23 @@ class Performance:
 
         outcome, unwritten = self._solve(instance)
         solved_at = time.perf_counter()
-        self.fields.update(result_fields(outcome.result), **outcome.fields)
-        self.fields["settings"] = dict(outcome.chosen)
-        self._warn(outcome.result.warnings)
+        result, problem = outcome.result, self.run.problem
+        self.fields |= result_fields(result, problem.reported) | dict(outcome.fields)
+        self.fields["settings"] = problem.chosen(result) | self.fields.get("settings", {})
+        self._warn(result.warnings)
 
         add_errors(self.fields, *unwritten)
         self._write_files(outcome)
+        round_seconds = getattr(result, "round_seconds", 0.0)
         seconds = {
             "read": read_at - started,
-            "solve": solved_at - read_at - outcome.round_seconds,
-            "round": outcome.round_seconds,
+            "solve": solved_at - read_at - round_seconds,
+            "round": round_seconds,
             "total": time.perf_counter() - started,
         }
         self.fields["time_seconds"] = {name: round(each, 6) for name, each in seconds.items()}
         self.fields.update(self.memory_fields(memory))
-        return str(outcome.result.status)
+        return str(result.status)
 
     def _solve(self, instance: Instance) -> tuple[Outcome, list[str]]:
         """Also return what went wrong with the files that are written during the solve."""
@@ -186,7 +188,7 @@ class Performance:
 
     def _write_files(self, outcome: Outcome) -> None:
         for key, write in outcome.writers.items():
-            if path := self.run.values[key]:
+            if path := self.run.values.get(key):
                 try:
                     write(path)
                 except Exception as error:

@@ -4,19 +4,22 @@ import functools
 import importlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.formats.names import instance_name
+from sketchycgal_cli.kinds import SWITCH
+from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.record import field as field_of
+from sketchycgal_cli.report.summary import Rows, bound_rows
 from sketchycgal_cli.runs.options import COMMON_OPTIONS, Option, Role, Values, settings_options
 from sketchycgal_cli.solver.settings import Settings
 
 if TYPE_CHECKING:
+    from sketchycgal_cli.formats.solutions import Archive
     from sketchycgal_cli.solver.control import Control
     from sketchycgal_cli.solver.result import Progress, Result
 
-# Problem NAME is the attribute PROBLEM of the module NAME here, with _ for -.
-PROBLEMS = ("maxcut", "qubo", "theta", "bisection", "sdp", "qap", "phase-retrieval", "ptychography")
 # Where a file holds several instances, this key of a run's values numbers its own, from 1.
 PART = "part"
 
@@ -25,16 +28,13 @@ PART = "part"
 class Outcome:
     """A finished solve.
 
-    `fields` go into the record, beside or over the general ones from `result`. `chosen` holds the
-    settings that were left to the solver. `writers` maps the key of each of the problem's output
-    options to a function that writes that file, given its path.
+    `fields` go into the record, beside or over those from `result`. `writers` maps the key of each
+    of the problem's output options to a function that writes that file, given its path.
     """
 
     result: "Result"
     fields: Mapping[str, Any] = field(default_factory=dict)
-    chosen: Mapping[str, Any] = field(default_factory=dict)
     writers: Mapping[str, Callable[[str], object]] = field(default_factory=dict)
-    round_seconds: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +54,67 @@ class Instance:
     hint: Callable[["Progress"], str | None] = lambda progress: None
 
 
+class Help(NamedTuple):
+    """The `purpose` is shown among the commands, and the `text` in the command's own help.
+
+    `inputs` is the name of the files that follow the command, or else the option that gives them.
+    """
+
+    inputs: str | Option
+    purpose: str
+    text: str
+    examples: Sequence[str]
+
+
+class Answer(NamedTuple):
+    """The record's fields for a discrete problem's best value, and for the bound on all values.
+
+    `vector` is the result's field that holds the answer itself.
+    """
+
+    title: str
+    value: str
+    bound: str | None
+    vector: str
+    maximize: bool
+
+    def in_sense_of(self, record: Record) -> "Answer":
+        return self._replace(maximize=self.maximize or bool(field_of(record, "settings.maximize")))
+
+    @property
+    def worse(self) -> int:
+        """The sign of a change for the worse."""
+        return -1 if self.maximize else 1
+
+    @property
+    def relaxed_bound(self) -> str:
+        return "upper_bound" if self.maximize else "lower_bound"
+
+
+class Subject(NamedTuple):
+    """An input of `verify`: its record's `fields`, and its forms for the reader and the checker."""
+
+    fields: Record
+    for_reader: Any
+    for_checker: Any
+    labels: Any = None
+
+
+class Verifier(NamedTuple):
+    """How a problem's solution file is written and checked.
+
+    `arrays` takes the result and the run's values, and returns what the file holds besides the
+    factor and the dual. `claims` reads that back. `checker` names, as MODULE:FUNCTION within the
+    checker's package, what takes the input and those claims, and returns a `Verdict`.
+    """
+
+    version: int
+    arrays: Callable[[Any, Values], dict[str, Any]]
+    subject: Callable[[str, Values], Subject]
+    claims: Callable[["Archive", Any], object]
+    checker: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class ProblemKind:
     """A kind of problem. Its module imports no NumPy until `read`, so that `--help` is quick.
@@ -65,18 +126,24 @@ class ProblemKind:
     path, such as a further input that lies beside it. With the option `DISTRIBUTED` comes
     `read_in_parts`, which also takes the ranks' `Sums`. `count_parts` says how many instances a
     file holds, each of which gets a run of its own.
+
+    The fields of the result that are `reported` go into the record, and `rows` make its summary.
     """
 
     name: str
+    help: Help
     settings: type[Settings]
     own_options: tuple[Option, ...] = ()
     check: Callable[[Values], object] = lambda values: None
     read: Callable[[Any, Values], Instance]
     read_in_parts: Any = None
     count_parts: Callable[[str], int] = lambda path: 1
+    reported: tuple[str, ...] = ()
+    rows: Callable[[Record], Rows] = bound_rows
+    answer: Answer | None = None
+    verifier: Verifier | None = None
     modules: tuple[str, ...]
     kernels: tuple[str, ...] = ()
-    needs_input: bool = True
     name_instance: Callable[[Any, Values], str] = lambda path, values: instance_name(path)
     complete: Callable[[Any, Values], Values] = lambda path, values: {}
 
@@ -97,16 +164,30 @@ class ProblemKind:
         }
 
     @property
+    def needs_input(self) -> bool:
+        return isinstance(self.help.inputs, str)
+
+    def chosen(self, result: "Result") -> Values:
+        """Return the settings that were left to the solver, as the `result` has them."""
+        options = (each for each in self.options if each.argument and each.kind is not SWITCH)
+        known = vars(result)
+        return {each.key: known[each.argument] for each in options if each.argument in known}
+
+    @property
     def run_options(self) -> tuple[Option, ...]:
         """The options of one run, as against those of a command."""
         return tuple(option for option in self.options if option.role is not Role.COMMAND)
+
+    def save(self, path: str, result: "Result", values: Values, **identity: Any) -> None:
+        """Write the solution file. `identity` ties it to its input."""
+        from sketchycgal_cli.formats.solutions import write_solution
+
+        assert self.verifier
+        arrays = identity | self.verifier.arrays(result, values)
+        write_solution(path, self.name, self.verifier.version, result, arrays)
 
     def import_modules(self) -> None:
         for module in self.modules:
             importlib.import_module(module)
         for name in self.kernels:
             kernels.load(name)
-
-
-def find_problem(name: str) -> ProblemKind:
-    return importlib.import_module(f"{__package__}.{name.replace('-', '_')}").PROBLEM

@@ -1,6 +1,6 @@
 """The fields of a run's record, in their order."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli import machine
 from sketchycgal_cli.report.environment import describe
@@ -37,7 +37,7 @@ def failed_record(run: Run, error: str, fields: Record | None = None) -> Record:
     return make_record(run, "failed", {"error": error} | (fields or {}))
 
 
-def result_fields(result: "Result") -> Record:
+def result_fields(result: "Result", reported: tuple[str, ...]) -> Record:
     fields: Record = {
         "iterations": result.iterations,
         "matvecs": result.matvecs,
@@ -54,4 +54,10 @@ def result_fields(result: "Result") -> Record:
     if result.dimacs_errors is not None:
         numbered = enumerate(result.dimacs_errors, 1)
         fields["dimacs_errors"] = {f"err{number}": error for number, error in numbered}
-    return fields
+    return fields | {name: getattr(result, name) for name in reported}
+
+
+def input_fields(path: str, format: str, file: Any) -> Record:
+    """Describe, for a verdict, any kind of `file` that has been read."""
+    source = {"path": path, "format": format, "sha256": file.sha256}
+    return {"input": source, "warnings": file.warnings}

@@ -10,7 +10,8 @@ from sketchycgal_cli.formats.atomic import require_writable
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.runs.options import Role, Values
-from sketchycgal_cli.runs.problem import PART, ProblemKind, find_problem
+from sketchycgal_cli.runs.problem import PART, ProblemKind
+from sketchycgal_cli.runs.registry import find_problem
 
 
 @dataclass(frozen=True, kw_only=True)

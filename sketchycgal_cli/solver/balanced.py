@@ -12,7 +12,7 @@ from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.domains import Atom
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Standing, TraceUse
+from sketchycgal_cli.solver.stepper import Residuals, TraceUse
 
 
 @dataclass(eq=False, repr=False)
@@ -96,8 +96,8 @@ class BalancedCgal(Cgal):
         excess = state.objective + float(balance.average @ state.z) - balance.lowest
         return excess / self.problem.units.gap_scale(state.objective)
 
-    def standing(self) -> Standing:
-        plain, balance = super().standing(), self.balance
+    def residuals(self) -> Residuals:
+        plain, balance = super().residuals(), self.balance
         trace = TraceUse(
             share=balance.trace_share,
             pressure=-balance.lowest / self.problem.units.gap_scale(plain.objective),

@@ -108,17 +108,17 @@ class Certifier:
         return self.problem.units.gap(objective, self.bound)
 
     def reach(
-        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Poll, slack: float
+        self, multipliers: np.ndarray, objective: float, tolerance: float, poll: Poll, margin: float
     ) -> Finding:
         """Try to prove that `objective` is within `tolerance`, giving up once that is hopeless.
 
-        A proof goes on until it gives away at most `slack` times the tolerance.
+        A proof goes on until it gives away at most `margin` times the tolerance.
         If `poll` raises, nothing has changed, so a resumed run repeats the attempt.
         """
         allowed = tolerance * self.problem.units.gap_scale(objective)
 
         def settled(low: float, high: float) -> bool:
-            proved = objective - low <= allowed and high - low <= slack * allowed
+            proved = objective - low <= allowed and high - low <= margin * allowed
             return proved or objective - high > allowed or high - low <= _RESOLUTION * allowed
 
         return self._check(multipliers, settled, poll, routine=False)

@@ -11,14 +11,14 @@ from sketchycgal_cli.solver import scratch, tuning
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped, never_stop
 from sketchycgal_cli.solver.domains import Atom, Search
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, gaussian, generator, noise
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Standing
-from sketchycgal_cli.solver.storage import Factorization
-from sketchycgal_cli.solver.storages import storage_for
+from sketchycgal_cli.solver.stepper import Residuals
+from sketchycgal_cli.solver.storage import storage_for
 
 
 @dataclass(eq=False, repr=False)
@@ -81,7 +81,7 @@ class Cgal:
         state.infeasibility = problem.infeasibility(state.z)
 
     def move_primal(self, atom: Atom, eta: float) -> None:
-        state, keep, blend = self.state, 1 - eta, kernels.load("vectors").blend
+        state, keep, blend = self.state, 1 - eta, kernels.vectors.blend
         state.objective *= keep
         if not atom.vectors:
             state.z *= keep
@@ -140,9 +140,10 @@ class Cgal:
         Among millions of rows a few always draw the eigenvector onto themselves, and one such step
         can undo the feasibility of the whole run. Any unit vector gives a valid step.
         """
-        clip, problem = kernels.load("vectors").clip, self.problem
+        clip, problem = kernels.vectors.clip, self.problem
+        factor = np.asarray(problem.units.factor)
         for _ in range(tuning.MOST_CLIPS):
-            lost = clip(vector, problem.units.factor, reach, threads_for(len(vector)))
+            lost = clip(vector, factor, reach, threads_for(len(vector)))
             if not problem.sums.total(lost):
                 return
             length = problem.sums.length_of(vector)
@@ -170,9 +171,9 @@ class Cgal:
     def settle(self) -> None:
         """Each step measures its iterate."""
 
-    def standing(self) -> Standing:
+    def residuals(self) -> Residuals:
         state = self.state
-        return Standing(
+        return Residuals(
             objective=state.objective,
             infeasibility=state.infeasibility,
             primal_error=state.infeasibility,

@@ -114,14 +114,14 @@ class Equality(ConstraintSet):
 
     def distance(self, z: np.ndarray, scale: _Scale) -> float:
         each, common = (scale, 1.0) if isinstance(scale, np.ndarray) else (None, scale)
-        kernel, threads = kernels.load("vectors"), threads_for(self.size)
+        kernel, threads = kernels.vectors, threads_for(self.size)
         squared = kernel.squared_distance(z, self.target, each, threads)
         return common * math.sqrt(self.sums.total(squared))
 
     def _add_residual(
         self, y: np.ndarray, step: float, z: np.ndarray, out: np.ndarray
     ) -> np.ndarray:
-        kernels.load("vectors").add_residual(y, step, z, self.target, out, threads_for(self.size))
+        kernels.vectors.add_residual(y, step, z, self.target, out, threads_for(self.size))
         return out
 
 

@@ -77,23 +77,32 @@ class Control:
         self.checkpoint = checkpoint
         self._started = time.perf_counter()
         self._limit = self._deadline = self._last_call = math.inf
-        self._interrupted_at = math.inf
+        self._interrupted_at, self._reserved = math.inf, (0.0, 0.0)
 
     def start(self, time_limit: float | None) -> None:
         """Set the limit. It counts from the making of this object, so set-up is included."""
         self._limit = math.inf if time_limit is None else time_limit
-        self.reserve(0.0)
+        self._reserve(0.0, 0.0)
 
-    def reserve(self, needed: float, search: float = 0.0) -> None:
-        """Stop the work in hand early enough for what follows it, and drop any earlier reserve.
+    @contextlib.contextmanager
+    def reserving(self, needed: float, search: float = 0.0) -> Iterator[None]:
+        """Stop the work in the block early enough for what follows it. Nested reserves add up.
 
         Both are guesses in seconds: of work that must be done, and of a search that may be cut.
         """
-        if self._limit == math.inf:
-            return
+        outer = self._reserved
+        self._reserve(outer[0] + needed, outer[1] + search)
+        try:
+            yield
+        finally:
+            self._reserve(*outer)
+
+    def _reserve(self, needed: float, search: float) -> None:
+        self._reserved = needed, search
         kept = min(needed + min(search, _SEARCH_SHARE * self._limit), _RESERVED_SHARE * self._limit)
-        self._deadline = self._started + self._limit - kept
-        self._last_call = self._deadline + max(_LATE_SECONDS, _LATE_SHARE * self._limit)
+        if self._limit < math.inf:
+            self._deadline = self._started + self._limit - kept
+            self._last_call = self._deadline + max(_LATE_SECONDS, _LATE_SHARE * self._limit)
 
     @contextlib.contextmanager
     def restating(self, convert: Callable[[float], float]) -> Iterator[None]:

@@ -7,9 +7,9 @@ import scipy.linalg
 
 from sketchycgal_cli.solver.block_lanczos import DEPTH, lowest_block
 from sketchycgal_cli.solver.control import Snapshot, never_stop
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.randomness import Stream, gaussian, generator
 from sketchycgal_cli.solver.sketch import inverse_root
-from sketchycgal_cli.solver.storage import Factorization, Storage
 from sketchycgal_cli.solver.tall import orthonormalize
 
 # Above this size a full eigendecomposition would take longer than the solve.
@@ -22,7 +22,7 @@ def dense_bytes(size: int, rank: int, dtype: np.dtype) -> int:
     return (size + columns) * size * dtype.itemsize
 
 
-class DenseStorage(Storage):
+class DenseStorage:
     """X = scale * matrix, so that an update takes one pass over the memory."""
 
     def __init__(self, size: int, rank: int, dtype: np.dtype, seed: int) -> None:

@@ -7,7 +7,7 @@ from sketchycgal_cli.solver.enclosure import enclose_lowest
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, generator
-from sketchycgal_cli.solver.stepper import Standing
+from sketchycgal_cli.solver.stepper import Residuals
 
 # The errors judge a dual of the standard form. With a fixed trace the loop's dual may differ from
 # that by a multiple of the identity, so the paper bounds the trace by this much more instead.
@@ -18,7 +18,7 @@ _FAILURE_PROBABILITY = 1e-9
 
 def dimacs_errors(
     problem: Sdp,
-    iterate: Standing,
+    iterate: Residuals,
     z: np.ndarray,
     multipliers: np.ndarray,
     seed: int,

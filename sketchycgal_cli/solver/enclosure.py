@@ -51,7 +51,7 @@ def enclose_lowest(
     # A complex start is a real one of twice the length.
     dimension = operator.total_size * (2 if operator.dtype.kind == "c" else 1)
     log_growth = math.log(math.sqrt(2 * dimension / math.pi) / failure_probability)
-    tridiagonal = kernels.load("tridiagonal")
+    tridiagonal = kernels.tridiagonal
     run = operator.recurrence(gaussian(rng, (operator.size,), operator.dtype))
     while run.length < _MOST_STEPS and not run.exhausted:
         run.advance(

@@ -38,7 +38,7 @@ class Lanczos:
         dropped = run.length
         run.advance(len(basis), poll, basis)
 
-        tridiagonal = kernels.load("tridiagonal")
+        tridiagonal = kernels.tridiagonal
         value = tridiagonal.lowest_value(run.alphas, run.betas)
         coefficients = tridiagonal.lowest_vector(run.alphas, run.betas, value)
         vector = run.combine(basis, coefficients[dropped:])

@@ -18,7 +18,7 @@ from sketchycgal_cli.solver.farkas import into_interior
 from sketchycgal_cli.solver.result import Progress, Result, Status
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
-from sketchycgal_cli.solver.stopping import Judge, Verdict, limit_reached
+from sketchycgal_cli.solver.stopping import Judge, Termination, limit_reached
 
 
 class Observer(Protocol):
@@ -32,7 +32,7 @@ class Observer(Protocol):
 
 
 @dataclass(eq=False, repr=False)
-class Course(Stateful):
+class Counters(Stateful):
     """How far a run has come.
 
     `iterations` are those of the stages that have ended, and `matvecs` those of all but the present
@@ -67,12 +67,12 @@ class Monitor:
     ) -> None:
         self._stages, self._settings, self._control = stages, settings, control
         self._observer, self._goal, self._risk = observer, goal, risk
-        self.course = Course()
+        self.counters = Counters()
 
     def run(self) -> Result:
         """The first iteration always finishes, so there is an iterate to return.
 
-        The last verdict is kept as `ending`.
+        The last termination is kept as `ending`.
         """
         with threads_of_run(self._settings.threads), scratch.recycling(), kernels.remembering():
             self._begin()
@@ -91,15 +91,15 @@ class Monitor:
         """Judge the last iterate of a run that has ended, with the certificate's multipliers."""
         stepper, proof = self.stepper, self.certifier.proof
         multipliers = proof.multipliers if proof.bound > -math.inf else stepper.multipliers()
-        iterate, z, seed = stepper.standing(), stepper.measured(), self._settings.seed
+        iterate, z, seed = stepper.residuals(), stepper.measured(), self._settings.seed
         return dimacs_errors(stepper.problem, iterate, z, multipliers, seed, self._control)
 
     def _begin(self) -> None:
         saved = self._control.checkpoint.load() if self._control.checkpoint else None
         if saved:
-            self.course.restore(saved, "course_")
+            self.counters.restore(saved, "course_")
         else:
-            self.course.stage = next(self._available(0))
+            self.counters.stage = next(self._available(0))
         self.stepper = self._stage.start(None)
         self.certifier = Certifier(self.stepper.problem, self._settings.seed, self._risk)
         if not saved:
@@ -108,15 +108,15 @@ class Monitor:
         for part in self._parts:
             part.restore(saved)
 
-    def _iterate(self) -> Verdict:
+    def _iterate(self) -> Termination:
         settings, control = self._settings, self._control
         try:
             while True:
                 judge = self._look()
-                verdict = judge.verdict()
-                following = self._stage_after(verdict) if verdict else None
-                if verdict and not following:
-                    return verdict
+                termination = judge.termination()
+                following = self._stage_after(termination) if termination else None
+                if termination and not following:
+                    return termination
                 if limit := limit_reached(self._iterations, settings, control):
                     return limit
                 if control.checkpoint and control.checkpoint.due():
@@ -129,7 +129,7 @@ class Monitor:
                 if self._iterations > progress.iteration:
                     control.report(progress)
         except Stopped as stop:
-            return Verdict(stop.status)
+            return Termination(stop.status)
 
     def _look(self) -> Judge:
         """Gather the evidence on a fresh iterate. A second look at it changes nothing."""
@@ -144,14 +144,14 @@ class Monitor:
 
     def _certify(self, judge: Judge) -> bool:
         """Run a check if one is due. If it is stopped, nothing has changed."""
-        stage, course, poll = self._stage, self.course, self._control.poll
-        rested = self._matvecs >= course.next_attempt
-        doubled = judge.iterations >= max(stage.first_check, 2 * course.checked_at)
-        routine = doubled or (judge.now.stuck and judge.iterations > course.checked_at)
+        stage, counters, poll = self._stage, self.counters, self._control.poll
+        rested = self._matvecs >= counters.next_attempt
+        doubled = judge.iterations >= max(stage.first_check, 2 * counters.checked_at)
+        routine = doubled or (judge.now.stuck and judge.iterations > counters.checked_at)
         if rested and (target := self._within_reach(judge)):
             self._make_room()
             multipliers = self.stepper.multipliers()
-            self._account(self.certifier.reach(multipliers, *target, poll, stage.slack))
+            self._account(self.certifier.reach(multipliers, *target, poll, stage.margin))
         elif rested and self._looks_infeasible(judge):
             self._make_room()
             multipliers, spent = self.stepper.multipliers(), 0
@@ -161,8 +161,8 @@ class Monitor:
             self._pause(spent + self.certifier.refute(multipliers, poll))
         elif routine and not judge.converged():
             self._account(self._tighten(judge, poll))
-            course.history = np.vstack([course.history, self._judge().errors()])
-            course.checked_at = judge.iterations
+            counters.history = np.vstack([counters.history, self._judge().errors()])
+            counters.checked_at = judge.iterations
         else:
             return False
         return True
@@ -178,7 +178,7 @@ class Monitor:
             return None
         targets = [(now.feasible_objective, judge.feasible_tolerance)]
         lags = self.certifier.gap(now.objective) > tuning.MOST_LAG * now.primal_error
-        wanted = now.primal_error <= tolerance or (lags and self.course.checked_at)
+        wanted = now.primal_error <= tolerance or (lags and self.counters.checked_at)
         if wanted and now.objective != now.feasible_objective:
             targets.append((now.objective, max(tolerance, now.primal_error)))
         for objective, allowed in targets:
@@ -226,16 +226,16 @@ class Monitor:
 
     def _pause(self, spent: int) -> None:
         """Count a check's products, and keep failed attempts to a bounded share of the run."""
-        self.course.matvecs += spent
+        self.counters.matvecs += spent
         wait = max(tuning.PAUSE_PER_PRODUCT * spent, int(tuning.PAUSE_SHARE * self._matvecs))
-        self.course.next_attempt = self._matvecs + max(wait, 1)
+        self.counters.next_attempt = self._matvecs + max(wait, 1)
 
-    def _stage_after(self, verdict: Verdict) -> int | None:
+    def _stage_after(self, termination: Termination) -> int | None:
         """A stall under an assumed trace goes on under a proved one, if a later stage has that."""
-        later = self._available(self.course.stage + 1)
-        if verdict.hands_over:
+        later = self._available(self.counters.stage + 1)
+        if termination.hands_over:
             return next(later, None)
-        if verdict.status is Status.STALLED and self._stage.trace is not TraceRule.KNOWN:
+        if termination.status is Status.STALLED and self._stage.trace is not TraceRule.KNOWN:
             return next((at for at in later if self._stages[at].trace is TraceRule.KNOWN), None)
         return None
 
@@ -245,7 +245,7 @@ class Monitor:
     def _hand_over(self, judge: Judge, stage: int) -> None:
         ended, units = self.stepper, self.stepper.problem.units
         self._make_room()
-        self.course = Course(
+        self.counters = Counters(
             stage=stage,
             iterations=self._iterations,
             matvecs=self._matvecs,
@@ -257,20 +257,20 @@ class Monitor:
                 self.stepper.problem, self._settings.seed, self.certifier.risk
             )
 
-    def _conclude(self, ending: Verdict) -> Verdict:
+    def _conclude(self, ending: Termination) -> Termination:
         """Prove the best bound at hand, unless one suffices."""
         while self._stage.warm_up:
-            self._hand_over(self._judge(), self.course.stage + 1)
+            self._hand_over(self._judge(), self.counters.stage + 1)
         self.stepper.settle()
         self._make_room()
         judge = self._judge()
         if not (judge.feasible_point_suffices() or judge.iterate_suffices() or judge.infeasible()):
             finding = self._tighten(judge, self._control.poll_overdue, keep_partial=True)
-            self.course.matvecs += finding.matvecs
+            self.counters.matvecs += finding.matvecs
         return self._judge().final(ending)
 
     def _judge(self) -> Judge:
-        now = self.stepper.standing()
+        now = self.stepper.residuals()
         if now.assumed_trace:
             self.certifier.assume(now.assumed_trace)
         return Judge(
@@ -279,23 +279,23 @@ class Monitor:
             stage=self._stage,
             certifier=self.certifier,
             settings=self._settings,
-            history=self.course.history,
-            last_objective=self.course.last_objective,
+            history=self.counters.history,
+            last_objective=self.counters.last_objective,
             goal=functools.partial(self._goal, self.stepper) if self._goal else None,
             measured=self.stepper.measured,
         )
 
     @property
     def _stage(self) -> Stage:
-        return self._stages[self.course.stage]
+        return self._stages[self.counters.stage]
 
     @property
     def _iterations(self) -> int:
-        return self.course.iterations + self.stepper.iterations
+        return self.counters.iterations + self.stepper.iterations
 
     @property
     def _matvecs(self) -> int:
-        return self.course.matvecs + self.stepper.matvecs
+        return self.counters.matvecs + self.stepper.matvecs
 
     @property
     def _parts(self) -> list[Stepper | Certifier | Observer]:
@@ -303,7 +303,7 @@ class Monitor:
 
     def _save(self) -> None:
         if self._control.checkpoint:
-            snapshot = self.course.snapshot("course_")
+            snapshot = self.counters.snapshot("course_")
             for part in self._parts:
                 snapshot |= part.snapshot()
             self._control.checkpoint.save(snapshot)
@@ -326,7 +326,7 @@ class Monitor:
             certified=proved and self._stage.trace is TraceRule.KNOWN,
         )
 
-    def _result(self, ending: Verdict, last: Progress) -> Result:
+    def _result(self, ending: Termination, last: Progress) -> Result:
         """Only the certified side of the optimum is known here."""
         problem, proof, factors = (
             self.stepper.problem,

@@ -108,7 +108,7 @@ class Sdp(ABC):
     fits_anyway: bool = False
     # Given multipliers and a share for each row, it returns multipliers under which the diagonal of
     # the dual slack matrix outweighs the rest by that much more. Few rows cost the bound little.
-    mend: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    shift_dual: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
     @cached_property
     def total_size(self) -> int:

@@ -37,9 +37,8 @@ def noise(seed: int, stream: Stream, counter: int, size: int, dtype: np.dtype) -
     """Draw a vector with parts spread over (-1, 1), at a tenth of the cost of a Gaussian one."""
     digest = hashlib.blake2s(b"%d %d %d" % (seed, stream, counter), digest_size=8).digest()
     vector = scratch.empty(size, dtype)
-    kernels.load("vectors").fill_noise(
-        vector.view(vector.real.dtype), *struct.unpack("<2I", digest), threads_for(size)
-    )
+    key, other_key = struct.unpack("<2I", digest)
+    kernels.vectors.fill_noise(vector.view(vector.real.dtype), key, other_key, threads_for(size))
     return vector
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.probes import Probe
-from sketchycgal_cli.solver.storage import Factorization, Storage
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 from sketchycgal_cli.solver.tall import double, orthonormalize, over_stretches, stretches
 
@@ -16,7 +16,7 @@ _BLOCK_BYTES = 2**21
 _BLOCK_RANGE = (6, 32)
 
 
-class NystromSketch(Storage):
+class NystromSketch:
     """X = decay * (what the sketch holds) + the waiting updates.
 
     `draw` returns the test matrix in a given precision.

@@ -10,8 +10,8 @@ import numpy as np
 from sketchycgal_cli.solver import tuning
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.problem import Sdp
-from sketchycgal_cli.solver.storage import Factorization
 
 
 class TraceUse(NamedTuple):
@@ -32,7 +32,7 @@ def assumed_trace(own: float) -> float:
     return max(2 * own, 1e-6)
 
 
-class Standing(NamedTuple):
+class Residuals(NamedTuple):
     """What a stepper knows of its iterate. Objectives and bounds are scaled, and errors relative.
 
     `primal_error` is the worst sign, `infeasibility` among them, that the constraints are unmet.
@@ -74,9 +74,9 @@ class Stepper(Protocol):
         """Do the next piece of work, of up to `most` iterations. If stopped, change nothing."""
 
     def settle(self) -> None:
-        """Bring a stale standing up to date, at little cost. No step follows."""
+        """Bring stale residuals up to date, at little cost. No step follows."""
 
-    def standing(self) -> Standing: ...
+    def residuals(self) -> Residuals: ...
 
     def multipliers(self) -> np.ndarray:
         """Return the best guess at an optimal dual, which later steps leave as it is."""
@@ -114,9 +114,9 @@ class Stage(NamedTuple):
     the answer. A `notice` becomes a warning if the run ends in this stage.
 
     From iteration `first_check` on, the bound is proved each time the iterations have doubled. A
-    certificate that ends the run gives away at most `slack` times the tolerance. The stage has not
-    stalled before `patience` iterations. It hands over once its iterations have `outstayed` their
-    use. A stage that is not `available` is passed over.
+    certificate that ends the run gives away at most `margin` times the tolerance. The stage has not
+    stalled before `patience` iterations. It hands over once they have `exhausted` its
+    budget. A stage that is not `available` is passed over.
     """
 
     start: Callable[[Stepper | None], Stepper]
@@ -124,7 +124,7 @@ class Stage(NamedTuple):
     trace: TraceRule = TraceRule.KNOWN
     first_check: int = tuning.FIRST_CHECK
     patience: int = tuning.PATIENCE
-    slack: float = tuning.CERTIFICATE_SLACK
+    margin: float = tuning.CERTIFICATE_MARGIN
     notice: str | None = None
-    outstayed: Callable[[int], bool] = lambda iterations: False
+    exhausted: Callable[[int], bool] = lambda iterations: False
     available: Callable[[], bool] = lambda: True

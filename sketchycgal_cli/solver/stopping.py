@@ -11,7 +11,7 @@ from sketchycgal_cli.solver.certificate import Certifier
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.result import Result, Stall, Status
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Stage, Standing, TraceRule, TraceUse
+from sketchycgal_cli.solver.stepper import Residuals, Stage, TraceRule, TraceUse
 
 _Result = TypeVar("_Result", bound=Result)
 
@@ -33,7 +33,7 @@ _MATURE_ERROR = 0.1
 _NEARLY_MET = 1e-6
 
 
-class Verdict(NamedTuple):
+class Termination(NamedTuple):
     """Why a stage ends. If it `hands_over` and there is a next stage, the run goes on there.
 
     Only a stall has a `cause`.
@@ -45,12 +45,12 @@ class Verdict(NamedTuple):
     cause: Stall | None = None
 
 
-def limit_reached(iterations: int, settings: Settings, control: Control) -> Verdict | None:
+def limit_reached(iterations: int, settings: Settings, control: Control) -> Termination | None:
     """A limit is tested after convergence, so a run that converges at the limit has converged."""
     if iterations >= settings.max_iterations:
-        return Verdict(Status.ITERATION_LIMIT)
+        return Termination(Status.ITERATION_LIMIT)
     status = control.stop_reason()
-    return Verdict(status) if status else None
+    return Termination(status) if status else None
 
 
 def with_feasible_gap(result: _Result, gap: float, tolerance: float) -> _Result:
@@ -74,7 +74,7 @@ class Judge(NamedTuple):
     not solved. A `goal` takes the place of the tolerance. `measured` returns A(X).
     """
 
-    now: Standing
+    now: Residuals
     iterations: int
     stage: Stage
     certifier: Certifier
@@ -84,34 +84,34 @@ class Judge(NamedTuple):
     goal: Callable[[], bool] | None
     measured: Callable[[], np.ndarray]
 
-    def verdict(self) -> Verdict | None:
+    def termination(self) -> Termination | None:
         if self.now.stale:
             return None
         if self.stage.warm_up:
             over = self.iterations >= self.stage.warm_up
-            return Verdict(Status.ITERATION_LIMIT, hands_over=True) if over else None
+            return Termination(Status.ITERATION_LIMIT, hands_over=True) if over else None
         if self.converged():
-            return Verdict(Status.CONVERGED)
+            return Termination(Status.CONVERGED)
         if self.infeasible() and not self.certifier.problem.fits_anyway:
-            return Verdict(Status.INFEASIBLE, _INFEASIBLE)
-        if self.stage.trace is not TraceRule.KNOWN and (verdict := self._on_the_trace()):
-            return verdict
+            return Termination(Status.INFEASIBLE, _INFEASIBLE)
+        if self.stage.trace is not TraceRule.KNOWN and (termination := self._on_the_trace()):
+            return termination
         if (self.now.assumed_trace or 0.0) > _LARGEST_TRACE:
             return self._runaway(_RUNS_AWAY)
         if self.now.stuck:
             return self._stalled(f"stalled: {self.now.stuck}")._replace(hands_over=True)
-        if self.stage.outstayed(self.iterations):
-            return Verdict(Status.ITERATION_LIMIT, hands_over=True)
+        if self.stage.exhausted(self.iterations):
+            return Termination(Status.ITERATION_LIMIT, hands_over=True)
         return self._stall()
 
-    def final(self, ending: Verdict) -> Verdict:
+    def final(self, ending: Termination) -> Termination:
         """Judge a run that has ended once more, in the light of its last certificate."""
         certified = not self.goal and self.iterate_suffices() and self._trace_suffices()
         if ending.status is Status.CONVERGED or certified or self.converged():
-            return Verdict(Status.CONVERGED)
+            return Termination(Status.CONVERGED)
         if self.infeasible():
             stopped = ending.status is Status.INTERRUPTED
-            return Verdict(Status.INTERRUPTED if stopped else Status.INFEASIBLE, _INFEASIBLE)
+            return Termination(Status.INTERRUPTED if stopped else Status.INFEASIBLE, _INFEASIBLE)
         use = self.now.trace
         if self.stage.trace is TraceRule.GIVEN and use and use.share < _LOOSE_TRACE:
             loose = (
@@ -165,15 +165,15 @@ class Judge(NamedTuple):
     def _constraints_met(self) -> bool:
         return self._constraint_error() <= max(self.settings.tolerance, _NEARLY_MET)
 
-    def _stalled(self, reason: str) -> Verdict:
+    def _stalled(self, reason: str) -> Termination:
         cause = Stall.INACCURATE if self._constraints_met() else Stall.CONSTRAINTS_UNMET
-        return Verdict(Status.STALLED, reason, cause=cause)
+        return Termination(Status.STALLED, reason, cause=cause)
 
-    def _runaway(self, reason: str) -> Verdict:
+    def _runaway(self, reason: str) -> Termination:
         cause = Stall.UNBOUNDED if self._constraints_met() else Stall.INFEASIBLE_OR_UNBOUNDED
-        return Verdict(Status.STALLED, reason, hands_over=True, cause=cause)
+        return Termination(Status.STALLED, reason, hands_over=True, cause=cause)
 
-    def _stall(self) -> Verdict | None:
+    def _stall(self) -> Termination | None:
         if self.iterations < self.stage.patience or len(self.history) <= _STALL_DOUBLINGS:
             return None
         tolerance, last = self.settings.tolerance, self.history[-1]
@@ -196,7 +196,7 @@ class Judge(NamedTuple):
 
     # Under an assumed trace, a solution counts only if the bound does not hold it back.
 
-    def _on_the_trace(self) -> Verdict | None:
+    def _on_the_trace(self) -> Termination | None:
         use, guessed = self.now.trace, self.stage.trace is TraceRule.GUESSED
         if use is None:
             return None
@@ -206,11 +206,11 @@ class Judge(NamedTuple):
             if excluded or self.solved() or (credible and _binds(use)):
                 return self._runaway(_OUT_OF_DOUBLINGS)
         elif excluded and not guessed:
-            return Verdict(Status.STALLED, _TRACE_TOO_SMALL, cause=Stall.TRACE_BOUND)
+            return Termination(Status.STALLED, _TRACE_TOO_SMALL, cause=Stall.TRACE_BOUND)
         elif excluded and mature:
-            return Verdict(Status.STALLED, _NO_USE_FOR_TRACE, cause=Stall.INFEASIBLE)
+            return Termination(Status.STALLED, _NO_USE_FOR_TRACE, cause=Stall.INFEASIBLE)
         elif _binds(use) and self.solved():
-            return Verdict(Status.STALLED, _TRACE_BINDS, cause=Stall.TRACE_BOUND)
+            return Termination(Status.STALLED, _TRACE_BINDS, cause=Stall.TRACE_BOUND)
         return None
 
     def _trace_suffices(self) -> bool:

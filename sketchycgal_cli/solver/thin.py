@@ -6,7 +6,7 @@ import numpy as np
 
 from sketchycgal_cli.solver.control import Snapshot
 from sketchycgal_cli.solver.dense import leading_pairs
-from sketchycgal_cli.solver.storage import Factorization, Storage
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.sums import length_of
 from sketchycgal_cli.solver.tall import orthonormalize
 
@@ -19,7 +19,7 @@ def thin_bytes(size: int, most_rank: int, dtype: np.dtype) -> int:
     return (size + 5 * most_rank) * most_rank * dtype.itemsize
 
 
-class ThinStorage(Storage):
+class ThinStorage:
     """X = Q core Q*, where the columns of Q are the first orthonormal rows of the basis.
 
     The core is diagonalized only when factors are asked for. Rotating Q at every update, as

@@ -25,9 +25,12 @@ class CgalTuning(NamedTuple):
     largest_jump: float | None = None
 
 
+# The hybrid method begins with so many iterations of SketchyCGAL. Tuned on Gset and SDPLIB.
+WARM_UP = 4
+
 # Certificates. Tuned on Gset and DIMACS10 at tolerances of 0.1 and 0.01.
 # A certificate is cheap beside the loop, so it goes on to a tighter bound than the stop needs.
-CERTIFICATE_SLACK = 0.2
+CERTIFICATE_MARGIN = 0.2
 # From here on, one at each doubling of the iterations costs under 2% of a run.
 FIRST_CHECK = 256
 # No run is called stalled before this many iterations.

@@ -17,6 +17,8 @@ from sketchycgal_cli.report.variants import (
     swept_keys,
     variant,
 )
+from sketchycgal_cli.runs.problem import Answer
+from sketchycgal_cli.runs.registry import find_problem, problem_names
 from sketchycgal_cli.suite.thresholds import Thresholds
 
 _ROUNDING = 1e-9
@@ -53,28 +55,6 @@ class _Measure(NamedTuple):
     threshold: float | None
     noise: float = 0.0
     statuses: tuple[str, ...] = ()
-
-
-class _Answer(NamedTuple):
-    """The fields of a discrete problem's best answer, and of the bound on all of its answers."""
-
-    name: str
-    bound: str | None
-    worse: int
-    """+1 where a larger answer is worse."""
-
-    @property
-    def relaxed_bound(self) -> str:
-        return "lower_bound" if self.worse > 0 else "upper_bound"
-
-
-_ANSWERS = {
-    "maxcut": _Answer("cut", "cut_bound", worse=-1),
-    "bisection": _Answer("cut", "cut_bound", worse=1),
-    "theta": _Answer("stable_set_size", None, worse=-1),
-    "qubo": _Answer("energy", "energy_bound", worse=1),
-    "qap": _Answer("cost", "cost_bound", worse=1),
-}
 
 
 class _Pair(NamedTuple):
@@ -165,9 +145,9 @@ def _different_input(before: Record, after: Record) -> Iterator[Regression]:
             yield Regression(name, shown(old), shown(new), "another problem under this name")
 
 
-def _answer(record: Record) -> _Answer | None:
-    answer = _ANSWERS.get(record["problem"])
-    return answer._replace(worse=-1) if answer and field(record, "settings.maximize") else answer
+def _answer(record: Record) -> Answer | None:
+    answer = record["problem"] in problem_names() and find_problem(record["problem"]).answer
+    return answer.in_sense_of(record) if answer else None
 
 
 def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
@@ -176,10 +156,10 @@ def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
     checks = [("upper_bound", "lower_bound", -1), ("lower_bound", "upper_bound", 1)]
     if answer := _answer(before):
         # A QAP's upper bound is its cost, which has met the lower bound above.
-        relaxed = None if answer.name == "cost" else answer.relaxed_bound
+        relaxed = None if answer.value == "cost" else answer.relaxed_bound
         bounds = list(filter(None, [answer.bound, relaxed]))
-        checks += [(bound, answer.name, answer.worse) for bound in bounds]
-        checks += [(answer.name, bound, -answer.worse) for bound in bounds]
+        checks += [(bound, answer.value, answer.worse) for bound in bounds]
+        checks += [(answer.value, bound, -answer.worse) for bound in bounds]
     slack = _ROUNDING * _scale(before)
     found: dict[str, Regression] = {}
     for name, other, sign in checks:
@@ -193,12 +173,12 @@ def _contradictions(before: Record, after: Record) -> Iterator[Regression]:
 
 def _refuted_proof(before: Record, after: Record, slack: float) -> Iterator[Regression]:
     if answer := _answer(before):
-        old, new = before.get(answer.name), after.get(answer.name)
+        old, new = before.get(answer.value), after.get(answer.value)
         if old is not None and new is not None and abs(new - old) > slack:
             worse = after if answer.worse * (new - old) > 0 else before
             if worse.get("optimal"):
-                reason = f"{rounded(worse[answer.name])} is called optimal, and the other beats it"
-                yield Regression(answer.name, rounded(old), rounded(new), reason)
+                reason = f"{rounded(worse[answer.value])} is called optimal, and the other beats it"
+                yield Regression(answer.value, rounded(old), rounded(new), reason)
 
 
 def _lost_proofs(pairs: list[_Pair]) -> Iterator[Regression]:
@@ -226,7 +206,7 @@ def _measures(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("lower_bound", -1, bound, noise)
     yield _Measure("conditional_upper_bound", 1, bound, noise)
     if answer := _answer(before):
-        yield _Measure(answer.name, answer.worse, limits.cut, _ROUNDING * _scale(before))
+        yield _Measure(answer.value, answer.worse, limits.cut, _ROUNDING * _scale(before))
         if answer.bound and all(answer.bound in after for _, after in pairs):
             gain = max(_gain_by_rounding(each, answer) for each, _ in pairs)
             yield _Measure(answer.bound, -answer.worse, bound, noise + gain)
@@ -239,7 +219,7 @@ def _measures(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("peak_memory_mb", 1, thresholds.memory, noise=2)
 
 
-def _gain_by_rounding(record: Record, answer: _Answer) -> float:
+def _gain_by_rounding(record: Record, answer: Answer) -> float:
     """Rounded to a whole value, a relaxation's bound moves by a step where it moved by a hair."""
     own, relaxed = record.get(str(answer.bound)), record.get(answer.relaxed_bound)
     if own is None or relaxed is None or field(record, "settings.tighten"):

@@ -20,7 +20,8 @@ from sketchycgal_cli.runs.config import (
     versioned_entries,
 )
 from sketchycgal_cli.runs.options import Role
-from sketchycgal_cli.runs.problem import ProblemKind, find_problem
+from sketchycgal_cli.runs.problem import ProblemKind
+from sketchycgal_cli.runs.registry import find_problem
 from sketchycgal_cli.runs.run import Run, make_run, parts_of, require_separate_files
 
 _KEYS = ("version", "problem", "instances", "settings", "limits")

@@ -8,12 +8,14 @@ from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field, has_result
 from sketchycgal_cli.report.references import reference_values
 from sketchycgal_cli.report.statistics import shifted_geometric_mean
+from sketchycgal_cli.runs.registry import find_problem
 from sketchycgal_cli.suite.tasks import Task, labels
 
 _SHIFT_SECONDS = 1.0
 _TEXT_COLUMNS = ("Instance", "Settings", "Status", "Cause", "Warning")
 
 Row = dict[str, str]
+_Columns = dict[str, tuple[Any, Callable[[Any], str]]]
 
 
 def summarize_suite(
@@ -81,8 +83,7 @@ def _run_cells(record: Record | None) -> Row:
     known = reference_values(record)
     cut, best_cut = record.get("cut"), known.get("best_cut")
     share = 100 * cut / best_cut if cut is not None and best_cut else None
-    outwards = rounded_up if field(record, "settings.maximize") else rounded_down
-    columns: dict[str, tuple[Any, Callable[[Any], str]]] = {
+    columns: _Columns = {
         "Status": (record["status"], str),
         "n": (record.get("n"), str),
         "Iterations": (record.get("iterations"), str),
@@ -92,18 +93,24 @@ def _run_cells(record: Record | None) -> Row:
         "Upper bound": (record.get("upper_bound"), rounded_up),
         "Conditional bound": (record.get("conditional_upper_bound"), rounded_up),
         "Gap": (record.get("gap"), lambda gap: rounded_up(gap, 3)),
-        "Cut": (cut, rounded_up if record.get("problem") == "bisection" else rounded_down),
+        **_answer_columns(record),
         "Best known cut": (best_cut, rounded),
         "Of best (%)": (share, lambda percent: rounded_down(percent, 4)),
-        "Stable set": (record.get("stable_set_size"), str),
-        "Energy": (record.get("energy"), rounded),
-        "Energy bound": (record.get("energy_bound"), outwards),
-        "Cost": (record.get("cost"), rounded_up),
         "Relative error": (record.get("relative_error"), lambda error: rounded_up(error, 3)),
         "Time (s)": (field(record, "time_seconds.total"), "{:.3f}".format),
         "Memory (MiB)": (record.get("peak_memory_mb"), "{:.0f}".format),
     }
     return {name: "" if value is None else show(value) for name, (value, show) in columns.items()}
+
+
+def _answer_columns(record: Record) -> _Columns:
+    if not (answer := find_problem(record["problem"]).answer):
+        return {}
+    worse, better = (rounded_down, rounded_up)[:: -answer.in_sense_of(record).worse]
+    return {
+        answer.title: (record.get(answer.value), worse),
+        f"{answer.title} bound": (record.get(answer.bound or ""), better),
+    }
 
 
 def _table(rows: Sequence[Row]) -> str:

@@ -123,4 +123,6 @@ def test_a_mend_takes_an_eigenvalue_off_the_few_vertices_that_hold_it():
         return -80 * np.linalg.eigvalsh(problem.gradient(multipliers, problem.dtype).dense())[0]
 
     assert bound(multipliers) == pytest.approx(60)
-    assert 40 < bound(problem.mend(multipliers, np.append([0.45, 0.45], np.zeros(78)))) < 40.01
+    assert (
+        40 < bound(problem.shift_dual(multipliers, np.append([0.45, 0.45], np.zeros(78)))) < 40.01
+    )

@@ -5,7 +5,7 @@ import sys
 import pytest
 from click.shell_completion import ShellComplete
 
-from sketchycgal_cli.cli import COMMANDS, main
+from sketchycgal_cli.cli import main
 from sketchycgal_cli.version import __version__
 from tests.cli.processes import DATASETS, invoke, launched, logged, write_cycle
 
@@ -29,7 +29,7 @@ def test_version():
     assert invoke("--version").stdout == f"sketchycgal {__version__}\n"
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", main.list_commands(None))
 def test_every_command_is_listed_and_has_help(name):
     assert f"\n  {name} " in invoke("--help").stdout
     result = invoke(name, "--help")

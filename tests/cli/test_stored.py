@@ -9,6 +9,7 @@ from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from sketchycgal_cli.report.cells import to_cells
 from sketchycgal_cli.report.readers import read_records
 from sketchycgal_cli.report.summary import summarize
+from sketchycgal_cli.runs.registry import find_problem, problem_names
 from tests.cli.processes import ROOT, invoke, parse_lines
 
 FIXTURES = ROOT / "tests/fixtures/v1"
@@ -20,6 +21,7 @@ INPUTS = {
     "ptychography": "stack.npz",
     "theta": "suite/c9.txt",
     "bisection": "suite/c9.txt",
+    "qubo": "../v1-records/chain.qubo",
 }
 
 
@@ -34,10 +36,11 @@ def among_the_fixtures(monkeypatch):
     monkeypatch.chdir(FIXTURES)
 
 
-@pytest.mark.parametrize("problem", list(INPUTS)[:5])
+@pytest.mark.parametrize("problem", problem_names())
 def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
-    (old,) = (each for each in read_records("problems.jsonl") if each["problem"] == problem)
-    assert summarize(old).startswith(f"{old['instance']}: converged")
+    records = read_records("problems.jsonl") + read_records("../v1-records/problems.jsonl")
+    (old,) = (each for each in records if each["problem"] == problem)
+    assert summarize(old, find_problem(problem).rows).startswith(f"{old['instance']}: converged")
     (tmp_path / "run.json").write_text(json.dumps(old["settings"]))
     new = solve(problem, "--config", tmp_path / "run.json")
     assert to_cells(old).keys() <= to_cells(new).keys()

@@ -8,7 +8,8 @@ import pytest
 from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.intensities import read_patterns, read_sample, write_signal
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
-from sketchycgal_cli.problems.phase.solve import solve_phase
+from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
+from sketchycgal_cli.solver.control import Control
 from tests.problems.phase.explicit import distance, pattern_arrays, stack_arrays
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "v1"
@@ -38,7 +39,9 @@ def test_version_1_data_keeps_its_meaning(name, read):
 
 
 def test_the_signal_file_is_still_version_1(tmp_path):
-    result = solve_phase(read_patterns(FIXTURES / "patterns.npz").measurements, PhaseSettings())
+    result = PhaseRetrieval(
+        read_patterns(FIXTURES / "patterns.npz").measurements, PhaseSettings(), Control()
+    ).solve()
     write_signal(tmp_path / "signal.npz", result)
     with np.load(FIXTURES / "signal.npz") as old, np.load(tmp_path / "signal.npz") as new:
         for name in old.files:
@@ -65,7 +68,7 @@ def test_camera_counts_in_any_layout_are_read_by_value(tmp_path):
 def test_a_stack_without_a_shape_gets_one_that_holds_it(tmp_path):
     file = read_stack(saved(tmp_path, stack_arrays() | {"truth": None}))
     assert file.measurements.optics.shape == (9, 10)
-    assert solve_phase(file.measurements, PhaseSettings()).misfit < 1e-2
+    assert PhaseRetrieval(file.measurements, PhaseSettings(), Control()).solve().misfit < 1e-2
 
 
 PATTERNS, STACK = pattern_arrays(), stack_arrays()

@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,8 +12,7 @@ from hypothesis import strategies as st
 
 from sketchycgal_cli import bisection, maxcut, qap, theta
 from sketchycgal_cli.problems.maxcut.rounding import Cut
-from sketchycgal_cli.problems.maxcut.tightening.ledger import Ledger
-from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.problems.maxcut.tightening.cutting_planes import stalled
 from tests.graphs import graph_of, random_weights
 
 WEIGHTS = {
@@ -133,6 +133,6 @@ def test_the_total_weight_is_exact_where_huge_weights_cancel():
 
 
 def test_tightening_ends_when_roundoff_keeps_its_estimates_below_the_cut():
-    ledger = Ledger(Cut(0.0, np.zeros(2, np.uint8)), 5e-18, lambda bound: bound, Control())
-    assert not ledger.stalled([-1e-17] * 20)
-    assert ledger.stalled([-1e-17] * 100)
+    state = SimpleNamespace(cut=Cut(0.0, np.zeros(2, np.uint8)), bound=5e-18)
+    assert not stalled([-1e-17] * 20, state)
+    assert stalled([-1e-17] * 100, state)

@@ -3,9 +3,14 @@ from decimal import Decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sketchycgal_cli.report import summary
 from sketchycgal_cli.report.numbers import rounded_down, rounded_up
-from sketchycgal_cli.report.summary import summarize
+from sketchycgal_cli.runs.registry.maxcut import PROBLEM
 from tests.report.records import make_record
+
+
+def summarize(record, rows=PROBLEM.rows):
+    return summary.summarize(record, rows)
 
 
 @given(st.floats(-1e300, 1e300), st.integers(2, 12))
@@ -26,8 +31,10 @@ def test_a_cut_that_meets_the_bound_is_called_the_maximum():
     assert "it is proved optimal" in summarize(make_record(cut=0, upper_bound=0, lower_bound=0))
 
 
-def test_an_unknown_problem_gets_the_general_rows():
-    text = summarize(make_record(problem="later", status="time_limit", upper_bound=None))
+def test_the_general_rows():
+    text = summarize(
+        make_record(problem="later", status="time_limit", upper_bound=None), summary.bound_rows
+    )
     assert text.startswith("G1: stopped at the time limit after 200 iterations")
     assert "at least 11900 (lower bound)" in text
     assert "cut" not in text

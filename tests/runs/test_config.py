@@ -2,7 +2,7 @@ import pytest
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.runs.config import read_run_config
-from sketchycgal_cli.runs.maxcut import PROBLEM
+from sketchycgal_cli.runs.registry.maxcut import PROBLEM
 from sketchycgal_cli.runs.run import make_run
 from tests.cli.processes import ROOT
 

@@ -38,7 +38,7 @@ def test_the_printed_method_tracks_a_dense_one_written_from_the_paper(backend):
         loop.step()
         np.testing.assert_allclose(loop.state.z, np.diag(X), atol=1e-8)
         np.testing.assert_allclose(loop.state.y, y, atol=1e-8)
-        assert loop.standing().objective * loop.problem.units.objective == pytest.approx(
+        assert loop.residuals().objective * loop.problem.units.objective == pytest.approx(
             size * np.vdot(objective, X)
         )
     factors = loop.storage.factorize()
@@ -55,13 +55,13 @@ def test_the_scaled_loop_reports_its_matrix_in_the_graphs_units(backend, kind):
     loop = Cgal(MaxCutRelaxation(ordered, settings), settings, Control())
     for _ in range(50):
         loop.step()
-    factors, standing = loop.factorize(), loop.standing()
+    factors, residuals = loop.factorize(), loop.residuals()
     U = factors.U[ordered.position]
     X = U * factors.eigenvalues @ U.T
-    objective = standing.objective * loop.problem.units.objective
+    objective = residuals.objective * loop.problem.units.objective
     assert objective == pytest.approx(np.vdot(laplacian(weights), X) / 4, rel=1e-4)
     infeasibility = np.linalg.norm(np.diag(X) - 1) / (1 + np.sqrt(40))
-    assert standing.infeasibility == pytest.approx(infeasibility, rel=1e-3)
+    assert residuals.infeasibility == pytest.approx(infeasibility, rel=1e-3)
 
 
 def test_the_fused_gradient_is_the_one_of_the_primitives(backend):

@@ -25,12 +25,11 @@ def clock(monkeypatch):
 def test_what_is_reserved_fits_in_the_limit(clock, limit, needed, search):
     control = Control()
     control.start(limit)
-    control.reserve(needed, search)
-    clock.now = 0.19 * limit
-    assert control.stop_reason() is None
-    clock.now = limit - needed
-    assert control.stop_reason() == "time_limit"
-    control.reserve(0)
+    with control.reserving(needed, search):
+        clock.now = 0.19 * limit
+        assert control.stop_reason() is None
+        clock.now = limit - needed
+        assert control.stop_reason() == "time_limit"
     assert (control.stop_reason() is None) == (needed > 0)
     clock.now = limit + max(0.5, 0.06 * limit)
     assert control.overdue()
@@ -39,9 +38,18 @@ def test_what_is_reserved_fits_in_the_limit(clock, limit, needed, search):
 def test_nothing_is_reserved_with_no_limit(clock):
     control = Control()
     control.start(None)
-    control.reserve(1e9, np.inf)
-    clock.now = 1e12
-    assert (control.stop_reason(), control.overdue()) == (None, False)
+    with control.reserving(1e9, np.inf):
+        clock.now = 1e12
+        assert (control.stop_reason(), control.overdue()) == (None, False)
+
+
+def test_nested_reserves_add_up(clock):
+    control, clock.now = Control(), 93
+    control.start(100)
+    with control.reserving(5):
+        with control.reserving(1, search=2):
+            assert control.stop_reason() == "time_limit"
+        assert control.stop_reason() is None
 
 
 def test_a_cooling_that_is_short_of_time_still_cools(clock, monkeypatch):

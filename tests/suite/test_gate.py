@@ -10,7 +10,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.problems.maxcut.tightening import solve as tightening
 from sketchycgal_cli.report.readers import read_records
 from sketchycgal_cli.runs.pipeline import perform
-from sketchycgal_cli.runs.problem import PROBLEMS
+from sketchycgal_cli.runs.registry import problem_names
 from sketchycgal_cli.solver.lanczos import Lanczos
 from sketchycgal_cli.suite.comparison import compare
 from sketchycgal_cli.suite.config import read_suite
@@ -51,7 +51,7 @@ def worse(runs, baseline):
 
 
 def test_every_problem_and_method_is_in_it(runs):
-    assert {run.problem_name for run in runs} == set(PROBLEMS)
+    assert {run.problem_name for run in runs} == set(problem_names())
     assert {run.values["method"] for run in runs} == {"sketchycgal", "hybrid", "cgal", "thincgal"}
     assert {run.values["preset"] for run in runs} == {None, "paper"}
 

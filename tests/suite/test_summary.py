@@ -1,6 +1,6 @@
-from sketchycgal_cli.runs.maxcut import PROBLEM
-from sketchycgal_cli.runs.problem import find_problem
 from sketchycgal_cli.runs.records import failed_record, make_record
+from sketchycgal_cli.runs.registry import find_problem
+from sketchycgal_cli.runs.registry.maxcut import PROBLEM
 from sketchycgal_cli.runs.run import make_run
 from sketchycgal_cli.suite.summary import summarize_suite
 from sketchycgal_cli.suite.tasks import make_tasks

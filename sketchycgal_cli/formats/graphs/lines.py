@@ -127,7 +127,7 @@ class _Scanner:
     """The scanning kernel, with arrays that serve block after block."""
 
     def __init__(self) -> None:
-        self._kernel = kernels.load("scan")
+        self._kernel = kernels.scan
         self._values, self._counts = np.empty(0), np.empty(0, np.int32)
 
     def scan(self, text: bytes, first_line: int, typed: bytes) -> tuple[Lines, str | None]:

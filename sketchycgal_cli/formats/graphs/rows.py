@@ -32,7 +32,7 @@ class KeyedRows:
 
     def sort(self) -> bool:
         """Sort each row, and return whether any names a neighbour twice."""
-        sort_rows = kernels.load("adjacency").sort_rows
+        sort_rows = kernels.adjacency.sort_rows
         repeated = False
         for start, stop in row_ranges(self.offsets):
             repeated |= sort_rows(self.offsets[start : stop + 1], self.keys, _array(self.weights))
@@ -57,7 +57,7 @@ def group_by_row(
 
     Several ranks may each give any entries, and each gets a range of the rows.
     """
-    kernel = kernels.load("adjacency")
+    kernel = kernels.adjacency
     sides = [(1, columns, rows), (0, rows, columns)] if mirror else [(0, rows, columns)]
     parts, weights = _slices(len(rows), sums), common_weights(weights, len(rows), sums)
     starts = _even_starts(size, [own[part] for _, own, _ in sides for part in parts], sums)
@@ -65,7 +65,7 @@ def group_by_row(
     offsets = np.zeros(np.diff(starts)[sums.rank] + 2, np.int64)
     for _, own, _ in sides:
         for part in parts:
-            kernel.count(*sums.route(starts, own[part]), offsets[2:])
+            kernel.count(sums.route(starts, own[part])[0], offsets[2:])
     np.cumsum(offsets, out=offsets)
     keys = np.empty(offsets[-1], np.uint32)
     grouped = None if weights is None else np.empty(len(keys), weights.dtype)
@@ -75,7 +75,9 @@ def group_by_row(
                 entries = [*sums.route(starts, own[part], other[part]), _NO_WEIGHTS]
             else:
                 entries = sums.route(starts, own[part], other[part], weights[part])
-            kernel.scatter(*entries, flag, offsets[1:], keys, _array(grouped))
+            kernel.scatter(
+                entries[0], entries[1], entries[2], flag, offsets[1:], keys, _array(grouped)
+            )
     return KeyedRows(offsets[:-1], keys, grouped, sums)
 
 
@@ -126,7 +128,7 @@ def row_of_each_entry(offsets: np.ndarray, start: int, stop: int) -> np.ndarray:
 def is_symmetric(graph: Graph) -> bool:
     if graph.sums.ranks > 1:
         return first_unmirrored(graph, weighed=True) is None
-    match_mirrors = kernels.load("adjacency").match_mirrors
+    match_mirrors = kernels.adjacency.match_mirrors
     arrays = graph.offsets, graph.neighbours, _array(graph.weights), np.zeros(graph.size, np.int32)
     return all(match_mirrors(*arrays, start, stop) for start, stop in row_ranges(graph.offsets))
 

@@ -51,7 +51,7 @@ class Cycler:
         self._graph = graph
         self._rng = rng
         self._control = control
-        self._kernel = kernels.load("multilevel")
+        self._kernel = kernels.multilevel
         self._ones = np.ones(graph.size, np.int32)
 
     def fresh(self) -> Cut:

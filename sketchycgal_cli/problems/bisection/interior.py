@@ -9,10 +9,10 @@ import functools
 import numpy as np
 
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.interior.blocks import Group, Layout, Sides
 from sketchycgal_cli.solver.interior.stepper import InteriorPoint
 from sketchycgal_cli.solver.problem import Sdp
-from sketchycgal_cli.solver.storage import Factorization
 
 # The share of the tolerance that is given away to keep the multiplier of sum(X) = 0 finite.
 _LOSS = 0.1

@@ -15,11 +15,12 @@ from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.interior.blocks import MOST_ENTRIES
 from sketchycgal_cli.solver.lowrank import tuning
+from sketchycgal_cli.solver.lowrank.stages import LOW_RANK
 from sketchycgal_cli.solver.lowrank.stepper import sufficient_rank
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import NullSpace, Structure, Units
 from sketchycgal_cli.solver.settings import HybridSettings
-from sketchycgal_cli.solver.stepper import Stage, Stepper
+from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 
 FOOTPRINT = Footprint("bisection", building=(300, 210), solving=(400, 100))
 _MOST_PROJECTIONS = 30
@@ -71,15 +72,15 @@ class BisectionRelaxation(GraphSdp):
         null = NullSpace(np.append(np.zeros(self.size), 1.0), ones[:, None] / math.sqrt(self.size))
         return Structure(np.zeros(0, int), vertices, vertices, ones, null)
 
-    def hybrid_stages(
-        self, settings: HybridSettings, control: Control, max_rank: int
+    def _stages(
+        self, settings: HybridSettings, control: Control, max_rank: int, trace: TraceRule
     ) -> list[Stage]:
-        warm_up, rounds = super().hybrid_stages(settings, control, max_rank)
+        [rounds] = LOW_RANK.low_rank_stages(self, settings, control, max_rank, trace)
         # An interior-point step holds up to four arrays of so many floats.
         entries = (self.size + 2) * self.size**2
         fits = self.size > 2 and entries <= min(MOST_ENTRIES, usable_memory() // 32)
         if not fits or max_rank < sufficient_rank(self, self.size):
-            return [warm_up, rounds]
+            return [rounds]
 
         def finish(previous: Stepper | None) -> Stepper:
             from sketchycgal_cli.problems.bisection.interior import FaceInteriorPoint, FaceLayout
@@ -89,7 +90,9 @@ class BisectionRelaxation(GraphSdp):
         # A step takes about 5 n^4 operations, and the rounds must hand over before they stall.
         patience = tuning.LEAST_ROUNDS + 5 * self.size**4 / tuning.WORK_PER_ROUND
         most = min(patience, tuning.PATIENCE // 2)
-        return [warm_up, rounds._replace(outstayed=lambda done: done >= most), Stage(start=finish)]
+        return [rounds._replace(exhausted=lambda done: done >= most), Stage(start=finish)]
+
+    steppers = LOW_RANK._replace(low_rank_stages=_stages)
 
     def gradient(self, multipliers: np.ndarray, dtype: np.dtype, weight: float = 1.0) -> Operator:
         """This is S + t q q* for the unit vector q of ones, unless t would drown S in roundoff.

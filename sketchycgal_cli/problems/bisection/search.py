@@ -1,11 +1,10 @@
-"""From the relaxation's factor to a light balanced cut: round, then evolve a few cuts."""
+"""Evolve a few balanced cuts into a light one."""
 
 import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.bisection.cycles import Cycler
-from sketchycgal_cli.problems.bisection.rounding import median_cuts
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator
@@ -14,8 +13,6 @@ from sketchycgal_cli.solver.randomness import Stream, generator
 _WORK = 5 * 10**7
 _MOST_WORK_PER_VERTEX = 8000
 _LEAST_WORK_PER_ENTRY = 6
-_ROUNDING_WORK = 10**7
-_ROUNDINGS = (4, 32)
 _POPULATION = 16
 _FOUNDING_SHARE = 0.35
 _MUTATION_CHANCE = 0.3
@@ -27,46 +24,26 @@ def fresh_cut(graph: Graph, seed: int, control: Control) -> Cut:
     return Cycler(graph, generator(seed, Stream.POLISH, 1), control).fresh()
 
 
-def find_bisection(
+def evolve_cuts(
     graph: Graph,
-    U: np.ndarray,
-    eigenvalues: np.ndarray,
-    *,
+    starts: list[Cut],
     enough: float,
     seed: int,
     control: Control,
     fresh: Cut | None = None,
-) -> tuple[float, np.ndarray]:
-    """Return the weight and the uint8 sides of a cut with half of the vertices on each side.
-
-    Their number must be even. The search ends once the weight is at most `enough`. `fresh` is the
-    `fresh_cut`, if that has been made already.
-    """
-    entries = len(graph.neighbours) + graph.size
-    count = int(np.clip(_ROUNDING_WORK // entries, *_ROUNDINGS))
-    rng = generator(seed, Stream.ROUNDING)
-    starts = median_cuts(graph, U, eigenvalues, 1 if control.overdue() else count, rng)
-    best = starts[0]
-    if graph.edge_count and best.weight > enough and (fresh or not control.overdue()):
-        fresh = fresh or fresh_cut(graph, seed, control)
-        work = max(min(_WORK, _MOST_WORK_PER_VERTEX * graph.size), _LEAST_WORK_PER_ENTRY * entries)
-        if kernels.backend() != "compiled":
-            work //= _TWIN_SLOWDOWN
-        rng = generator(seed, Stream.POLISH)
-        best = _evolve(graph, fresh, starts, work, enough, rng, control)
-    return best.weight, best.sides
-
-
-def _evolve(
-    graph: Graph,
-    fresh: Cut,
-    starts: list[Cut],
-    work: int,
-    enough: float,
-    rng: np.random.Generator,
-    control: Control,
 ) -> Cut:
-    """Found a population on fresh and rounded cuts in turn, and then combine its members."""
+    """Found a population on fresh cuts and the `starts` in turn, and then combine its members.
+
+    The search ends once the weight is at most `enough`. `fresh` is the `fresh_cut`, if that has
+    been made already.
+    """
+    if not graph.edge_count or starts[0].weight <= enough or (control.overdue() and not fresh):
+        return starts[0]
+    fresh, rng = fresh or fresh_cut(graph, seed, control), generator(seed, Stream.POLISH)
+    entries = len(graph.neighbours) + graph.size
+    work = max(min(_WORK, _MOST_WORK_PER_VERTEX * graph.size), _LEAST_WORK_PER_ENTRY * entries)
+    if kernels.backend() != "compiled":
+        work //= _TWIN_SLOWDOWN
     cycler, cuts = Cycler(graph, rng, control), [fresh]
     best = min(starts[0], fresh, key=lambda cut: cut.weight)
     while (cycler.work < work or len(cuts) < 2) and best.weight > enough and not control.overdue():

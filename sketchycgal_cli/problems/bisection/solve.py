@@ -1,60 +1,72 @@
-"""Bound the minimum bisection, and round the relaxation's factor to a balanced cut."""
+"""Minimum bisection for the driver."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.graph.finishing import leave_time_to_solve, leaving_time_to_round
 from sketchycgal_cli.graph.weighing import cut_weight, is_whole, negative_weight
-from sketchycgal_cli.outward import float_above, float_below
+from sketchycgal_cli.outward import float_below
 from sketchycgal_cli.problems.bisection.relaxation import FOOTPRINT, BisectionRelaxation
-from sketchycgal_cli.problems.bisection.result import BalancedCutResult
-from sketchycgal_cli.problems.bisection.search import find_bisection, fresh_cut
+from sketchycgal_cli.problems.bisection.result import BisectionResult
+from sketchycgal_cli.problems.bisection.rounding import median_cuts
+from sketchycgal_cli.problems.bisection.search import evolve_cuts, fresh_cut
+from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Number, Sense, Step
+from sketchycgal_cli.problems.discrete.reserves import finishing_seconds, table_reserve
+from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.randomness import Stream, generator
+from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import TightSettings
 
+# The relaxation's set-up and first iteration take so many times the `finishing_seconds`, and cannot
+# be cut short. Measured on a random graph of 1e6 vertices.
+_SHORTEST_SOLVE = 4.45
 
-def solve_bisection(
-    graph: Graph, settings: TightSettings, control: Control | None = None
-) -> BalancedCutResult:
-    control = control or Control()
-    control.start(settings.time_limit)
-    size = graph.size
-    fitting_rank = FOOTPRINT.fitting_rank(size + size % 2, graph.edge_count, settings)
-    if size % 2:
-        graph = replace(graph, offsets=np.append(graph.offsets, graph.offsets[-1]))
-    fresh, set_up_seconds = None, control.seconds
-    if settings.time_limit is not None and graph.edge_count:
-        # The relaxation's first steps cannot be cut short, and might leave no time for this.
-        leave_time_to_solve(graph, settings.sketch_rank, control)
-        fresh = fresh_cut(graph, settings.seed, control)
-    early_seconds = control.seconds - set_up_seconds
-    with leaving_time_to_round(graph, settings.sketch_rank, control):
-        relaxed, max_rank = BisectionRelaxation(graph).solve(settings, control, fitting_rank)
-    solve_seconds = control.seconds
 
-    control.finishing("rounding")
-    lower_bound = relaxed.lower_bound
-    if relaxed.certificate.method == "trivial":
-        lower_bound = min(lower_bound, float_below(negative_weight(graph)))
-    least = float(np.ceil(lower_bound)) if is_whole(graph) else lower_bound
-    cut, sides = find_bisection(
-        graph,
-        relaxed.U,
-        relaxed.eigenvalues,
-        enough=least,
-        seed=settings.seed,
-        control=control,
-        fresh=fresh,
-    )
-    if graph.weights is not None:
-        cut = float_above(cut_weight(graph, sides))
-    bounded = replace(relaxed, lower_bound=lower_bound, upper_bound=min(relaxed.upper_bound, cut))
-    return BalancedCutResult(
-        **vars(bounded),
-        cut=cut,
-        sides=sides[:size],
-        max_rank=max_rank,
-        round_seconds=control.seconds - solve_seconds + early_seconds,
-    )
+class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
+    """An odd graph gets one more vertex, with no edge."""
+
+    def __init__(self, graph: Graph, settings: TightSettings, control: Control) -> None:
+        super().__init__(settings, control)
+        size = self._size = graph.size
+        self._fitting_rank = FOOTPRINT.fitting_rank(size + size % 2, graph.edge_count, settings)
+        if size % 2:
+            graph = replace(graph, offsets=np.append(graph.offsets, graph.offsets[-1]))
+        self._graph = graph
+        self._fresh: Cut | None = None
+        self.reserve = table_reserve(graph, settings.sketch_rank)
+        step = Step(Fraction(is_whole(graph)))
+        self.incumbent = Incumbent(Sense.MINIMIZE, negative_weight(graph), step)
+
+    def presearch(self) -> None:
+        graph, settings = self._graph, self.settings
+        if settings.time_limit is not None and graph.edge_count:
+            needed = _SHORTEST_SOLVE * finishing_seconds(graph, settings.sketch_rank)
+            with self.control.reserving(needed):
+                self._fresh = fresh_cut(graph, settings.seed, self.control)
+
+    def relax(self) -> Result:
+        relaxed, self._max_rank = BisectionRelaxation(self._graph).solve(self, self._fitting_rank)
+        if relaxed.certificate.method == "trivial":
+            return replace(relaxed, lower_bound=float_below(negative_weight(self._graph)))
+        return relaxed
+
+    def round(self, relaxed: Result) -> list[Cut]:
+        rng, late = generator(self.settings.seed, Stream.ROUNDING), self.control.overdue()
+        return median_cuts(self._graph, relaxed.U, relaxed.eigenvalues, rng, only_one=late)
+
+    def search(self, starts: list[Cut]) -> None:
+        enough, seed = float(self.incumbent.bound), self.settings.seed
+        best = evolve_cuts(self._graph, starts, enough, seed, self.control, self._fresh)
+        self.incumbent.offer(best.sides, best.weight)
+
+    def exact_value(self, answer: np.ndarray) -> Number:
+        unweighted = self._graph.weights is None
+        return self.incumbent.value if unweighted else cut_weight(self._graph, answer)
+
+    def result(self, shared: DiscreteResult) -> BisectionResult:
+        (cut, _), sides = self.incumbent.reported(), self.incumbent.answer[: self._size]
+        return BisectionResult(**vars(shared), cut=cut, sides=sides, max_rank=self._max_rank)

@@ -41,7 +41,7 @@ def typical_gain(graph: Graph) -> float:
 
 
 def _gains(graph: Graph) -> np.ndarray:
-    return np.sqrt(kernels.load("scores").degree_sums(graph.offsets, graph.weights)[2])
+    return np.sqrt(kernels.scores.degree_sums(graph.offsets, graph.weights)[2])
 
 
 def _typical(gains: np.ndarray, sums: Sums) -> float:
@@ -56,7 +56,7 @@ class Annealer:
     """
 
     def __init__(self, graph: Graph, control: Control, scale: float | None = None) -> None:
-        self._graph, self._control, self._kernel = graph, control, kernels.load("annealing")
+        self._graph, self._control, self._kernel = graph, control, kernels.annealing
         gains = _gains(graph)
         scales = np.full_like(gains, scale) if scale else gains.clip(_typical(gains, graph.sums))
         weights = np.repeat((1 / scales.clip(1e-30)).astype(np.float32), np.diff(graph.offsets))

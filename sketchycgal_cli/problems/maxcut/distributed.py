@@ -61,7 +61,7 @@ def _descend(
     graph: Graph, sides: np.ndarray, rng: np.random.Generator, control: Control
 ) -> np.ndarray:
     """Flip single vertices while that gains. Of two neighbours that would, the higher bid may."""
-    least = FLIP_ROUNDOFF * kernels.load("scores").degree_sums(graph.offsets, graph.weights)[1]
+    least = FLIP_ROUNDOFF * kernels.scores.degree_sums(graph.offsets, graph.weights)[1]
     sides = sides.copy()
     while not control.overdue():
         losses = dual_estimates(graph, 1 - 2 * sides[:, None].astype(np.float32), np.ones(1))

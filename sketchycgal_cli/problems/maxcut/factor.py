@@ -7,7 +7,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut import tuning
 from sketchycgal_cli.problems.maxcut.rounding import dual_estimates
 from sketchycgal_cli.solver.control import Snapshot
-from sketchycgal_cli.solver.storage import Factorization
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.tall import orthonormalize, stretches
 
 # The kernel takes rows in groups of this many bytes, so a rank in between costs the same.
@@ -19,7 +19,7 @@ class Factor:
 
     def __init__(self, graph: Graph, dtype: np.dtype) -> None:
         self._graph = graph
-        self._kernel = kernels.load("refinement")
+        self._kernel = kernels.refinement
         self._prepared = self._kernel.prepare(
             graph.offsets, graph.neighbours, graph.weights_as(dtype)
         )
@@ -66,7 +66,7 @@ class Factor:
                 self.earlier = self.rows.copy()
             if not backwards:
                 self._kernel.extrapolate(self.rows, self.earlier, pair / (pair + 3))
-            self._kernel.sweep(self._prepared, self.rows, np.zeros(1), backwards)
+            self._kernel.sweep(self._prepared, self.rows, np.zeros(1), bool(backwards))
 
     def dual_estimates(self) -> np.ndarray:
         return dual_estimates(self._graph, self.rows, np.ones(self.rows.shape[1]))

@@ -1,4 +1,4 @@
-"""The hybrid method's stages: a little SketchyCGAL, sweeps, and SketchyCGAL at the rank's cap."""
+"""MaxCut's steppers. The hybrid method takes sweeps, and SketchyCGAL at the rank's cap."""
 
 from dataclasses import replace
 
@@ -8,30 +8,30 @@ from sketchycgal_cli.machine import usable_memory
 from sketchycgal_cli.problems.maxcut import tuning
 from sketchycgal_cli.problems.maxcut.mixing import Mixing, sufficient_rank
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
-from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control, Snapshot
-from sketchycgal_cli.solver.stepper import Stage, Standing, Stepper
-from sketchycgal_cli.solver.storage import Factorization
+from sketchycgal_cli.solver.factorization import Factorization
+from sketchycgal_cli.solver.methods import Steppers
+from sketchycgal_cli.solver.settings import HybridSettings
+from sketchycgal_cli.solver.stepper import Residuals, Stage, Stepper, TraceRule
 
 # A factor is copied when it grows, factorized or saved, and those copies may fill half the memory.
 _FACTOR_COPIES = 3
 
 
-def rank_cap(problem: MaxCutRelaxation, settings: CutSettings) -> int:
+def _rank_cap(problem: MaxCutRelaxation, settings: HybridSettings) -> int:
     column_bytes = _FACTOR_COPIES * problem.size * problem.loop_dtype.itemsize
     fitting = min(usable_memory() // 2 // column_bytes, sufficient_rank(problem.size))
     return settings.max_rank or max(fitting, settings.sketch_rank)
 
 
-def hybrid_stages(
-    problem: MaxCutRelaxation, settings: CutSettings, control: Control, max_rank: int
+def _stages(
+    problem: MaxCutRelaxation,
+    settings: HybridSettings,
+    control: Control,
+    max_rank: int,
+    trace: TraceRule,
 ) -> list[Stage]:
-    def warm_up(previous: Stepper | None) -> Stepper:
-        # Each iteration adds one direction, so a wider sketch would hold no more.
-        rank = min(settings.sketch_rank, tuning.WARM_UP)
-        return Cgal(problem, replace(settings, sketch_rank=rank), control)
-
     def fall_back(previous: Stepper | None) -> Stepper:
         return _Fallback(
             previous or sweeping.start(None), settings, control, resumes=previous is None
@@ -42,16 +42,15 @@ def hybrid_stages(
         f"the gap stalled at the rank cap of {max_rank}, so SketchyCGAL took over and the best "
         "bounds of both were kept; a higher max rank is usually much faster"
     )
-    return [
-        Stage(start=warm_up, warm_up=tuning.WARM_UP),
-        sweeping,
-        Stage(start=fall_back, notice=notice),
-    ]
+    return [sweeping, Stage(start=fall_back, notice=notice)]
+
+
+SWEEPS = Steppers(Cgal, _rank_cap, _stages)
 
 
 def sweeping_stage(
     problem: MaxCutRelaxation,
-    settings: CutSettings,
+    settings: HybridSettings,
     control: Control,
     max_rank: int,
     factor: np.ndarray | None = None,
@@ -64,22 +63,22 @@ def sweeping_stage(
             mixing.start(directions)
         return mixing
 
-    return Stage(start=sweep, first_check=tuning.FIRST_CHECK, slack=1.0)
+    return Stage(start=sweep, first_check=tuning.FIRST_CHECK, margin=1.0)
 
 
 class _Fallback(Cgal):
     """SketchyCGAL from the multipliers of a `feasible` point, which stays the answer."""
 
     def __init__(
-        self, feasible: Stepper, settings: CutSettings, control: Control, *, resumes: bool
+        self, feasible: Stepper, settings: HybridSettings, control: Control, *, resumes: bool
     ) -> None:
         dual = None if resumes else feasible.multipliers().copy()
         super().__init__(feasible.problem, replace(settings, sketch_rank=1), control, dual)
         self._feasible = feasible
 
-    def standing(self) -> Standing:
-        value = self._feasible.standing().feasible_objective
-        return super().standing()._replace(feasible_objective=value)
+    def residuals(self) -> Residuals:
+        value = self._feasible.residuals().feasible_objective
+        return super().residuals()._replace(feasible_objective=value)
 
     def factorize(self) -> Factorization:
         return self._feasible.factorize()

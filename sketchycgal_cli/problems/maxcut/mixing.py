@@ -11,11 +11,11 @@ from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.rounding import feasible_value
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Standing
-from sketchycgal_cli.solver.storage import Factorization
+from sketchycgal_cli.solver.stepper import Residuals
 from sketchycgal_cli.solver.tuning import HEADROOM
 
 _WORK_BETWEEN_POLLS = 10**9
@@ -176,11 +176,11 @@ class Mixing:
         if not len(self._state.multipliers):
             self._state.objective, self._state.multipliers = self._evaluate()
 
-    def standing(self) -> Standing:
+    def residuals(self) -> Residuals:
         state = self._state
         estimate = state.objective - state.gap * self.problem.units.gap_scale(state.objective)
         capped = self._factor.rank >= self._max_rank < sufficient_rank(self.problem.size)
-        return Standing(
+        return Residuals(
             objective=state.objective,
             feasible_objective=state.objective,
             infeasibility=0.0,

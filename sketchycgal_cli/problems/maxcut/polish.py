@@ -11,8 +11,8 @@ import numpy as np
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.machine import threaded_map, threads_for
 from sketchycgal_cli.problems.maxcut.annealing import HOT, REPLICAS, Annealer, sweep_work
+from sketchycgal_cli.problems.maxcut.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
-from sketchycgal_cli.problems.maxcut.reductions import Reduction
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
 from sketchycgal_cli.solver.control import Control
 
@@ -70,7 +70,7 @@ def search_reduced(
     search: Callable[[Graph, list[Cut], int], np.ndarray],
 ) -> Cut:
     """Have `search` find the sides of what the reductions leave, and keep the start if better."""
-    reduction = Reduction(graph, control)
+    reduction = Presolve(graph, control)
     rest, sides = reduction.graph, np.zeros(reduction.graph.size, np.uint8)
     if rest.edge_count:
         own = [Cut(cut.weight, reduction.restrict(cut.sides)) for cut in starts]

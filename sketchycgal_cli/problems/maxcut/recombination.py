@@ -5,7 +5,7 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS, Annealer
-from sketchycgal_cli.problems.maxcut.reductions import Reduction
+from sketchycgal_cli.problems.maxcut.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
 from sketchycgal_cli.solver.control import Control
 
@@ -38,7 +38,7 @@ def recombine(
     labels, gains = _regions(graph, best.sides, patterns)
     if not 2 < len(gains) <= _MOST_BLOCKS * graph.size:
         return best
-    reduction = Reduction(contracted(graph, best.sides, labels, len(gains)), control)
+    reduction = Presolve(contracted(graph, best.sides, labels, len(gains)), control)
     blocks = reduction.graph
     flips = Cut(0.0, np.zeros(blocks.size, np.uint8))
     if blocks.edge_count:
@@ -72,14 +72,12 @@ def take_better_regions(graph: Graph, cuts: list[Cut], control: Control) -> Cut:
 def local_optimum(graph: Graph, sides: np.ndarray) -> Cut:
     """Flip single vertices for as long as that gains."""
     sides = sides.copy()
-    kernels.load("annealing").descend(
-        graph.offsets, graph.neighbours, graph.weights, sides, FLIP_ROUNDOFF
-    )
+    kernels.annealing.descend(graph.offsets, graph.neighbours, graph.weights, sides, FLIP_ROUNDOFF)
     return score(graph, sides)
 
 
 def _regions(graph: Graph, sides: np.ndarray, colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    kernel = kernels.load("annealing")
+    kernel = kernels.annealing
     return kernel.regions(graph.offsets, graph.neighbours, graph.weights, sides, colours)
 
 
@@ -87,7 +85,7 @@ def contracted(graph: Graph, sides: np.ndarray, labels: np.ndarray, count: int) 
     """Return the graph in which a cut weighs what it gains to flip those blocks of `sides`."""
     crosses = np.repeat(sides[: graph.size], np.diff(graph.offsets)) ^ sides[graph.neighbours]
     signed = graph.weights_as(np.float32) * (1 - 2 * crosses.view(np.int8))
-    contract = kernels.load("multilevel").contract
+    contract = kernels.multilevel.contract
     offsets, neighbours, weights = contract(graph.offsets, graph.neighbours, signed, labels, count)
     zeros = np.flatnonzero(weights == 0)
     offsets -= np.searchsorted(zeros, offsets)

@@ -15,17 +15,17 @@ from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import threads_for
 from sketchycgal_cli.problems.maxcut import tuning
 from sketchycgal_cli.problems.maxcut.scaling import choose_scaling, choose_tuning
-from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
 from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp, Units
+from sketchycgal_cli.solver.settings import HybridSettings
 
 
 class MaxCutRelaxation(Sdp):
-    def __init__(self, ordered: OrderedGraph, settings: CutSettings) -> None:
+    def __init__(self, ordered: OrderedGraph, settings: HybridSettings) -> None:
         graph = ordered.graph
         scaling = choose_scaling(graph, settings)
         self.ordered = ordered
@@ -74,7 +74,7 @@ class MaxCutRelaxation(Sdp):
 
     def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
         off_diagonal = self._coupling * self._adjacency.quadratic_form(vector)
-        squares, square = scratch.empty(self.size, vector.dtype), kernels.load("vectors").square
+        squares, square = scratch.empty(self.size, vector.dtype), kernels.vectors.square
         diagonal = square(vector, self._cost_diagonal, squares, threads_for(self.size))
         return self.sums.total(off_diagonal + diagonal), squares
 
@@ -103,10 +103,10 @@ class MaxCutRelaxation(Sdp):
     def input_cost_norm(self) -> float:
         """Return |L / 4|_F."""
         graph = self.ordered.graph
-        degrees, _, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+        degrees, _, squares = kernels.scores.degree_sums(graph.offsets, graph.weights)
         return math.sqrt(degrees @ degrees + squares.sum()) * self.ordered.unit / 4
 
     def _diagonally_dominant_dual(self) -> np.ndarray:
         graph = self.ordered.graph
-        degrees, absolute, _ = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+        degrees, absolute, _ = kernels.scores.degree_sums(graph.offsets, graph.weights)
         return (degrees + absolute) * (self.ordered.unit / 4)

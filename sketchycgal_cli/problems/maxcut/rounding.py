@@ -43,7 +43,7 @@ def best_of(cuts: list[Cut], keep: int) -> list[Cut]:
 
 def dual_estimates(graph: Graph, factor: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """Return -sum_j w_ij <v_i, v_j> for the rows v of factor diag(scale)^(1/2), at length 1."""
-    scores, factor = kernels.load("scores"), graph.halo.extend(factor)
+    scores, factor = kernels.scores, graph.halo.extend(factor)
     return scores.dual_estimates(graph.offsets, graph.neighbours, graph.weights, factor, scale)
 
 
@@ -68,6 +68,6 @@ def _best_signs(
 
 
 def _weights(graph: Graph, masks: np.ndarray, count: int) -> np.ndarray:
-    scores, masks = kernels.load("scores"), graph.halo.extend(masks)
+    scores, masks = kernels.scores, graph.halo.extend(masks)
     own = scores.cut_weights(graph.offsets, graph.neighbours, graph.weights, masks, count)
     return graph.sums.total(own)

@@ -28,7 +28,7 @@ class VertexScaling(NamedTuple):
 
 
 def choose_scaling(graph: Graph, settings: Settings) -> VertexScaling:
-    degrees, absolute, squares = kernels.load("scores").degree_sums(graph.offsets, graph.weights)
+    degrees, absolute, squares = kernels.scores.degree_sums(graph.offsets, graph.weights)
     size, total = graph.vertex_count, graph.sums.total
     metric: np.ndarray
     if settings.choices.precondition:

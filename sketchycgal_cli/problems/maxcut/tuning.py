@@ -22,7 +22,6 @@ LEAST_DUAL_SHARE = 0.05
 SINGLE_PRECISION_LIMIT = 5e-7
 
 # The hybrid method. Tuned on Gset and 40 DIMACS10 graphs at 1e-4.
-WARM_UP = 4
 # At this tolerance and below, the first rank is rounded up to fill the rows' padding. That costs a
 # sweep nothing, and can halve their number.
 FILLING_TOLERANCE = 1e-3

@@ -62,7 +62,7 @@ class Microscope(Optics):
 
     def _forward(self, unknown: np.ndarray, batch: slice) -> np.ndarray:
         fields = np.zeros((len(self._corners[batch]), *self.frame_shape), unknown.dtype)
-        self._move_windows(kernels.load("fields").cut_windows, unknown, fields, batch)
+        self._move_windows(kernels.fields.cut_windows, unknown, fields, batch)
         _transform(scipy.fft.ifft, fields[:, : len(self._pupil)], axis=2, norm="forward")
         _transform(scipy.fft.ifft, fields, axis=1, norm="forward")
         return fields
@@ -73,7 +73,7 @@ class Microscope(Optics):
         return fields
 
     def _gather(self, total: np.ndarray, part: np.ndarray, batch: slice) -> None:
-        self._move_windows(kernels.load("fields").paste_windows, total, part, batch)
+        self._move_windows(kernels.fields.paste_windows, total, part, batch)
 
     def _move_windows(
         self, kernel: Callable[..., None], spectrum: np.ndarray, fields: np.ndarray, batch: slice

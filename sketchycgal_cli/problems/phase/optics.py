@@ -90,7 +90,7 @@ class Optics(ABC):
     def intensities(self, unknown: np.ndarray, threads: int = 1) -> np.ndarray:
         """Return |B x|^2, with a row for each frame."""
         result = np.empty((self.frames, self.pixels), unknown.real.dtype)
-        squared_moduli = kernels.load("fields").squared_moduli
+        squared_moduli = kernels.fields.squared_moduli
 
         def fill(batch: slice) -> None:
             squared_moduli(parts(self._forward(unknown, batch)).ravel(), result[batch].ravel())
@@ -120,7 +120,7 @@ class Optics(ABC):
 
     def weighted(self, weights: np.ndarray, unknown: np.ndarray, threads: int = 1) -> np.ndarray:
         """Return B* diag(weights) B x, for a row of weights for each frame."""
-        weigh = kernels.load("fields").weigh
+        weigh = kernels.fields.weigh
         return self.round_trip(
             unknown,
             lambda fields, batch: weigh(parts(fields).ravel(), weights[batch].ravel()),

@@ -12,9 +12,9 @@ from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp, Units
-from sketchycgal_cli.solver.storage import Factorization
 from sketchycgal_cli.solver.sums import length_of
 from sketchycgal_cli.solver.tuning import CgalTuning
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.problems.discrete.driver import TimedResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class PhaseResult(Result):
+class PhaseResult(TimedResult):
     """A `Result` with the recovered signal, which is known only up to a global phase.
 
     `rounded` is the paper's rounding, the top eigenpair of X. `signal` is the same, or what the
@@ -27,5 +27,3 @@ class PhaseResult(Result):
     relative_error: float | None
     relative_errors: dict[str, float | None]
     alpha: float
-    solve_seconds: float
-    round_seconds: float

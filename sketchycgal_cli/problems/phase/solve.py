@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.machine import thread_count
+from sketchycgal_cli.problems.discrete.driver import RelaxedProblem, Reserve
 from sketchycgal_cli.problems.phase.measurements import Measurements
 from sketchycgal_cli.problems.phase.memory import require_room
 from sketchycgal_cli.problems.phase.preview import Preview, Previewer
@@ -17,10 +16,10 @@ from sketchycgal_cli.problems.phase.result import PhaseResult
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.solver.cgal import Cgal
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.monitor import Monitor
 from sketchycgal_cli.solver.result import Result, Status
 from sketchycgal_cli.solver.stepper import Stage, Stepper
-from sketchycgal_cli.solver.storage import Factorization
 
 # A complex signal of n entries is determined by 4n - 4 generic intensities, and seldom by fewer.
 _FEWEST_INTENSITIES_PER_UNKNOWN = 4
@@ -32,79 +31,68 @@ _SECONDS_PER_INTENSITY = 3e-8
 _SECONDS_PER_ENTRY = 1e-7
 
 
-def solve_phase(
-    measurements: Measurements,
-    settings: PhaseSettings,
-    control: Control | None = None,
-    preview: Preview | None = None,
-) -> PhaseResult:
-    if settings.target_error is not None and measurements.truth is None:
-        raise SettingsError("target_error needs the true signal, and the data has no truth")
-    optics, threads = measurements.optics, thread_count(settings.threads)
-    require_room(optics.size, measurements.intensities.size)
-    control = control or Control()
-    control.start(settings.time_limit)
-    alpha = float(settings.alpha or measurements.alpha or optics.HEADROOM * measurements.energy)
-    one_pass = _SECONDS_PER_INTENSITY * measurements.intensities.size
-    needed = 3 * one_pass + _SECONDS_PER_ENTRY * optics.size * settings.sketch_rank
-    control.reserve(needed, search=settings.refine_steps * one_pass)
-    relaxed, rounded = _solve_relaxation(measurements, settings, alpha, control, preview)
-    solve_seconds = control.seconds
-    control.reserve(3 * one_pass)
-    control.finishing("refining the signal")
+class PhaseRetrieval(RelaxedProblem[PhaseSettings, PhaseResult]):
+    def __init__(
+        self,
+        measurements: Measurements,
+        settings: PhaseSettings,
+        control: Control,
+        preview: Preview | None = None,
+    ) -> None:
+        super().__init__(settings, control)
+        if settings.target_error is not None and measurements.truth is None:
+            raise SettingsError("target_error needs the true signal, and the data has no truth")
+        self._measurements, self._preview, optics = measurements, preview, measurements.optics
+        require_room(optics.size, measurements.intensities.size)
+        guess = measurements.alpha or optics.HEADROOM * measurements.energy
+        self._alpha = float(settings.alpha or guess)
+        one_pass = _SECONDS_PER_INTENSITY * measurements.intensities.size
+        rounding = _SECONDS_PER_ENTRY * optics.size * settings.sketch_rank
+        self.reserve = Reserve(rounding, settings.refine_steps * one_pass, 3 * one_pass)
 
-    found = {"rounded": rounded}
-    if settings.refine_steps:
-        found["refined"] = refine(measurements, rounded, settings.refine_steps, threads, control)
-    best = list(found)[-1]
-    misfits = {name: measurements.misfit(each, threads) for name, each in found.items()}
-    errors = {name: measurements.error(each) for name, each in found.items()}
-    warnings = (*relaxed.warnings, *_warnings(measurements, settings, relaxed, alpha))
-    return PhaseResult(
-        **vars(replace(relaxed, warnings=warnings)),
-        signal=optics.to_signal(found[best]),
-        rounded=optics.to_signal(rounded),
-        misfit=misfits[best],
-        misfits={name: misfits.get(name) for name in ("rounded", "refined")},
-        relative_error=errors[best],
-        relative_errors={name: errors.get(name) for name in ("rounded", "refined")},
-        alpha=alpha,
-        solve_seconds=solve_seconds,
-        round_seconds=control.seconds - solve_seconds,
-    )
+    def relax(self) -> Result:
+        measurements, settings, control = self._measurements, self.settings, self.control
+        problem = IntensityRelaxation(measurements, settings, self._alpha)
+        target = settings.target_error
 
+        def on_target(stepper: Stepper) -> bool:
+            error = measurements.error(problem.round(stepper.factorize()))
+            return error is not None and target is not None and error <= target
 
-def _solve_relaxation(
-    measurements: Measurements,
-    settings: PhaseSettings,
-    alpha: float,
-    control: Control,
-    preview: Preview | None,
-) -> tuple[Result, np.ndarray]:
-    """Return the solution and its rounding. The solver's memory is free when this returns."""
-    problem = IntensityRelaxation(measurements, settings, alpha)
-    target = settings.target_error
+        result = Monitor(
+            [Stage(start=lambda _: Cgal(problem, settings, control), first_check=_FIRST_CHECK)],
+            settings,
+            control,
+            observer=Previewer(problem, self._preview) if self._preview else None,
+            goal=on_target if target else None,
+            risk=self.risk,
+        ).run()
+        self._rounded = problem.round(Factorization(result.U, result.eigenvalues, math.nan))
+        columns, energy = problem.embed(result.U), measurements.energy
+        for column in columns.T:
+            column[:] = measurements.optics.to_signal(column).reshape(-1)
+        eigenvalues, rank_errors = result.eigenvalues * energy, result.rank_errors * energy
+        return replace(result, U=columns, eigenvalues=eigenvalues, rank_errors=rank_errors)
 
-    def on_target(stepper: Stepper) -> bool:
-        error = measurements.error(problem.round(stepper.factorize()))
-        return error is not None and target is not None and error <= target
-
-    result = Monitor(
-        [Stage(start=lambda _: Cgal(problem, settings, control), first_check=_FIRST_CHECK)],
-        settings,
-        control,
-        observer=Previewer(problem, preview) if preview else None,
-        goal=on_target if target else None,
-    ).run()
-    rounded = problem.round(Factorization(result.U, result.eigenvalues, math.nan))
-    columns, energy = problem.embed(result.U), measurements.energy
-    for column in columns.T:
-        column[:] = measurements.optics.to_signal(column).reshape(-1)
-    scaled = {
-        "eigenvalues": result.eigenvalues * energy,
-        "rank_errors": result.rank_errors * energy,
-    }
-    return replace(result, U=columns, **scaled), rounded
+    def finish(self, relaxed: Result) -> PhaseResult:
+        measurements, settings, rounded = self._measurements, self.settings, self._rounded
+        found, threads = {"rounded": rounded}, thread_count(settings.threads)
+        if steps := settings.refine_steps:
+            found["refined"] = refine(measurements, rounded, steps, threads, self.control)
+        best = list(found)[-1]
+        misfits = {name: measurements.misfit(each, threads) for name, each in found.items()}
+        errors = {name: measurements.error(each) for name, each in found.items()}
+        warnings = (*relaxed.warnings, *_warnings(measurements, settings, relaxed, self._alpha))
+        return PhaseResult(
+            **vars(replace(relaxed, warnings=warnings)),
+            signal=measurements.optics.to_signal(found[best]),
+            rounded=measurements.optics.to_signal(rounded),
+            misfit=misfits[best],
+            misfits={name: misfits.get(name) for name in ("rounded", "refined")},
+            relative_error=errors[best],
+            relative_errors={name: errors.get(name) for name in ("rounded", "refined")},
+            alpha=self._alpha,
+        )
 
 
 def _warnings(

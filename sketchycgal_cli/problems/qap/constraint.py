@@ -15,7 +15,7 @@ class EqualThenNonnegative(ConstraintSet):
         self.target = target
         self.size = len(target) + inequalities
         self._head, self._tail = slice(len(target)), slice(len(target), None)
-        self._kernel = kernels.load("orthant")
+        self._kernel = kernels.orthant
 
     def project(self, point: np.ndarray) -> np.ndarray:
         return np.concatenate([self.target, np.maximum(point[self._tail], 0)])

@@ -16,7 +16,7 @@ _FEWEST_CITIES_TO_KICK = 5
 
 def polish(
     assignment: Assignment,
-    starts: np.ndarray,
+    starts: list[np.ndarray],
     moves: int,
     rng: np.random.Generator,
     overdue: Callable[[], bool],
@@ -44,7 +44,7 @@ def _tabu_search(
     assignment: Assignment, start: np.ndarray, batches: Iterator[int], rng: np.random.Generator
 ) -> np.ndarray:
     """Robust tabu search (Taillard, 1991). A move swaps the places of two facilities."""
-    size, kernel = assignment.size, kernels.load("permutations")
+    size, kernel = assignment.size, kernels.permutations
     # Swapping two facilities with no flow changes nothing, and would trap the search.
     idle = ~(assignment.flow.any(axis=0) | assignment.flow.any(axis=1))
     order, busy = np.argsort(idle, kind="stable"), size - int(idle.sum())
@@ -77,7 +77,7 @@ def _kick_tour(
     assignment: Assignment, start: np.ndarray, batches: Iterator[int], rng: np.random.Generator
 ) -> np.ndarray:
     """Iterated local search. A move is a double bridge, then a descent by 2-opt and Or-opt."""
-    size, distance, kernel = assignment.size, assignment.distance, kernels.load("permutations")
+    size, distance, kernel = assignment.size, assignment.distance, kernels.permutations
     apart = distance + np.diag(np.full(size, np.inf))
     nearest = np.argsort(apart, axis=1, kind="stable")[:, : min(_NEAR_CITIES, size - 1)].copy()
     symmetric = np.array_equal(distance, distance.T)

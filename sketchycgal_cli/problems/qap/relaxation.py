@@ -57,7 +57,7 @@ class QapRelaxation(Sdp):
         self.domain = Spectrahedron(1.0)
         self._objective = objective = Objective.of(assignment)
         self._pairs = pairs
-        self._kernel = kernels.load("kronecker")
+        self._kernel = kernels.kronecker
         warm = face.order > 1 and settings.choices.precondition
         self._guess = guess_multipliers(objective, face, pairs) if warm else None
         self.tuning = CgalTuning(

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.problems.discrete.driver import DiscreteResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class QapResult(Result):
+class QapResult(DiscreteResult):
     """A `Result` with the best `permutation` found, counted from 0, and its `cost`.
 
     The cost is the sum of flow[i, j] * distance[permutation[i], permutation[j]]. It is also the
@@ -25,12 +25,9 @@ class QapResult(Result):
     cost: float
     cost_bound: float
     permutation: np.ndarray
-    optimal: bool
     costs: dict[str, float | None]
     rounded_at: int
     pairs: int
     sketch_rank: int
     max_iterations: int
     polish_moves: int
-    solve_seconds: float
-    round_seconds: float

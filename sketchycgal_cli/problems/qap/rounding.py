@@ -55,6 +55,8 @@ class Rounder:
     def round_last(self, result: Result) -> None:
         """Round the final factor, or as many of its columns as a stopped run has time for."""
         found, count, poll = [], result.iterations, self._control.poll_overdue
+        if 1 < count == self.kept.visited:
+            return  # A second try would find what a longer run does not.
         with contextlib.suppress(Stopped):
             for permutation in self._round(result.U, result.eigenvalues, count, poll):
                 found.append(permutation)

@@ -1,27 +1,27 @@
 """The result of a QUBO or Ising solve, in the model's own sense and units."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.problems.discrete.driver import DiscreteResult
 
 
 @dataclass(frozen=True, kw_only=True)
-class SampleResult(Result):
-    """A `Result` with the best `sample` found and its `energy`.
+class QuboResult(DiscreteResult):
+    """A `Result` in the model's units, with the best `sample` found and its `energy`.
 
-    No sample beats `energy_bound`, and `optimal` says that this one meets it. `lower_bound` and
-    `upper_bound` enclose the optimum of the relaxation. `U` and `dual` are those of the MaxCut
-    graph, whose last vertex is the reference. `polish_sweeps` and `max_rank` are the values that
-    were in force.
+    Entry i of `sample` belongs to the variable named `labels[i]`. No sample beats `energy_bound`.
+    `lower_bound` and `upper_bound` enclose the optimum of the relaxation. `U` and `dual` are those
+    of the MaxCut graph, whose last vertex is the reference. `maximize`, which a file may have
+    stated, `polish_sweeps` and `max_rank` are the values that were in force.
     """
 
     energy: float
     energy_bound: float
-    optimal: bool
     sample: np.ndarray
+    labels: Sequence[Hashable] = ()
+    maximize: bool = False
     polish_sweeps: int
     max_rank: int | None
-    solve_seconds: float
-    round_seconds: float

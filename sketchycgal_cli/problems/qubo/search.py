@@ -58,6 +58,6 @@ def _tabu_search(
             break
         sides = best.sides ^ (rng.random(size) < (rng.uniform(0, 0.5) if walk else 0))
         tenures = size // 100 + rng.integers(1, 1 + _TENURE_SPREADS[walk % 2], moves)
-        kernels.load("tabu").walk(graph.offsets, graph.neighbours, weights, sides, tenures)
+        kernels.tabu.walk(graph.offsets, graph.neighbours, weights, sides, tenures)
         best = best_of([best, score(graph, sides)], 1)[0]
     return best

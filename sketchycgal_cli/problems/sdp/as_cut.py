@@ -5,24 +5,27 @@ With X_ii = d_i, let Y = D^(-1/2) X D^(-1/2), and let M = D^(1/2) C D^(1/2) be m
 """
 
 import math
-from dataclasses import fields, replace
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from sketchycgal_cli.graph.ordering import order_graph
 from sketchycgal_cli.graph.summing import summed_graph
-from sketchycgal_cli.problems.maxcut.rounding import dual_estimates, feasible_value
-from sketchycgal_cli.problems.maxcut.settings import CutSettings
-from sketchycgal_cli.problems.maxcut.solve import solve_relaxation
+from sketchycgal_cli.problems.discrete.reduction import Reduction
+from sketchycgal_cli.problems.maxcut.relaxed import (
+    before_reduction,
+    in_input_order,
+    solve_relaxation,
+)
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.factorization import factorization_of
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import HybridSettings
-from sketchycgal_cli.solver.stopping import with_wider_gap
-from sketchycgal_cli.solver.storage import factorization_of
 
 
 class FixedDiagonal(NamedTuple):
@@ -62,26 +65,17 @@ def solve_as_cut(
     if abs(offset) > allowance:
         ordered = replace(ordered, origin=-offset)
 
-    shared = {each.name: getattr(settings, each.name) for each in fields(HybridSettings)}
-    with control.restating(lambda objective: sign * (objective + offset)):
-        found, max_rank = solve_relaxation(ordered, CutSettings(**shared), control)
-    factor = found.U.astype(float) * np.sqrt(found.eigenvalues)
-    duals = dual_estimates(ordered.graph, factor, np.ones(factor.shape[1]))
-    value = feasible_value(ordered.graph, duals) * ordered.unit + offset
-    gap = found.gap + allowance / (ordered.gap_floor + abs(value))
-    ends = sorted([sign * (value - allowance), sign * (found.upper_bound + offset + allowance)])
-
-    factor = factor[ordered.position]
+    reduction = Reduction(Fraction(sign), Fraction(-offset), Fraction(allowance))
+    with control.restating(reduction.nearest):
+        found, max_rank = solve_relaxation(ordered, settings, control)
+    found = in_input_order(ordered, replace(found, U=found.U.astype(float)))
+    factor = found.U * np.sqrt(found.eigenvalues)
     whole = factorization_of(factor, np.sqrt(diagonal) / np.linalg.norm(factor, axis=1))
-    dual = (found.dual[ordered.position] + row_sums) / diagonal
     result = replace(
-        with_wider_gap(found, gap, settings.tolerance),
-        objective=sign * (found.objective + offset),
-        lower_bound=ends[0],
-        upper_bound=ends[1],
+        before_reduction(reduction, ordered, found, settings.tolerance),
         U=whole.U,
         eigenvalues=whole.eigenvalues,
         rank_errors=whole.rank_errors(),
-        dual=dual[fixed.rows] / fixed.coefficients,
+        dual=((found.dual + row_sums) / diagonal)[fixed.rows] / fixed.coefficients,
     )
     return result, max_rank

@@ -8,7 +8,7 @@ import numpy as np
 from sketchycgal_cli.machine import require_memory, usable_memory
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.settings import HybridSettings
-from sketchycgal_cli.solver.storages import storage_bytes
+from sketchycgal_cli.solver.storage import storage_bytes
 
 # These are peaks that were measured on random graphs of up to 1e6 vertices or edges, at ranks of 4
 # to 48.

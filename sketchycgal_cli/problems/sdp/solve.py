@@ -15,11 +15,10 @@ from sketchycgal_cli.problems.sdp.program import Program
 from sketchycgal_cli.problems.sdp.scaling import RowScaling, ScaledProgram, choose_scaling
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.trace import TIGHT_SPREAD, Source, Trace, implied_trace
-from sketchycgal_cli.solver.balanced import BalancedCgal
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
-from sketchycgal_cli.solver.lowrank.stages import hybrid_stages, may_finish, rank_cap
+from sketchycgal_cli.solver.lowrank.stages import LOW_RANK, may_finish
 from sketchycgal_cli.solver.monitor import Monitor
 from sketchycgal_cli.solver.result import Result, Stall, Status
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
@@ -79,7 +78,7 @@ def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> 
         for stage, trace in stages
     ]
     monitor = Monitor(needed, settings, control)
-    result, trace = monitor.run(), stages[monitor.course.stage][1]
+    result, trace = monitor.run(), stages[monitor.counters.stage][1]
     if settings.method == "hybrid" and trace.source is Source.DOUBLING:
         # The guess is a power of two, so the product is exact.
         assumed = trace.domain.trace * monitor.certifier.domain.alpha
@@ -120,7 +119,7 @@ def _cgal_plan(
         def start(previous: Stepper | None) -> Stepper:
             problem = ScaledProgram(program, scaling, trace, settings)
             seeded = replace(settings, seed=settings.seed + (index << 64))
-            return BalancedCgal(problem, seeded, control)
+            return LOW_RANK.cgal(problem, seeded, control)
 
         return Stage(start=start, trace=_RULES.get(trace.source, TraceRule.KNOWN))
 
@@ -136,12 +135,12 @@ def _hybrid_plan(
 ) -> _Plan:
     """A guessed trace only sets the scale, and the bound assumes one that follows the iterate's."""
     problems = [ScaledProgram(program, scaling, trace, settings) for trace in traces]
-    max_rank, stages = rank_cap(problems[0], settings), []
+    max_rank, stages = LOW_RANK.rank_cap(problems[0], settings), []
     direct = traces[1:] and traces[1].spread < _SMALL_SPREAD and may_finish(problems[1], max_rank)
     for problem, trace in zip(problems, traces, strict=True):
         guessed = trace.source is Source.DOUBLING
         rule = TraceRule.FOLLOWS_ITERATE if guessed else _RULES.get(trace.source, TraceRule.KNOWN)
-        own = hybrid_stages(problem, settings, control, max_rank, rule)
+        own = LOW_RANK.stages(problem, settings, control, max_rank, rule)
         stages += [(_passed_over(each) if direct and guessed else each, trace) for each in own]
     return stages, max_rank
 

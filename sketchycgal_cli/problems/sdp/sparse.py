@@ -11,7 +11,7 @@ from sketchycgal_cli.solver import scratch
 
 def pattern_of(offsets: np.ndarray, columns: np.ndarray, width: int) -> Any:
     """Return the kernel's form of the places in a matrix of compressed rows."""
-    return kernels.load("lowrank").Pattern(
+    return kernels.lowrank.Pattern(
         offsets.astype(np.int64, copy=False), columns.astype(np.int32, copy=False), width
     )
 

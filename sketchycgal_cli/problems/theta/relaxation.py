@@ -37,7 +37,7 @@ class ThetaRelaxation(GraphSdp):
         self.constraint = Equality(np.zeros(count))
         self.units = Units(objective=-size, residual=_HALF_ROOT, residual_floor=2.0)
         self.known_bound = -1.0
-        self.mend = functools.partial(_shrunk, rows, columns)
+        self.shift_dual = functools.partial(_shrunk, rows, columns)
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         return abs(weight) + self.table.largest_row_sum(np.append(0.0, multipliers))

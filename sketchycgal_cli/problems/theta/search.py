@@ -24,21 +24,13 @@ _SHIFTS = 4096
 _TWIN_SLOWDOWN = 100
 
 
-def find_stable_set(
-    graph: Graph,
-    U: np.ndarray,
-    eigenvalues: np.ndarray,
-    *,
-    enough: int,
-    seed: int,
-    control: Control,
-) -> np.ndarray:
-    """Return the mask of a maximal stable set. The search ends once it has `enough` vertices."""
+def greedy_sets(
+    graph: Graph, U: np.ndarray, eigenvalues: np.ndarray, enough: int, seed: int, control: Control
+) -> list[np.ndarray]:
+    """Return maximal stable sets, the largest first. One of `enough` vertices is the last."""
     if graph.edge_count == 0:
-        return np.ones(graph.size, bool)
-    kernel = kernels.load("stable")
-    slowdown = 1 if kernels.backend() == "compiled" else _TWIN_SLOWDOWN
-    sweep_work = 8 * graph.size + len(graph.neighbours) // 4
+        return [np.ones(graph.size, np.uint8)]
+    kernel, (sweep_work, slowdown) = kernels.stable, _costs(graph)
     count = int(np.clip(_ROUNDING_WORK // slowdown // (8 * sweep_work), *_ROUNDINGS))
     starts = []
     for heights in _heights(U, eigenvalues, count, generator(seed, Stream.ROUNDING)):
@@ -49,8 +41,14 @@ def find_stable_set(
         # No annealing follows, and a crude factor orders the vertices worse than their degrees do.
         order = _descending(-np.diff(graph.offsets))
         starts.append(kernel.fill(graph.offsets, graph.neighbours, order))
-    starts.sort(key=np.count_nonzero, reverse=True)
+    return sorted(starts, key=np.count_nonzero, reverse=True)
 
+
+def anneal_sets(
+    graph: Graph, starts: list[np.ndarray], enough: int, seed: int, control: Control
+) -> np.ndarray:
+    """Return the mask of a maximal stable set. The search ends once it has `enough` vertices."""
+    sweep_work, slowdown = _costs(graph)
     work = max(min(_WORK, _SWEEPS[1] * sweep_work) // slowdown, _SWEEPS[0] * sweep_work // slowdown)
     coolings = int(np.clip(work // (_SHORTEST_COOLING * 8 * graph.size), 1, _COOLINGS))
     best, rng = starts[0], generator(seed, Stream.POLISH)
@@ -60,6 +58,12 @@ def find_stable_set(
         cooled = _cool(graph, start, work // coolings, enough, rng, control)
         best = _completed(graph, _take_better_regions(graph, best, cooled))
     return best.astype(bool)
+
+
+def _costs(graph: Graph) -> tuple[int, int]:
+    """Return the work of a sweep, and how many times longer the backend in force takes for it."""
+    slowdown = 1 if kernels.backend() == "compiled" else _TWIN_SLOWDOWN
+    return 8 * graph.size + len(graph.neighbours) // 4, slowdown
 
 
 def _heights(
@@ -83,7 +87,7 @@ def _descending(heights: np.ndarray) -> np.ndarray:
 
 def _completed(graph: Graph, members: np.ndarray) -> np.ndarray:
     order = _descending(members.view(np.int8))
-    return kernels.load("stable").fill(graph.offsets, graph.neighbours, order)
+    return kernels.stable.fill(graph.offsets, graph.neighbours, order)
 
 
 def _cool(
@@ -102,7 +106,7 @@ def _cool(
         tolerances = np.minimum(rng.geometric(1 - chance, graph.size + _SHIFTS), 255)
         tolerances *= rng.random(len(tolerances)) < _SWAP_CHANCE
         shifts = rng.integers(0, _SHIFTS, min(share // graph.size + 1, _SWEEPS[1]))
-        kernels.load("stable").walk(
+        kernels.stable.walk(
             graph.offsets,
             graph.neighbours,
             members,
@@ -120,8 +124,6 @@ def _cool(
 def _take_better_regions(graph: Graph, one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Connected regions where two stable sets differ share no edge, so each takes its larger."""
     differs = one ^ other
-    labels, _ = kernels.load("annealing").regions(
-        graph.offsets, graph.neighbours, None, one, differs
-    )
+    labels, _ = kernels.annealing.regions(graph.offsets, graph.neighbours, None, one, differs)
     gains = np.bincount(labels, other.view(np.int8) - one.view(np.int8))
     return np.where(gains[labels] > 0, other, one)

@@ -1,45 +1,50 @@
-"""Bound theta, and round the relaxation's factor to a stable set."""
+"""Theta for the driver: it bounds a stable set, which is rounded from the relaxation's factor."""
 
-import math
-from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.complement import complement, missing_edges
-from sketchycgal_cli.graph.finishing import leaving_time_to_round
+from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense, Step
+from sketchycgal_cli.problems.discrete.reserves import table_reserve
 from sketchycgal_cli.problems.theta.relaxation import FOOTPRINT, ThetaRelaxation
-from sketchycgal_cli.problems.theta.result import StableSetResult
-from sketchycgal_cli.problems.theta.search import find_stable_set
+from sketchycgal_cli.problems.theta.result import ThetaResult
+from sketchycgal_cli.problems.theta.search import anneal_sets, greedy_sets
 from sketchycgal_cli.problems.theta.settings import ThetaSettings
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.result import Result
 
 
-def solve_theta(
-    graph: Graph, settings: ThetaSettings, control: Control | None = None
-) -> StableSetResult:
-    """`graph` has no weights."""
-    control = control or Control()
-    control.start(settings.time_limit)
-    if settings.complement:
-        edges = missing_edges(graph)
-        fitting_rank = FOOTPRINT.fitting_rank(graph.size, edges, settings, "the complement")
-        graph = complement(graph)
-    else:
-        fitting_rank = FOOTPRINT.fitting_rank(graph.size, graph.edge_count, settings)
-    with leaving_time_to_round(graph, settings.sketch_rank, control):
-        relaxed, max_rank = ThetaRelaxation(graph).solve(settings, control, fitting_rank)
-    solve_seconds = control.seconds
+class StableSet(DiscreteProblem[ThetaSettings, ThetaResult, np.ndarray]):
+    """The `graph` has no weights."""
 
-    control.finishing("rounding")
-    most = math.floor(min(relaxed.upper_bound, graph.size))
-    members = find_stable_set(
-        graph, relaxed.U, relaxed.eigenvalues, enough=most, seed=settings.seed, control=control
-    )
-    size = int(members.sum())
-    return StableSetResult(
-        **vars(replace(relaxed, lower_bound=max(relaxed.lower_bound, float(size)))),
-        stable_set_size=size,
-        optimal=size == most,
-        members=members,
-        max_rank=max_rank,
-        round_seconds=control.seconds - solve_seconds,
-    )
+    def __init__(self, graph: Graph, settings: ThetaSettings, control: Control) -> None:
+        super().__init__(settings, control)
+        edges, called = graph.edge_count, ""
+        if settings.complement:
+            edges, called = missing_edges(graph), "the complement"
+        self._fitting_rank = FOOTPRINT.fitting_rank(graph.size, edges, settings, called)
+        self._graph = complement(graph) if settings.complement else graph
+        self.reserve = table_reserve(self._graph, settings.sketch_rank)
+        self.incumbent = Incumbent(Sense.MAXIMIZE, graph.size, Step(Fraction(1)))
+
+    def relax(self) -> Result:
+        relaxed, self._max_rank = ThetaRelaxation(self._graph).solve(self, self._fitting_rank)
+        return relaxed
+
+    def round(self, relaxed: Result) -> list[np.ndarray]:
+        enough, seed = int(self.incumbent.bound), self.settings.seed
+        return greedy_sets(self._graph, relaxed.U, relaxed.eigenvalues, enough, seed, self.control)
+
+    def search(self, starts: list[np.ndarray]) -> None:
+        enough = int(self.incumbent.bound)
+        members = anneal_sets(self._graph, starts, enough, self.settings.seed, self.control)
+        self.incumbent.offer(members, float(members.sum()))
+
+    def result(self, shared: DiscreteResult) -> ThetaResult:
+        size, members = int(self.incumbent.value), self.incumbent.answer
+        return ThetaResult(
+            **vars(shared), stable_set_size=size, members=members, max_rank=self._max_rank
+        )

@@ -8,12 +8,12 @@ import numpy as np
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
 from sketchycgal_cli.solver.domains import Spectrahedron
+from sketchycgal_cli.solver.factorization import Factorization, factorization_of
 from sketchycgal_cli.solver.interior import newton
 from sketchycgal_cli.solver.interior.blocks import Group, Layout
 from sketchycgal_cli.solver.interior.newton import Matrix, Point
 from sketchycgal_cli.solver.problem import Sdp
-from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
-from sketchycgal_cli.solver.storage import Factorization, factorization_of
+from sketchycgal_cli.solver.stepper import Residuals, TraceUse, assumed_trace
 
 # Chosen on SDPLIB. X and Z start at this multiple of the identity, far beyond the scaled data.
 _START = 100.0
@@ -57,7 +57,7 @@ class InteriorPoint:
             self._groups.append(Group(np.zeros((slacks.shape[1], 0), int), 0 * slacks[0], slacks))
         start = [_START * np.eye(g.cost.shape[1]) + 0 * g.cost for g in self._groups]
         self._state = Path()
-        self._standing: Standing | None = None
+        self._residuals: Residuals | None = None
         self._keep(Point(start, np.zeros(len(self._target)), start))
 
     def _keep(self, point: Point) -> None:
@@ -79,7 +79,7 @@ class InteriorPoint:
     def step(self, most: int) -> None:
         state = self._state
         self._poll()
-        state.count, self._standing = state.count + 1, None
+        state.count, self._residuals = state.count + 1, None
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 self._keep(newton.advance(self._groups, self._target, self._point))
@@ -106,13 +106,13 @@ class InteriorPoint:
         return self._state.count * len(self._target) * self._blocks[-1].rows.shape[1]
 
     def settle(self) -> None:
-        """The standing is never stale."""
+        """The residuals are never stale."""
 
-    def standing(self) -> Standing:
-        self._standing = self._standing or self._measure()
-        return self._standing
+    def residuals(self) -> Residuals:
+        self._residuals = self._residuals or self._measure()
+        return self._residuals
 
-    def _measure(self) -> Standing:
+    def _measure(self) -> Residuals:
         problem, state, blocks = self.problem, self._state, self._blocks
         measured, multipliers = self._with_trace(), self.multipliers()
         measured, own_trace = measured[:-1], float(measured[-1])
@@ -131,7 +131,7 @@ class InteriorPoint:
         stray = abs(stray) if problem.domain.fixes_trace and not self._free else stray
         error = problem.primal_error(measured, multipliers, objective)
         stuck = state.broke_down or state.count >= state.at + _PATIENCE
-        return Standing(
+        return Residuals(
             objective=objective,
             infeasibility=infeasibility,
             primal_error=max(infeasibility, stray, error, problem.row_error(measured)),
@@ -181,7 +181,7 @@ class InteriorPoint:
 
     def restore(self, snapshot: Snapshot) -> None:
         self._state.restore(snapshot, "interior_")
-        self._standing = None
+        self._residuals = None
 
 
 _STUCK = (

@@ -18,20 +18,20 @@ from sketchycgal_cli.solver.problem import Sdp
 class Curvature(NamedTuple):
     """For each row of a point, the length of that row of S and the diagonal of J^T J."""
 
-    bending: np.ndarray
+    slack_norms: np.ndarray
     stiffness: np.ndarray
 
     @property
-    def typical_bending(self) -> float:
-        return float(np.sqrt(np.mean(self.bending**2))) or 1.0
+    def typical_slack_norm(self) -> float:
+        return float(np.sqrt(np.mean(self.slack_norms**2))) or 1.0
 
     @property
     def even_penalty(self) -> float:
         """The penalty under which the two terms are about equal."""
-        return self.typical_bending / (float(self.stiffness.mean()) or self.typical_bending)
+        return self.typical_slack_norm / (float(self.stiffness.mean()) or self.typical_slack_norm)
 
     def diagonal(self, penalty: float) -> np.ndarray:
-        diagonal = 2 * self.bending + 4 * penalty * self.stiffness
+        diagonal = 2 * self.slack_norms + 4 * penalty * self.stiffness
         return np.maximum(diagonal, tuning.FLOOR * (np.median(diagonal) or diagonal.mean() or 1.0))
 
 
@@ -53,8 +53,8 @@ def sample_curvature(
     apply(problem, spheres, slack[0], probe, out)
     probe *= slack[1]
     out += probe
-    bending, stiffness = np.sqrt(spheres.row_dots(out, out) / widths), np.zeros(len(widths))
+    slack_norms, stiffness = np.sqrt(spheres.row_dots(out, out) / widths), np.zeros(len(widths))
     for index in range(tuning.SAMPLES if penalized.any() else 0):
         apply(problem, spheres, penalized * signs(1 + index, len(penalized)), point, out, 0.0)
         stiffness += spheres.row_dots(out, out) / widths / tuning.SAMPLES
-    return Curvature(bending, stiffness)
+    return Curvature(slack_norms, stiffness)

@@ -66,7 +66,7 @@ class _Memory:
     def __init__(self, scales: np.ndarray) -> None:
         size = len(scales)
         count = max(2, min(tuning.MEMORY, tuning.MEMORY_BYTES // (8 * size)))
-        self._kernel, self._threads = kernels.load("lowrank"), threads_for(4 * size)
+        self._kernel, self._threads = kernels.lowrank, threads_for(4 * size)
         self._pairs = scratch.empty(2 * count * size, np.float32).reshape(count, 2, size)
         self._scales, self._direction = scales, scratch.empty(size, np.float32)
         self._curvatures = np.empty(count)
@@ -95,7 +95,7 @@ class _Memory:
     def remember(self, new: np.ndarray, old: np.ndarray, *gradients: np.ndarray) -> None:
         order, slot = self._order, self._order[-1]
         curvature, squared = self._kernel.differences(
-            new, old, *gradients, self._scales, self._pairs[slot], self._threads
+            new, old, gradients[0], gradients[1], self._scales, self._pairs[slot], self._threads
         )
         self._used = min(self._used, len(order) - 1)
         if curvature > 0 and squared > 0:

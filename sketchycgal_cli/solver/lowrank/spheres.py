@@ -38,7 +38,7 @@ class Spheres:
         groups = np.append(groups, np.full(self.slack, -1))
         self.groups = np.where(groups < 0, self.count, groups).astype(np.int32)
         self._masses = np.append(masses, rest if self.keeps_trace else 0.5)
-        self._kernel = kernels.load("lowrank")
+        self._kernel = kernels.lowrank
         self._idle = not (self.count or self.keeps_trace)
 
     def width(self, point: np.ndarray) -> int:

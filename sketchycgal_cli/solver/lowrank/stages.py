@@ -1,17 +1,17 @@
-"""The hybrid method's stages for any SDP: a little SketchyCGAL, and then the low-rank method.
+"""The steppers for any SDP. The hybrid method takes rounds of the low-rank method.
 
 A small problem on which that is slow is finished by interior-point steps.
 """
 
 import functools
-from dataclasses import replace
 
 from sketchycgal_cli.machine import usable_memory
-from sketchycgal_cli.solver.cgal import Cgal
+from sketchycgal_cli.solver.balanced import BalancedCgal
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.interior.blocks import Layout, may_suit
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.stepper import LowRank, sufficient_rank
+from sketchycgal_cli.solver.methods import Steppers
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.settings import HybridSettings
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
@@ -20,7 +20,7 @@ from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 FACTOR_COPIES = 12
 
 
-def rank_cap(problem: Sdp, settings: HybridSettings) -> int:
+def _rank_cap(problem: Sdp, settings: HybridSettings) -> int:
     column_bytes = FACTOR_COPIES * problem.size * problem.dtype.itemsize
     fitting = min(usable_memory() // 2 // column_bytes, sufficient_rank(problem, problem.size))
     return settings.max_rank or max(fitting, settings.sketch_rank)
@@ -31,25 +31,16 @@ def may_finish(problem: Sdp, max_rank: int) -> bool:
     return max_rank >= sufficient_rank(problem, problem.size) and may_suit(problem)
 
 
-def hybrid_stages(
-    problem: Sdp,
-    settings: HybridSettings,
-    control: Control,
-    max_rank: int,
-    trace: TraceRule = TraceRule.KNOWN,
+def _stages(
+    problem: Sdp, settings: HybridSettings, control: Control, max_rank: int, trace: TraceRule
 ) -> list[Stage]:
-    def warm_up(previous: Stepper | None) -> Stepper:
-        # Each iteration adds one direction, so a wider sketch would hold no more.
-        rank = min(settings.sketch_rank, tuning.WARM_UP)
-        return Cgal(problem, replace(settings, sketch_rank=rank), control)
-
     def refine(previous: Stepper | None) -> Stepper:
         stepper = LowRank(problem, settings, control, max_rank, free_trace=free)
         if previous:
             stepper.start(previous.factorize().U)
         return stepper
 
-    def outstayed(rounds: int) -> bool:
+    def exhausted(rounds: int) -> bool:
         if rounds < tuning.LEAST_ROUNDS or not layout().fits:
             return False
         return rounds >= tuning.LEAST_ROUNDS + layout().step_work / tuning.WORK_PER_ROUND
@@ -60,15 +51,17 @@ def hybrid_stages(
         return InteriorPoint(problem, layout(), control, free_trace=free)
 
     free, layout = trace is TraceRule.FOLLOWS_ITERATE, functools.cache(lambda: Layout(problem))
-    first = Stage(start=warm_up, warm_up=tuning.WARM_UP, trace=trace)
-    second = Stage(
+    rounds = Stage(
         start=refine,
         trace=trace,
         first_check=tuning.FIRST_CHECK,
         patience=tuning.PATIENCE,
-        slack=1.0,
+        margin=1.0,
     )
     if not may_finish(problem, max_rank):
-        return [first, second]
-    third = Stage(start=finish, trace=trace, available=lambda: layout().fits)
-    return [first, second._replace(outstayed=outstayed), third]
+        return [rounds]
+    interior = Stage(start=finish, trace=trace, available=lambda: layout().fits)
+    return [rounds._replace(exhausted=exhausted), interior]
+
+
+LOW_RANK = Steppers(BalancedCgal, _rank_cap, _stages)

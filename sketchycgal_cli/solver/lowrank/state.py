@@ -19,10 +19,9 @@ class Round(Stateful):
 
     With the `multipliers`, C + A* w + `level` I nearly annihilates V, and `stationarity` is the
     relative gap that the rest could cause. The probe at round `probed_at` found the eigenvalue
-    `lowest`, and with it the relative `dual_error`, for the `mended` multipliers if the problem has
-    such. On a face, the last round had the
-    `face_penalty`, which is `face_weight` times the dual slack matrix's typical size, and
-    ended with the term `off_face`.
+    `lowest`, and with it the relative `dual_error`, for the multipliers that `shift_dual` has
+    `mended`, if any. On a face, the last round had the `face_penalty`, which is `face_weight` times
+    the dual slack matrix's typical size, and ended with the term `off_face`.
     """
 
     point: np.ndarray = field(default_factory=_nothing)

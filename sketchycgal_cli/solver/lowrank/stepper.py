@@ -7,6 +7,7 @@ import numpy as np
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot
 from sketchycgal_cli.solver.domains import Spectrahedron
+from sketchycgal_cli.solver.factorization import Factorization, factorization_of
 from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.lowrank import tuning
 from sketchycgal_cli.solver.lowrank.curvature import Curvature, sample_curvature
@@ -19,8 +20,7 @@ from sketchycgal_cli.solver.lowrank.state import Round
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
-from sketchycgal_cli.solver.stepper import Standing, TraceUse, assumed_trace
-from sketchycgal_cli.solver.storage import Factorization, factorization_of
+from sketchycgal_cli.solver.stepper import Residuals, TraceUse, assumed_trace
 
 # Relative errors this small are roundoff.
 _FINEST = 1e-12
@@ -73,7 +73,7 @@ class LowRank:
         curvature = self._curvature()
         least, most = (curvature.even_penalty * each for each in tuning.PENALTY_RANGE)
         penalty = min(max(state.penalty, least), most) if state.count else curvature.even_penalty
-        face_penalty = state.face_weight * curvature.typical_bending
+        face_penalty = state.face_weight * curvature.typical_slack_norm
         function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
         steps = min(tuning.STEPS[0] + state.count, tuning.STEPS[1])
@@ -181,26 +181,26 @@ class LowRank:
         return 0 < self._state.probed_at == self._state.count
 
     def _probe(self) -> None:
-        """Estimate the lowest eigenvalue, and mend the multipliers if a few rows hold it down."""
+        """Estimate the lowest eigenvalue, and shift the multipliers if a few rows hold it down."""
         state, problem = self._state, self.problem
         columns = Columns.of(self._spheres.split(state.point)[0])
-        enough = tuning.MENDED * max(self._settings.tolerance, state.primal_error)
+        enough = tuning.SHIFTED_ERROR * max(self._settings.tolerance, state.primal_error)
         enough *= problem.units.gap_scale(state.objective)
         multipliers, best, kept, products = state.multipliers, -math.inf, state.multipliers, 0
-        for index in range(tuning.MOST_MENDS + 1):
+        for index in range(tuning.MOST_SHIFTS + 1):
             outside, vector, inside = self._lowest(multipliers, columns, index)
             products += min(state.probe_steps, problem.size) + self._rank
             if min(outside, inside) > best:
                 best, kept = min(outside, inside), multipliers
             deficit = -state.level - outside
-            if not problem.mend or deficit <= enough or outside >= inside:
+            if not problem.shift_dual or deficit <= enough or outside >= inside:
                 break
             squares = vector * vector
             lifts = (
                 tuning.LIFT * deficit * np.minimum(tuning.LIFT_WIDTH * squares / squares.max(), 1)
             )
-            multipliers = problem.mend(multipliers, lifts / abs(state.level))
-        if problem.mend:
+            multipliers = problem.shift_dual(multipliers, lifts / abs(state.level))
+        if problem.shift_dual:
             state.dual, state.mended = state.dual + (kept - state.multipliers), kept
         state.probed_at = state.count
         state.matvecs += products
@@ -276,7 +276,7 @@ class LowRank:
     def settle(self) -> None:
         """Each round measures its iterate."""
 
-    def standing(self) -> Standing:
+    def residuals(self) -> Residuals:
         state, problem = self._state, self.problem
         scale, estimate, use = problem.units.gap_scale(state.objective), -math.inf, None
         if self._just_probed:
@@ -284,7 +284,7 @@ class LowRank:
         if state.probed_at and not self._free:
             share, pressure = self._own_trace / self._trace, -self._minimum() / scale
             use = TraceUse(share, pressure, state.dual_error, self._just_probed)
-        return Standing(
+        return Residuals(
             objective=state.objective,
             infeasibility=state.infeasibility,
             primal_error=state.primal_error,

@@ -3,7 +3,6 @@
 Tuned on SDPLIB at 1e-4, and on theta and bisection of Gset and DIMACS10 graphs at 1e-3.
 """
 
-WARM_UP = 4
 # Routine certificates begin after this many rounds, and a stall is believed after that many.
 FIRST_CHECK = 32
 PATIENCE = 256
@@ -42,11 +41,11 @@ PROBE_SHARE = 0.15
 NEAR_PROBE_SHARE = 0.03
 # A probe's Lanczos steps double whenever a certificate refutes it.
 PROBE_STEPS = (40, 1000)
-# A probe mends the multipliers at most so many times, until the dual error is this share of the
+# A probe shifts the multipliers at most so many times, until the dual error is this share of the
 # primal one. Rows are lifted by a multiple of the eigenvalue's deficit, and in full if their square
 # in the eigenvector is within this factor of the largest.
-MOST_MENDS = 16
-MENDED = 0.3
+MOST_SHIFTS = 16
+SHIFTED_ERROR = 0.3
 LIFT = 2.0
 LIFT_WIDTH = 4.0
 # The rank grows if the eigenvalue's error is this many times what the gradient explains.

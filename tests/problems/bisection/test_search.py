@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -8,22 +9,19 @@ from hypothesis import given, settings
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.bisection import cycles, search
-from sketchycgal_cli.problems.bisection.search import find_bisection
+from sketchycgal_cli.problems.bisection.rounding import median_cuts
+from sketchycgal_cli.problems.bisection.search import evolve_cuts
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.randomness import Stream, generator
 from tests.graphs import cut_weight, cycle, dense_of, graph_of, random_weights, weight_matrices
 
 
 def found(weights, U=None, enough=-np.inf, control=None):
     """Search, by default from a useless factor, and check the balance and the weight."""
     U = np.random.default_rng(0).standard_normal((len(weights), 3)) if U is None else U
-    weight, sides = find_bisection(
-        graph_of(weights),
-        U,
-        np.ones(U.shape[1]),
-        enough=enough,
-        seed=0,
-        control=control or Control(),
-    )
+    graph, control, rng = graph_of(weights), control or Control(), generator(0, Stream.ROUNDING)
+    starts = median_cuts(graph, U, np.ones(U.shape[1]), rng, only_one=control.overdue())
+    weight, sides = astuple(evolve_cuts(graph, starts, enough, 0, control))
     assert sides.dtype == np.uint8
     assert np.bincount(sides).tolist() == [len(weights) // 2] * 2
     assert weight == pytest.approx(cut_weight(weights, sides), abs=1e-10)

@@ -70,11 +70,11 @@ def test_a_relaxation_that_uses_up_the_limit_leaves_a_good_cut(backend, monkeypa
     def slowly(self, graph):
         build(self, graph)
         control._started -= 1e4
-        control.reserve(0.0)
+        control.start(1e3)
 
     monkeypatch.setattr(solve.BisectionRelaxation, "__init__", slowly)
     graph = graph_of(cycle(600))
-    result = solve.solve_bisection(graph, TightSettings(time_limit=1e3), control)
+    result = solve.Bisection(graph, TightSettings(time_limit=1e3), control).solve()
     assert (result.status, result.iterations) == ("time_limit", 1)
     assert result.cut <= 4
 

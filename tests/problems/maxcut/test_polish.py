@@ -8,8 +8,8 @@ from sketchycgal_cli.graph.generators import generate_graph
 from sketchycgal_cli.graph.ordering import order_graph
 from sketchycgal_cli.machine import thread_count
 from sketchycgal_cli.problems.maxcut import polish
+from sketchycgal_cli.problems.maxcut.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.recombination import recombine
-from sketchycgal_cli.problems.maxcut.reductions import Reduction
 from sketchycgal_cli.problems.maxcut.rounding import score
 from sketchycgal_cli.solver.control import Control
 from tests.graphs import (
@@ -79,7 +79,7 @@ def test_recombination_finds_the_maximum_of_a_chain_with_long_bonds(backend):
 
 @given(weights=weight_matrices(11))
 def test_a_best_cut_of_the_reduced_graph_extends_to_a_best_cut(weights):
-    reduction = Reduction(graph_of(weights), Control())
+    reduction = Presolve(graph_of(weights), Control())
     rest = dense_of(reduction.graph)
     assert np.count_nonzero(rest, axis=1).min(initial=4) > 3
     cuts = np.array(list(itertools.product((0, 1), repeat=len(rest))), np.uint8)

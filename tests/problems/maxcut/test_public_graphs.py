@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from sketchycgal_cli.cli.maxcut import command
+from sketchycgal_cli.cli import main
 
 
 def run(*words):
-    outcome = CliRunner().invoke(command, [*map(str, words), "--json", "--quiet"])
+    outcome = CliRunner().invoke(main, ["maxcut", *map(str, words), "--json", "--quiet"])
     assert outcome.exit_code == 0, outcome.output
     return [json.loads(line) for line in outcome.stdout.splitlines()]
 

@@ -12,8 +12,8 @@ from sketchycgal_cli.checker.maxcut import check_maxcut
 from sketchycgal_cli.graph.generators import generate_graph
 from sketchycgal_cli.problems.maxcut.tightening import solve as tightening
 from sketchycgal_cli.problems.maxcut.tightening import tuning
-from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
-from sketchycgal_cli.problems.maxcut.tightening.separation import all_pairs, violated_triangles
+from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges, all_pairs
+from sketchycgal_cli.problems.maxcut.tightening.separators.triangles import violated_triangles
 from sketchycgal_cli.solver.control import Control
 from tests.checker.exact import claims_of, edges_of
 from tests.graphs import (
@@ -132,7 +132,7 @@ def test_an_interrupt_after_the_solve_is_told_in_a_warning():
     result = solve(random_weights(30, 0.3), control, tighten=True, polish_sweeps=5)
     assert activities[0] == "polishing the cut"
     assert (result.status, result.optimal) == ("converged", False)
-    assert "cut short the work on the cut" in result.warnings[-1]
+    assert "cut short the work on the answer" in result.warnings[-1]
 
 
 def test_a_model_is_proved():

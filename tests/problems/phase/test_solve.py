@@ -5,14 +5,15 @@ from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.problems.phase.measurements import diffraction_patterns
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.problems.phase.simulation import random_patterns
-from sketchycgal_cli.problems.phase.solve import solve_phase
+from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
+from sketchycgal_cli.solver.control import Control
 from tests.problems.phase.explicit import distance, instance, pattern_arrays, stack_arrays
 
 ARRAYS = {"masks": pattern_arrays(), "picture": pattern_arrays((14, 13)), "stack": stack_arrays()}
 
 
 def solve(measurements, **settings):
-    return solve_phase(measurements, PhaseSettings(**settings))
+    return PhaseRetrieval(measurements, PhaseSettings(**settings), Control()).solve()
 
 
 def visible(matrix, signal):

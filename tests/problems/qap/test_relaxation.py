@@ -6,9 +6,9 @@ from sketchycgal_cli.problems.qap.constraint import EqualThenNonnegative
 from sketchycgal_cli.problems.qap.planning import plan_solve
 from sketchycgal_cli.problems.qap.relaxation import QapRelaxation
 from sketchycgal_cli.problems.qap.settings import QapSettings
-from sketchycgal_cli.problems.qap.solve import solve_qap
+from sketchycgal_cli.problems.qap.solve import Qap
 from sketchycgal_cli.solver.constraints import Box, Equality, Product
-from sketchycgal_cli.solver.control import never_stop
+from sketchycgal_cli.solver.control import Control, never_stop
 from sketchycgal_cli.solver.lanczos import Lanczos
 from tests.problems.qap.instances import KINDS, plain_cost, random_assignment
 
@@ -133,7 +133,7 @@ def test_the_bound_approaches_the_printed_relaxation(kind, preset, share):
     assignment = random_assignment(kind, 6, seed=1)
     value = printed_relaxation_value(assignment)
     settings = QapSettings(tolerance=1e-4, max_iterations=3000, polish_moves=0, preset=preset)
-    result = solve_qap(assignment, settings)
+    result = Qap(assignment, settings, Control()).solve()
     assert share * value <= result.lower_bound <= 1.001 * value
     assert result.objective == pytest.approx(value, rel=0.02)
 
@@ -145,7 +145,7 @@ def test_fewer_inequalities_give_the_bound_and_the_gap_of_that_relaxation(max_pa
     signed = np.zeros((7, 7), bool)
     signed[tuple(plan_solve(assignment, settings).pairs.T)] = True
     value = printed_relaxation_value(assignment, signed)
-    result = solve_qap(assignment, settings)
+    result = Qap(assignment, settings, Control()).solve()
     assert result.status == "converged"
     assert abs(result.gap) <= 0.05
     assert result.lower_bound <= value + 1e-3 * abs(value)

@@ -20,7 +20,7 @@ both_vartypes = pytest.mark.parametrize("spins", [False, True], ids=["binary", "
 
 
 def solve(size, terms, spins=False, control=None, **chosen):
-    return solve_qubo(model_of(size, terms, spins), QuboSettings(**chosen), control)
+    return solve_qubo(model_of(size, terms, spins), QuboSettings(**chosen), control or Control())
 
 
 @both_vartypes
@@ -115,7 +115,7 @@ def test_the_bounds_are_true_at_any_scale_and_stop(model, spins, **chosen):
 def test_the_bounds_are_true_with_an_offset_and_a_scale(model, offset, scale, spins, **chosen):
     size, terms = model[0], [(i, j, float(c)) for i, j, c in model[1]]
     scaled = replace(model_of(size, terms, spins), offset=offset, scale=scale)
-    result = solve_qubo(scaled, QuboSettings(**chosen, polish_sweeps=20))
+    result = solve_qubo(scaled, QuboSettings(**chosen, polish_sweeps=20), Control())
     sign = -1 if chosen["maximize"] else 1
     best = scale * (offset + best_energy(size, terms, spins, chosen["maximize"] != (scale < 0)))
     reached = scale * (offset + energy_of(terms, result.sample))
@@ -128,7 +128,9 @@ def test_the_bounds_are_true_with_an_offset_and_a_scale(model, offset, scale, sp
 
 def test_an_offset_that_swallows_the_terms_proves_nothing():
     model = model_of(30, random_terms(30), spins=True)
-    result = solve_qubo(replace(model, offset=Fraction(10**30)), QuboSettings(polish_sweeps=0))
+    result = solve_qubo(
+        replace(model, offset=Fraction(10**30)), QuboSettings(polish_sweeps=0), Control()
+    )
     assert result.energy == 1e30
     assert not result.optimal
 

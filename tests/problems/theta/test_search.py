@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.kernels.twins import stable as twin
-from sketchycgal_cli.problems.theta.search import find_stable_set
+from sketchycgal_cli.problems.theta.search import anneal_sets, greedy_sets
 from sketchycgal_cli.solver.control import Control
 from tests.graphs import cycle, graph_of, random_weights, weight_matrices
 
@@ -14,14 +14,8 @@ from tests.graphs import cycle, graph_of, random_weights, weight_matrices
 def found(weights, U=None, enough=None, control=None, seed=0):
     """Search, by default from a useless factor, and check that the set is stable and maximal."""
     U = np.random.default_rng(0).standard_normal((len(weights), 3)) if U is None else U
-    members = find_stable_set(
-        graph_of(weights),
-        U,
-        np.ones(U.shape[1]),
-        enough=enough or len(weights),
-        seed=seed,
-        control=control or Control(),
-    )
+    graph, limits = graph_of(weights), (enough or len(weights), seed, control or Control())
+    members = anneal_sets(graph, greedy_sets(graph, U, np.ones(U.shape[1]), *limits), *limits)
     assert members.dtype == bool
     assert np.array_equal(members, ~(weights != 0)[:, members].any(axis=1))
     return members
@@ -77,7 +71,5 @@ def test_a_run_with_no_time_left_still_takes_the_leaves_of_a_star(backend):
     weights[0, 1:] = weights[1:, 0] = 1
     control.start(-10)
     hub_first = np.eye(9, 1)
-    members = find_stable_set(
-        graph_of(weights), hub_first, np.ones(1), enough=9, seed=0, control=control
-    )
+    members = found(weights, hub_first, control=control)
     assert members.tolist() == [False] + 8 * [True]

@@ -42,6 +42,22 @@ class Edges:
         return Graph(self.graph.offsets, self.graph.neighbours, weights[self.numbers])
 
 
+def all_pairs(graph: Graph) -> Graph:
+    """Return the graph with an edge of weight 0 for each pair that has none."""
+    size = graph.size
+    dense, apart = np.zeros((size, size)), ~np.eye(size, dtype=bool)
+    rows = np.repeat(np.arange(size), np.diff(graph.offsets))
+    dense[rows, graph.neighbours] = graph.weights_as(float)
+    offsets = np.arange(size + 1, dtype=np.int64) * (size - 1)
+    return Graph(offsets, np.nonzero(apart)[1].astype(np.int32), dense[apart])
+
+
+def pair_numbers(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """Return the numbers that these pairs have as `Edges` of `all_pairs`."""
+    low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+    return (low * (2 * size - low - 3) // 2 + high - 1).astype(np.int32)
+
+
 @dataclass(frozen=True, eq=False)
 class Cycles:
     starts: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
@@ -88,11 +104,11 @@ class Cycles:
         return np.add.reduceat(mixed, self.starts[:-1])
 
     def slacks(self, values: np.ndarray) -> np.ndarray:
-        return kernels.load("cycles").slacks(self.starts, self.steps, values)
+        return kernels.cycles.slacks(self.starts, self.steps, values)
 
     def reweighted(self, weights: np.ndarray, multipliers: np.ndarray | None = None) -> np.ndarray:
         weights, own = weights.copy(), self.multipliers if multipliers is None else multipliers
-        kernels.load("cycles").reweigh(self.starts, self.steps, own, weights)
+        kernels.cycles.reweigh(self.starts, self.steps, own, weights)
         return weights
 
     def offset(self, weights: np.ndarray) -> float:

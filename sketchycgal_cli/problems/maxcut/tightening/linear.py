@@ -17,8 +17,8 @@ from sketchycgal_cli.problems.maxcut.recombination import (
 from sketchycgal_cli.problems.maxcut.rounding import best_of, score
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
-from sketchycgal_cli.problems.maxcut.tightening.ledger import Evidence, Ledger
-from sketchycgal_cli.problems.maxcut.tightening.separation import CycleSearch
+from sketchycgal_cli.problems.maxcut.tightening.separators import Point, Support
+from sketchycgal_cli.problems.maxcut.tightening.state import Evidence, State
 
 _STEPS_BETWEEN_POLLS = 5 * 10**7
 
@@ -28,53 +28,61 @@ def linear_floor(edges: Edges) -> float:
     return float(edges.weights.sum() / 2 + np.abs(edges.weights).sum() / 6)
 
 
-def solve_linear(edges: Edges, ledger: Ledger, rng: np.random.Generator) -> None:
+class LinearProgram:
     """The values start at the best cut, so the first cycles are short ones that it frustrates."""
-    weights, search, cycles = edges.weights, CycleSearch(edges, ledger), Cycles()
-    scale = float(np.abs(weights).mean())
-    bounds: list[float] = []
-    next_polish = tuning.FIRST_POLISH
-    sides, length = ledger.cut.sides, tuning.STEP[0] / scale
-    values = (edges.cut_by(sides) + tuning.FIRST_PUSH * np.sign(weights)).clip(0, 1)
-    while True:
-        cycles = cycles.with_new(search.violated(values, sides, rng), tuning.most_steps(len(edges)))
-        length = min(length * tuning.STEP_GROWTH, tuning.STEP[1] / scale)
-        sweeps = min(tuning.SWEEPS[0] + tuning.SWEEP_GROWTH * len(bounds), tuning.SWEEPS[1])
-        pushed = values + length * cycles.reweighted(weights)
-        at_once = max(1, min(tuning.SWEEP_GROWTH, _STEPS_BETWEEN_POLLS // (len(cycles.steps) + 1)))
-        for _ in range(sweeps // at_once):
-            if ledger.control.stop_reason():
+
+    def __init__(self, edges: Edges, state: State) -> None:
+        sides, pushes = state.cut.sides, tuning.FIRST_PUSH * np.sign(edges.weights)
+        self.support, self.pool = Support(edges, edges), Cycles()
+        self.point = Point((edges.cut_by(sides) + pushes).clip(0, 1), sides)
+        self._edges, self._state = edges, state
+        self._scale = float(np.abs(edges.weights).mean())
+        self._length, self._sweeps = tuning.STEP[0] / self._scale, tuning.SWEEPS[0]
+
+    def optimize(self) -> float:
+        edges, state, pool, weights = self._edges, self._state, self.pool, self._edges.weights
+        self._length = min(self._length * tuning.STEP_GROWTH, tuning.STEP[1] / self._scale)
+        self._ascend(self.point.values)
+        self._sweeps = min(self._sweeps + tuning.SWEEP_GROWTH, tuning.SWEEPS[1])
+        active = pool.where(pool.multipliers > 0)
+        bound = active.offset(weights) + float(active.reweighted(weights).clip(0).sum())
+        state.offer_bound(bound, Evidence(edges, active, None))
+        nearly_tight = pool.slacks(self.point.values) < tuning.KEPT
+        self.pool = pool.where((pool.multipliers > 0) | nearly_tight)
+        state.work += tuning.ROUND_WORK * (len(edges) + len(self.pool.steps) // 4)
+        return bound
+
+    def _ascend(self, values: np.ndarray) -> None:
+        pool, length = self.pool, self._length
+        pushed = values + length * pool.reweighted(self._edges.weights)
+        at_once = max(1, min(tuning.SWEEP_GROWTH, _STEPS_BETWEEN_POLLS // (len(pool.steps) + 1)))
+        for _ in range(self._sweeps // at_once):
+            if self._state.control.stop_reason():
                 break
-            ledger.work += kernels.load("cycles").ascend(
-                cycles.starts, cycles.steps, cycles.multipliers, values, pushed, length, at_once
+            self._state.work += kernels.cycles.ascend(
+                pool.starts, pool.steps, pool.multipliers, values, pushed, length, at_once
             )
-        del pushed
-        active = cycles.where(cycles.multipliers > 0)
-        bounds.append(active.offset(weights) + float(active.reweighted(weights).clip(0).sum()))
-        ledger.offer_bound(bounds[-1], Evidence(edges, active, None))
-        cycles = cycles.where((cycles.multipliers > 0) | (cycles.slacks(values) < tuning.KEPT))
-        ledger.work += tuning.ROUND_WORK * (len(edges) + len(cycles.steps) // 4)
-        if ledger.control.stop_reason():
-            break
-        sides = _rounded(edges, values)
-        cuts = best_of([ledger.cut, local_optimum(edges.graph, sides)], 2)
-        merged = take_better_regions(edges.graph, cuts, ledger.control)
-        ledger.offer_cut(score(edges.graph, merged.sides))
-        if len(bounds) == next_polish:
-            next_polish *= 2
-            _polish_if_near(edges.graph, ledger, rng)
-        if ledger.done or ledger.stalled(bounds):
-            break
+
+    def certify(self, estimate: float, rng: np.random.Generator) -> None:
+        """Each estimate is a bound already."""
+
+    def round(self, count: int, rng: np.random.Generator) -> None:
+        graph, state = self._state.graph, self._state
+        self.point = self.point._replace(sides=_rounded(self._edges, self.point.values))
+        cuts = best_of([state.cut, local_optimum(graph, self.point.sides)], 2)
+        state.offer_cut(score(graph, take_better_regions(graph, cuts, state.control).sides))
+        if count >= tuning.FIRST_POLISH and count.bit_count() == 1:
+            _polish_if_near(graph, state, rng)
 
 
-def _polish_if_near(graph: Graph, ledger: Ledger, rng: np.random.Generator) -> None:
-    if ledger.done or ledger.bound - ledger.cut.weight > tuning.NEAR * abs(ledger.bound):
+def _polish_if_near(graph: Graph, state: State, rng: np.random.Generator) -> None:
+    if state.done or state.bound - state.cut.weight > tuning.NEAR * abs(state.bound):
         return
-    work = min(ledger.work, ledger.budget - ledger.work)
+    work = min(state.work, state.budget - state.work)
     if sweeps := int(work / tuning.ANNEALING_WORK / sweep_work(graph)):
-        cuts = [ledger.cut, polish(graph, [ledger.cut], sweeps, rng, ledger.control)]
-        ledger.offer_cut(score(graph, recombine(graph, cuts, sweeps, rng, ledger.control).sides))
-        ledger.work += work
+        cuts = [state.cut, polish(graph, [state.cut], sweeps, rng, state.control)]
+        state.offer_cut(score(graph, recombine(graph, cuts, sweeps, rng, state.control).sides))
+        state.work += work
 
 
 def _rounded(edges: Edges, values: np.ndarray) -> np.ndarray:
@@ -82,4 +90,4 @@ def _rounded(edges: Edges, values: np.ndarray) -> np.ndarray:
     doubts = (np.minimum(values, 1 - values) * 510).astype(np.uint8)
     order = np.argsort(doubts, kind="stable")
     ends, apart = (edges.tails[order], edges.heads[order]), (values > 0.5).view(np.uint8)[order]
-    return kernels.load("cycles").forest_sides(edges.graph.size, *ends, apart)
+    return kernels.cycles.forest_sides(edges.graph.size, *ends, apart)

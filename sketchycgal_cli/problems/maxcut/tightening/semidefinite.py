@@ -1,6 +1,5 @@
 """The relaxation with cycle inequalities, by the low-rank method's rounds of L-BFGS."""
 
-import itertools
 import math
 from dataclasses import replace
 
@@ -11,23 +10,15 @@ from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import thread_count, threads_for, usable_memory
 from sketchycgal_cli.problems.maxcut.hybrid import sweeping_stage
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
-from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.problems.maxcut.tightening import tuning
-from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
-from sketchycgal_cli.problems.maxcut.tightening.ledger import Evidence, Ledger
-from sketchycgal_cli.problems.maxcut.tightening.separation import (
-    CycleSearch,
-    all_pairs,
-    pair_numbers,
-    violated_triangles,
-)
+from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges, all_pairs, pair_numbers
+from sketchycgal_cli.problems.maxcut.tightening.separators import Point, Support
+from sketchycgal_cli.problems.maxcut.tightening.state import Evidence, State
 from sketchycgal_cli.problems.sdp.sparse import pattern_of
-from sketchycgal_cli.solver.certificate import Risk
-from sketchycgal_cli.solver.control import Stopped
 from sketchycgal_cli.solver.lowrank.lbfgs import minimize
 from sketchycgal_cli.solver.lowrank.stages import FACTOR_COPIES
 from sketchycgal_cli.solver.monitor import Monitor
-from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import HybridSettings
 
 
 class _Lagrangian:
@@ -41,7 +32,7 @@ class _Lagrangian:
         starts = np.searchsorted(edges.tails, np.arange(graph.size + 1))
         self._upper = pattern_of(starts, edges.heads, graph.size)
         self._whole = pattern_of(graph.offsets, graph.neighbours, graph.size)
-        self._rows, self._kernel = np.arange(graph.size, dtype=np.int32), kernels.load("lowrank")
+        self._rows, self._kernel = np.arange(graph.size, dtype=np.int32), kernels.lowrank
         self._threads = threads_for(len(edges) * rank)
         self.cycles, self.penalties, self.calls = Cycles(), np.zeros(0), 0
 
@@ -68,122 +59,84 @@ class _Lagrangian:
         self._kernel.combine(out, weight, other, each, self._rows, len(each), self._rank, 1)
 
 
-def solve_semidefinite(
-    sparse: Edges, ledger: Ledger, relaxed: Result, risk: Risk, rng: np.random.Generator
-) -> None:
-    """It starts from the `relaxed` factor. A graph that is too large is left alone."""
-    size = sparse.graph.size
+def semidefinite_program(
+    edges: Edges, state: State, start: np.ndarray, rng: np.random.Generator
+) -> "SemidefiniteProgram | None":
+    """It begins near the factor `start`. There is none if the budget or the memory is too small."""
+    size = edges.graph.size
     rank = min(8 * math.ceil(tuning.RANK_FACTOR * math.sqrt(size) / 8), tuning.MOST_RANK)
-
-    def work_of(pairs: int) -> float:
-        return rank * (tuning.PAIR_WORK * pairs + tuning.ROW_WORK * size) + 3 * pairs
-
-    most = (ledger.budget - ledger.work) / (tuning.LEAST_ROUNDS * tuning.STEPS)
-    dense = size <= tuning.MOST_DENSE and len(sparse) >= tuning.DENSE * size**2 / 2
-    small = (dense or size <= tuning.SMALL) and work_of(size**2 // 2) <= most
-    pairs = size * (size - 1) // 2 if small else len(sparse)
-    if work_of(pairs) > most or 16 * FACTOR_COPIES * rank * size > usable_memory():
-        return
-    start = _first_point(relaxed.U * np.sqrt(relaxed.eigenvalues), rank, rng)
-    rounds = _Rounds(sparse, start, ledger, work_of(pairs), with_all_pairs=small)
-    estimates, checked = [], 0
-    for count in itertools.count(1):
-        try:
-            estimates.append(rounds.advance(rng))
-        except Stopped:
-            break
-        due = count >= 2 * checked + tuning.PATIENCE
-        if due or (ledger.closes(estimates[-1]) and count > 1.2 * checked + 1):
-            _certify(rounds, estimates[-1], ledger, risk, rng)
-            checked = count
-        if ledger.done or ledger.stalled(estimates):
-            break
-    if len(estimates) > checked and not ledger.closes(ledger.bound):
-        _certify(rounds, estimates[-1], ledger, risk, rng)
+    most = (state.budget - state.work) / (tuning.LEAST_ROUNDS * tuning.STEPS)
+    dense = size <= tuning.MOST_DENSE and len(edges) >= tuning.DENSE * size**2 / 2
+    support = Support(edges, edges)
+    if (dense or size <= tuning.SMALL) and _step_work(size, rank, size**2 // 2) <= most:
+        places = pair_numbers(size, edges.tails, edges.heads)
+        support = Support(edges, Edges(all_pairs(edges.graph)), places)
+    fits = 16 * FACTOR_COPIES * rank * size <= usable_memory()
+    if not fits or _step_work(size, rank, len(support.pairs)) > most:
+        return None
+    factor = rng.standard_normal((size, rank)) * (tuning.NOISE / math.sqrt(rank))
+    factor[:, : start.shape[1]] += start[:, :rank]
+    return SemidefiniteProgram(support, factor, state)
 
 
-class _Rounds:
-    """The `factor` and the `cycles` on the `edges`. A step of L-BFGS costs `step_work` at least."""
+def _step_work(size: int, rank: int, pairs: int) -> float:
+    """Return the work of an L-BFGS step with an empty pool."""
+    return rank * (tuning.PAIR_WORK * pairs + tuning.ROW_WORK * size) + 3 * pairs
 
-    def __init__(
-        self,
-        sparse: Edges,
-        factor: np.ndarray,
-        ledger: Ledger,
-        step_work: float,
-        *,
-        with_all_pairs: bool,
-    ) -> None:
-        size, rank = factor.shape
-        self.edges, self._own = sparse, np.arange(len(sparse), dtype="i")
-        if with_all_pairs:
-            self.edges = Edges(all_pairs(sparse.graph))
-            self._own = pair_numbers(size, sparse.tails, sparse.heads)
-        self.factor, self.cycles = factor, Cycles()
-        self._ledger, self._step_work, self._with_all_pairs = ledger, step_work, with_all_pairs
-        self._function, self._search = _Lagrangian(self.edges, rank), CycleSearch(sparse, ledger)
+
+class SemidefiniteProgram:
+    def __init__(self, support: Support, factor: np.ndarray, state: State) -> None:
+        self.support, self.pool, self._state, self._factor = support, Cycles(), state, factor
+        (size, rank), edges = factor.shape, support.edges
+        self._function = _Lagrangian(support.pairs, rank)
         self._function(factor.ravel(), np.empty(factor.size))
-        self._scale = float(np.abs(sparse.weights).mean())
-        sizes = np.sqrt(np.bincount(np.append(sparse.tails, sparse.heads), minlength=size) + 1.0)
+        self._scale = float(np.abs(edges.weights).mean())
+        sizes = np.sqrt(np.bincount(np.append(edges.tails, edges.heads), minlength=size) + 1.0)
         self._scales = np.repeat((1 / (self._scale * sizes)).astype(np.float32), rank)
 
-    def advance(self, rng: np.random.Generator) -> float:
+    @property
+    def point(self) -> Point:
+        return Point(self._function.values, self._state.cut.sides, self._factor)
+
+    def optimize(self) -> float:
         """Return the Lagrangian at the new V. The bound would be its maximum over all V."""
-        function, ledger = self._function, self._ledger
-        pool = self.cycles.with_new(self._violated(rng), tuning.most_steps(len(self._own)))
+        function, state, pool, pairs = self._function, self._state, self.pool, self.support.pairs
         function.cycles, function.penalties, function.calls = pool, self._scale / pool.lengths, 0
-        start, poll = self.factor.ravel(), ledger.control.poll
-        point = minimize(function, start, self._scales, tuning.STEPS, poll)
+        start, (size, rank) = self._factor.ravel(), self._factor.shape
+        point = minimize(function, start, self._scales, tuning.STEPS, state.control.poll)
         function(point, np.empty_like(point))
-        ledger.work += function.calls * (self._step_work + 3 * len(pool.steps))
-        self.factor = point.reshape(self.factor.shape)
-        self.cycles = replace(pool, multipliers=function.multipliers).where(
-            function.multipliers > 0
+        state.work += function.calls * (_step_work(size, rank, len(pairs)) + 3 * len(pool.steps))
+        self._factor, new = point.reshape(size, rank), function.multipliers
+        self.pool = pool = replace(pool, multipliers=new).where(new > 0)
+        return float(
+            pairs.weights @ function.values + pool.multipliers @ pool.slacks(function.values)
         )
-        slack = self.cycles.multipliers @ self.cycles.slacks(function.values)
-        return float(self.edges.weights @ function.values + slack)
 
-    def _violated(self, rng: np.random.Generator) -> Cycles:
-        own, size = self._own, len(self.factor)
-        found = self._search.violated(self._function.values[own], self._ledger.cut.sides, rng)
-        found = replace(found, steps=2 * own[found.steps >> 1] + (found.steps & 1))
-        if not self._with_all_pairs:
-            return found
-        self._ledger.work += size**3 / 10
-        return Cycles.joined(found, violated_triangles(self.factor, tuning.TRIANGLES * size))
+    def certify(self, estimate: float, rng: np.random.Generator) -> None:
+        """Bound the reweighted graph's plain relaxation, by the hybrid method from the factor."""
+        state, pairs, (size, rank) = self._state, self.support.pairs, self._factor.shape
+        pool = self.pool.where(self.pool.multipliers > 0)
+        weights, offset = pool.reweighted(pairs.weights), pool.offset(pairs.weights)
+        state.offer_bound(offset + float(weights.clip(0).sum()), Evidence(pairs, pool, None))
+        if not weights.max() > 0:
+            return
+        graph = pairs.weighing(weights)
+        ordered = OrderedGraph(graph, np.arange(size), 1.0, float(np.abs(weights).max()))
+        allowed = tuning.ACCURACY * max(estimate - state.cut.weight, np.abs(weights).mean())
+        settings = HybridSettings(
+            method="hybrid",
+            sketch_rank=rank,
+            tolerance=max(float(allowed) / (1 + abs(estimate - offset)), 1e-10),
+            max_iterations=tuning.MOST_SWEEPS,
+            seed=int(rng.integers(2**63)),
+            threads=thread_count(),
+        )
+        problem, control = MaxCutRelaxation(ordered, settings), state.control
+        with control.unwatched():
+            stage = sweeping_stage(problem, settings, control, rank, self._factor)
+            result = Monitor([stage], settings, control, risk=state.risk).run()
+        state.work += result.matvecs * (len(graph.neighbours) + 8 * size) // 2
+        state.offer_bound(offset + result.upper_bound, Evidence(pairs, pool, result.dual))
 
-
-def _first_point(start: np.ndarray, rank: int, rng: np.random.Generator) -> np.ndarray:
-    factor = rng.standard_normal((len(start), rank)) * (tuning.NOISE / math.sqrt(rank))
-    factor[:, : start.shape[1]] += start[:, :rank]
-    return factor
-
-
-def _certify(
-    rounds: _Rounds, estimate: float, ledger: Ledger, risk: Risk, rng: np.random.Generator
-) -> None:
-    """Bound the reweighted graph's plain relaxation, by the hybrid method from the factor."""
-    if estimate >= ledger.bound:
-        return
-    edges, cycles, factor = rounds.edges, rounds.cycles, rounds.factor
-    weights, offset = cycles.reweighted(edges.weights), cycles.offset(edges.weights)
-    ledger.offer_bound(offset + float(weights.clip(0).sum()), Evidence(edges, cycles, None))
-    if not weights.max() > 0:
-        return
-    graph, (size, rank) = edges.weighing(weights), factor.shape
-    ordered = OrderedGraph(graph, np.arange(size), 1.0, float(np.abs(weights).max()))
-    allowed = tuning.ACCURACY * max(estimate - ledger.cut.weight, np.abs(weights).mean())
-    settings = CutSettings(
-        method="hybrid",
-        sketch_rank=rank,
-        tolerance=max(float(allowed) / (1 + abs(estimate - offset)), 1e-10),
-        max_iterations=tuning.MOST_SWEEPS,
-        seed=int(rng.integers(2**63)),
-        threads=thread_count(),
-    )
-    control = ledger.control
-    with control.unwatched():
-        stage = sweeping_stage(MaxCutRelaxation(ordered, settings), settings, control, rank, factor)
-        result = Monitor([stage], settings, control, risk=risk).run()
-    ledger.work += result.matvecs * (len(graph.neighbours) + 8 * size) // 2
-    ledger.offer_bound(offset + result.upper_bound, Evidence(edges, cycles, result.dual))
+    def round(self, count: int, rng: np.random.Generator) -> None:
+        """It offers none."""

@@ -1,23 +1,22 @@
 """Tighten the bound: by the linear program, and then by the semidefinite one if a gap is left."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
 from sketchycgal_cli.checker.claims import CycleProof
 from sketchycgal_cli.errors import TooLargeError
 from sketchycgal_cli.graph.ordering import OrderedGraph
-from sketchycgal_cli.machine import require_memory, thread_count, threads_of_run
-from sketchycgal_cli.problems.maxcut.bounds import attainable, cut_step
+from sketchycgal_cli.machine import require_memory, thread_count
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
-from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.problems.maxcut.tightening import tuning
+from sketchycgal_cli.problems.maxcut.tightening.cutting_planes import cutting_planes
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Edges
-from sketchycgal_cli.problems.maxcut.tightening.ledger import Ledger
-from sketchycgal_cli.problems.maxcut.tightening.linear import linear_floor, solve_linear
-from sketchycgal_cli.problems.maxcut.tightening.semidefinite import solve_semidefinite
+from sketchycgal_cli.problems.maxcut.tightening.linear import LinearProgram, linear_floor
+from sketchycgal_cli.problems.maxcut.tightening.semidefinite import semidefinite_program
+from sketchycgal_cli.problems.maxcut.tightening.state import Evidence, State
 from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator
@@ -42,49 +41,40 @@ def require_room(ordered: OrderedGraph, settings: CutSettings) -> None:
 def tighten(
     ordered: OrderedGraph,
     relaxed: Result,
-    cut: Cut,
+    incumbent: Incumbent,
     settings: CutSettings,
     control: Control,
     risk: Risk,
-) -> tuple[Cut, Fraction, CycleProof | None]:
-    """Return the best cut, the bound on all cuts, and its proof unless that is the relaxation's.
-
-    Only the proof is in the input's units and order.
-    """
-    unit, step = ordered.unit, cut_step(ordered)
-    ledger = Ledger(
-        cut,
-        relaxed.upper_bound / unit,
-        lambda bound: float(attainable(ordered, bound, step)),
-        control,
-    )
-    if not ledger.done:
-        ledger.announce()
-        with threads_of_run(settings.threads):
-            _solve_programs(Edges(ordered.graph), ledger, relaxed, unit, settings, risk)
-    return ledger.cut, attainable(ordered, ledger.bound, step), _proof(ordered, ledger)
+) -> CycleProof | None:
+    """Improve the `incumbent`, and return its bound's proof unless that is the relaxation's."""
+    state = State(ordered, incumbent, control, risk)
+    if not state.done:
+        state.announce()
+        _solve_programs(Edges(ordered.graph), state, relaxed, ordered.unit, settings)
+    return state.evidence and _proof(ordered, state.evidence, float(incumbent.proved))
 
 
 def _solve_programs(
-    edges: Edges, ledger: Ledger, relaxed: Result, unit: float, settings: CutSettings, risk: Risk
+    edges: Edges, state: State, relaxed: Result, unit: float, settings: CutSettings
 ) -> None:
     rng = generator(settings.seed, Stream.TIGHTENING)
     budget = math.inf if settings.time_limit else tuning.budget(edges.graph.size, len(edges))
-    ledger.budget = budget
+    state.budget = budget
     # The semidefinite program will beat the plain relaxation, whose optimum is near its objective.
-    if linear_floor(edges) < min(ledger.bound, relaxed.objective / unit):
-        solve_linear(edges, ledger, rng)
-    ledger.budget = ledger.work + budget
-    if not ledger.done:
-        solve_semidefinite(edges, ledger, relaxed, risk, rng)
+    if linear_floor(edges) < min(state.bound, relaxed.objective / unit):
+        cutting_planes(LinearProgram(edges, state), state, rng)
+    state.budget = state.work + budget
+    if not state.done:
+        start = relaxed.U * np.sqrt(relaxed.eigenvalues)
+        if program := semidefinite_program(edges, state, start, rng):
+            cutting_planes(program, state, rng)
 
 
-def _proof(ordered: OrderedGraph, ledger: Ledger) -> CycleProof | None:
-    if ledger.evidence is None:
-        return None
-    (edges, cycles, dual), unit = ledger.evidence, ordered.unit
+def _proof(ordered: OrderedGraph, evidence: Evidence, bound: float) -> CycleProof:
+    """Put the `evidence` in the input's units and order."""
+    (edges, cycles, dual), unit = evidence, ordered.unit
     return CycleProof(
-        bound=ledger.bound * unit,
+        bound=bound,
         starts=cycles.starts,
         vertices=np.argsort(ordered.position).astype(np.int32)[cycles.vertices(edges)],
         odd=(cycles.steps & 1).astype(np.uint8),

@@ -10,7 +10,7 @@ MOST_REACH = 8192
 YIELD = 0.3
 # Searches start at edges whose value is so far from a cut's. A round has so many visits for each
 # edge, or for so many edges if the graph has fewer.
-ASTRAY = 0.02
+LEAST_MOVE = 0.02
 VISITS_PER_EDGE = 100
 LEAST_EDGES = 10_000
 CYCLES_PER_SOURCE = 2
@@ -18,7 +18,8 @@ CYCLES_PER_SOURCE = 2
 # that much slack.
 VIOLATION = 0.01
 KEPT = 0.01
-TOLL = 0.002
+# A search adds this to the length of each step, which favours short cycles.
+STEP_PENALTY = 0.002
 
 # A method has stalled if, after so many rounds, the last third of them closed less than this share
 # of the gap. A relative gap under that is roundoff.

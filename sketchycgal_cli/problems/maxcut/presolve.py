@@ -27,7 +27,7 @@ class _Pass(NamedTuple):
     halo: Halo
 
 
-class Reduction:
+class Presolve:
     """The `graph` that is left."""
 
     def __init__(self, graph: Graph, control: Control) -> None:

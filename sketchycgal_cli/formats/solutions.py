@@ -1,8 +1,9 @@
-"""The container of a solution: named arrays in an .npz file, with its problem and its version."""
+"""A solution file: named arrays in an .npz file, with its problem and its version."""
 
 import contextlib
 import math
 import os
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,40 +11,36 @@ from typing import Any
 
 import numpy as np
 
+from sketchycgal_cli.checker.claims import CycleProof
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.members import write_member
-from sketchycgal_cli.formats.versions import require_readable
+from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.solver.result import Result
 
-# Version 2 of MaxCut's solution added the bound on the cut, and the cycles that prove it.
-VERSIONS = {"maxcut": 2, "sdp": 1, "theta": 1, "bisection": 1}
-_FORMAT = "sketchycgal {} solution"
 _METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 
 
-def write_archive(path: str | Path, problem: str, result: Result, **own: Any) -> None:
+def write_solution(
+    path: str | Path, problem: str, version: int, result: Result, own: Mapping[str, Any]
+) -> None:
     """Write what every solution has, and the problem's `own` arrays."""
     common = {
-        "format": _FORMAT.format(problem),
-        "version": VERSIONS[problem],
+        "format": f"sketchycgal {problem} solution",
+        "version": version,
         "factor": result.U,
         "eigenvalues": result.eigenvalues,
         "dual": result.dual,
     }
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        for name, value in (common | own).items():
+        for name, value in {**common, **own}.items():
+            if isinstance(value, np.ndarray) and value.dtype.kind not in "biufU":
+                value = value.astype(str)
             write_member(archive, name, value)
 
 
-def saved_problem(path: str | Path) -> str:
-    """Return the command that wrote the file."""
-    with open_archive(path) as archive:
-        return archive.problem
-
-
 @contextlib.contextmanager
-def open_archive(path: str | Path, problem: str | None = None) -> Iterator["Archive"]:
+def open_archive(path: str | Path) -> Iterator["Archive"]:
     """An error inside the block names the file."""
     with open(path, "rb") as file:
         try:
@@ -51,10 +48,7 @@ def open_archive(path: str | Path, problem: str | None = None) -> Iterator["Arch
                 # Other methods can blow a few bytes up to gigabytes.
                 if {each.compress_type for each in arrays.zip.infolist()} - _METHODS:
                     raise InputError("the solution is compressed in a way that NumPy never uses")
-                archive = Archive(arrays)
-                if problem not in (None, archive.problem):
-                    raise InputError(f"the solution is for {archive.problem}, not {problem}")
-                yield archive
+                yield Archive(arrays)
         except InputError as error:
             raise InputError(error.cause, os.fspath(path)) from None
         except MemoryError:
@@ -70,12 +64,12 @@ class Archive:
 
     def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._arrays = arrays
-        problems = {_FORMAT.format(name): name for name in VERSIONS}
-        if "format" not in self or (format := self.text("format")) not in problems:
+        named = "format" in self and re.fullmatch(
+            r"sketchycgal (\S+) solution", self.text("format")
+        )
+        if not named:
             raise InputError("not a solution from --save-solution")
-        self.problem = problems[format]
-        self.version = self.numbers("version", ()).item()
-        require_readable("the solution", self.version, VERSIONS[self.problem])
+        self.problem, self.version = named[1], self.numbers("version", ()).item()
 
     def __contains__(self, name: str) -> bool:
         return name in self._arrays
@@ -120,6 +114,37 @@ class Archive:
         """Return the `factor` of a matrix with so many rows, and its `eigenvalues`."""
         factor = self.numbers("factor", (size, None))
         return {"factor": factor, "eigenvalues": self.floats("eigenvalues", (factor.shape[1],))}
+
+    def vertex_bits(self, name: str, what: str, graph: Graph) -> np.ndarray:
+        """Return the 0 or 1 of each vertex. A file that was saved for another graph is refused."""
+        size = len(self.numbers(name, (None,)))
+        if size != graph.size:
+            raise InputError(
+                f"wrong graph or wrong length: {what} has {size:,} vertices, "
+                f"and the graph has {graph.size:,}"
+            )
+        if self.text("graph_sha256") != graph.digest:
+            raise InputError("wrong graph: the solution was saved for other edges or weights")
+        return self.bits(name, (size,))
+
+    def cycle_proof(self, size: int) -> CycleProof | None:
+        """Return the cycles on so many vertices, if the file has any."""
+        if "cycle_bound" not in self:
+            return None
+        multipliers = self.floats("cycle_multipliers", (None,))
+        vertices = self.indices("cycle_vertices", None, size)
+        starts = self.indices("cycle_starts", len(multipliers) + 1, len(vertices) + 1)
+        if starts[0] or starts[-1] != len(vertices) or np.any(np.diff(starts) <= 0):
+            raise InputError("cycle_starts does not rise from 0 to the length of cycle_vertices")
+        has_dual = len(self.numbers("cycle_dual", (None,))) > 0
+        return CycleProof(
+            bound=self.number("cycle_bound"),
+            starts=starts,
+            vertices=vertices,
+            odd=self.bits("cycle_odd", (len(vertices),)).astype(np.uint8),
+            multipliers=multipliers,
+            dual=self.floats("cycle_dual", (size * has_dual,)),
+        )
 
     def _member(self, name: str) -> np.ndarray:
         if name not in self._arrays:

@@ -1,4 +1,4 @@
-"""Quadratic assignment as a run: its options, its record fields and its files."""
+"""The registration of quadratic assignment."""
 
 import os
 from typing import TYPE_CHECKING
@@ -7,18 +7,25 @@ from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.names import STANDARD_INPUT, instance_name
 from sketchycgal_cli.kinds import FILE, real
 from sketchycgal_cli.problems.qap.settings import QapSettings
+from sketchycgal_cli.report.numbers import counted, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.summary import (
+    Rows,
+    certificate_rows,
+)
 from sketchycgal_cli.runs.options import (
     Option,
     Role,
     Values,
 )
-from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
+from sketchycgal_cli.runs.problem import Answer, Help, Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
     from sketchycgal_cli.problems.qap.assignment import Assignment
     from sketchycgal_cli.problems.qap.result import QapResult
     from sketchycgal_cli.solver.control import Control
+
+_LONGEST_PERMUTATION = 80
 
 OPTIONS = (
     Option(
@@ -34,6 +41,21 @@ OPTIONS = (
         Role.SETTING,
     ),
     Option("permutation_out", FILE, "Write the permutation as a QAPLIB .sln file.", Role.OUTPUT),
+)
+_HELP = Help(
+    "FILE",
+    "Bound a quadratic assignment problem, and find a cheap permutation.",
+    """Bound each quadratic assignment problem, and find a cheap permutation.
+
+    FILE is a QAPLIB instance with matrices A and B, or a TSPLIB instance, compressed or not, or -
+    for standard input. The permutation p counts from 1 and costs the sum of A[i, j] B[p(i), p(j)].
+    For TSPLIB it lists the cities in the order visited.
+    """,
+    [
+        "chr12a.dat",
+        "berlin52.tsp --time-limit 60 --json",
+        "*.dat --out results.csv --permutation-out 'found/{instance}.sln'",
+    ],
 )
 
 
@@ -57,7 +79,7 @@ def _solution_beside(path: str | None, values: Values) -> Values:
 
 def _read(path: str, values: Values) -> Instance:
     from sketchycgal_cli.formats.assignments import read_assignment, write_permutation
-    from sketchycgal_cli.problems.qap.solve import solve_qap
+    from sketchycgal_cli.problems.qap.solve import Qap
 
     file = read_assignment(path)
     fields = {"n": file.assignment.size, "matrices_sha256": file.assignment.digest()}
@@ -72,21 +94,15 @@ def _read(path: str, values: Values) -> Instance:
     reference = given or _published_reference(fields)
 
     def solve(control: "Control") -> Outcome:
-        result = solve_qap(file.assignment, PROBLEM.settings_of(values), control)
+        result = Qap(file.assignment, PROBLEM.settings_of(values), control).solve()
         return Outcome(
             result=result,
             fields=_result_fields(result, reference),
-            chosen={
-                "R": result.sketch_rank,
-                "max_iters": result.max_iterations,
-                "polish": result.polish_moves,
-            },
             writers={
                 "permutation_out": lambda target: write_permutation(
                     target, result.cost, result.permutation
                 )
             },
-            round_seconds=result.round_seconds,
         )
 
     return Instance(
@@ -119,25 +135,45 @@ def _result_fields(result: "QapResult", reference: Record) -> Record:
             return None
         return (cost - known) / abs(known) if known else (None if cost else 0.0)
 
-    return {
-        "cost": result.cost,
-        "cost_bound": result.cost_bound,
-        "optimal": result.optimal,
-        "costs": result.costs,
-        "rounded_at": result.rounded_at,
-        "reference": reference
-        | {"gap": gap(result.cost), "rounded_gap": gap(result.costs["rounded"])},
-        "pairs": result.pairs,
-        "permutation": result.permutation + 1,
-    }
+    gaps = {"gap": gap(result.cost), "rounded_gap": gap(result.costs["rounded"])}
+    return {"reference": reference | gaps, "permutation": result.permutation + 1}
+
+
+def _rows(record: Record) -> Rows:
+    cost, reference = record["cost"], record["reference"]
+    plain = f"{rounded_up(record['costs']['rounded'], 15)}, at iteration {record['rounded_at']:,}"
+    bound = record["cost_bound" if "cost_bound" in record else "lower_bound"]
+    least = f"at least {rounded_down(bound)} (lower bound)"
+    rows = [
+        ("problem", counted(record["n"], "facility", "facilities")),
+        ("cost", rounded_up(cost, 15)),
+        ("permutation", _short_permutation(record["permutation"])),
+        ("rounding alone", plain),
+        ("least cost", f"{least}, so this one is optimal" if record["optimal"] else least),
+    ]
+    if reference["cost"] is not None:
+        known = f"{rounded(reference['cost'], 15)} ({reference['source']})"
+        gap = "" if reference["gap"] is None else f", gap {rounded_up(100 * reference['gap'], 3)}%"
+        rows.append(("reference", known + gap))
+    return rows + certificate_rows(record)
+
+
+def _short_permutation(places: list[int]) -> str:
+    if len(text := " ".join(map(str, places))) <= _LONGEST_PERMUTATION:
+        return text
+    return "too long to show; --permutation-out and --json give it"
 
 
 PROBLEM = ProblemKind(
     name="qap",
+    help=_HELP,
     settings=QapSettings,
     own_options=OPTIONS,
     check=_check,
     read=_read,
+    reported=("cost", "cost_bound", "optimal", "costs", "rounded_at", "pairs"),
+    rows=_rows,
+    answer=Answer("Cost", "cost", "cost_bound", "permutation", maximize=False),
     modules=("sketchycgal_cli.formats.assignments", "sketchycgal_cli.problems.qap.solve"),
     complete=_solution_beside,
 )

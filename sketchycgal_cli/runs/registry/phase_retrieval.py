@@ -1,14 +1,23 @@
-"""Phase retrieval from coded diffraction patterns as a run."""
+"""The registration of phase retrieval from coded diffraction patterns."""
 
 from typing import TYPE_CHECKING
 
 from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.formats.names import instance_name
-from sketchycgal_cli.kinds import whole
+from sketchycgal_cli.kinds import FILE, whole
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.runs import intensities
-from sketchycgal_cli.runs.options import Option, Role, Values
-from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
+from sketchycgal_cli.runs.options import (
+    Option,
+    Role,
+    Values,
+)
+from sketchycgal_cli.runs.problem import (
+    Help,
+    Instance,
+    Outcome,
+    ProblemKind,
+)
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control
@@ -16,6 +25,24 @@ if TYPE_CHECKING:
 OPTIONS = (
     Option("n", whole(1), "Make a random signal of this length, with 12 masks.", Role.ITERATES),
     intensities.SAVE_SOLUTION,
+)
+_HELP = Help(
+    Option(
+        "data",
+        FILE,
+        "Take the arrays masks and intensities from this .npz file. May be repeated.",
+        Role.INPUT,
+    ),
+    "Recover a signal from coded diffraction patterns.",
+    """Recover a complex signal x from the intensities |fft(mask * x)|^2.
+
+    Give --n for a random instance, or --data for your own.
+    """,
+    [
+        "--n 10000",
+        "--n 1e6 --target-error 1e-2 --json",
+        "--data patterns.npz --noise 0.02 --refine 100 --save-solution signal.npz",
+    ],
 )
 
 
@@ -34,7 +61,7 @@ def _name(path: str | None, values: Values) -> str:
 def _read(path: str | None, values: Values) -> Instance:
     from sketchycgal_cli.formats.intensities import read_patterns
     from sketchycgal_cli.problems.phase.simulation import random_patterns
-    from sketchycgal_cli.problems.phase.solve import solve_phase
+    from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
 
     file = None if path is None else read_patterns(path)
     measurements = (
@@ -42,7 +69,7 @@ def _read(path: str | None, values: Values) -> Instance:
     )
 
     def solve(control: "Control") -> Outcome:
-        result = solve_phase(measurements, PROBLEM.settings_of(values), control)
+        result = PhaseRetrieval(measurements, PROBLEM.settings_of(values), control).solve()
         return intensities.outcome_of(result, {})
 
     return Instance(
@@ -56,11 +83,13 @@ def _read(path: str | None, values: Values) -> Instance:
 
 PROBLEM = ProblemKind(
     name="phase-retrieval",
+    help=_HELP,
     settings=PhaseSettings,
     own_options=OPTIONS,
     read=_read,
+    reported=intensities.REPORTED,
+    rows=intensities.signal_rows,
     modules=intensities.MODULES,
-    needs_input=False,
     name_instance=_name,
     complete=_complete,
 )

@@ -1,14 +1,16 @@
-"""The best cut and bound so far, and the work that is left. Weights are the graph's own."""
+"""What the programs of a tightening share. Cuts and bounds here have the graph's own weights."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from sketchycgal_cli.graph.ordering import OrderedGraph
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
+from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.control import Control
 
 
@@ -20,24 +22,34 @@ class Evidence(NamedTuple):
     dual: np.ndarray | None
 
 
-class Ledger:
-    """No cut weighs more than `bound`, nor than what `attainable` makes of that."""
+class State:
+    """The incumbent, the `evidence` for its bound, and the `work` done of a `budget`.
+
+    The incumbent's value is the cutoff: a bound that reaches it ends the work.
+    """
 
     def __init__(
-        self, cut: Cut, bound: float, attainable: Callable[[float], float], control: Control
+        self, ordered: OrderedGraph, incumbent: Incumbent, control: Control, risk: Risk
     ) -> None:
-        self.cut, self.bound, self.control = cut, bound, control
+        self.graph, self.control, self.risk = ordered.graph, control, risk
         self.evidence: Evidence | None = None
         self.work, self.budget = 0.0, math.inf
-        self._attainable = attainable
+        self._incumbent, self._unit = incumbent, ordered.unit
+
+    @property
+    def cut(self) -> Cut:
+        return Cut(float(self._incumbent.value) / self._unit, self._incumbent.answer)
+
+    @property
+    def bound(self) -> float:
+        return float(self._incumbent.proved) / self._unit
 
     def offer_cut(self, cut: Cut) -> None:
-        if cut.weight > self.cut.weight:
-            self.cut = cut
+        self._incumbent.offer(cut.sides, cut.weight * self._unit)
 
     def offer_bound(self, bound: float, evidence: Evidence) -> None:
-        if bound < self.bound:
-            self.bound, self.evidence = bound, evidence
+        if self._incumbent.offer_bound(bound * self._unit):
+            self.evidence = evidence
             self.announce()
 
     def announce(self) -> None:
@@ -46,7 +58,8 @@ class Ledger:
 
     def closes(self, bound: float) -> bool:
         """Say whether this bound would leave nothing to prove, or nothing but roundoff."""
-        return self._attainable(bound) - self.cut.weight <= tuning.CLOSED * abs(bound)
+        attainable = float(self._incumbent.attainable(bound * self._unit)) / self._unit
+        return attainable - self.cut.weight <= tuning.CLOSED * abs(bound)
 
     @property
     def spent(self) -> bool:
@@ -55,13 +68,3 @@ class Ledger:
     @property
     def done(self) -> bool:
         return self.spent or self.closes(self.bound)
-
-    def stalled(self, bounds: list[float]) -> bool:
-        """Say whether a method's `bounds`, one for each round, have stopped closing the gap."""
-        if len(bounds) < tuning.PATIENCE:
-            return False
-        earlier, now = min(bounds[: len(bounds) * 2 // 3]), min(bounds)
-        # An estimate below the cut defeats the test that follows, as when the gap is all roundoff.
-        if earlier == now and len(bounds) >= tuning.MOST_PATIENCE:
-            return True
-        return earlier - now <= max(tuning.STALL * (now - self.cut.weight), now - self.bound)

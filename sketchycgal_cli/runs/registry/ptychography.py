@@ -1,4 +1,4 @@
-"""Fourier ptychography as a run, with its pictures."""
+"""The registration of Fourier ptychography, with its pictures."""
 
 import functools
 import os
@@ -13,8 +13,12 @@ from sketchycgal_cli.kinds import FILE, Kind, whole
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.report.record import add_errors
 from sketchycgal_cli.runs import intensities
-from sketchycgal_cli.runs.options import Option, Role, Values
-from sketchycgal_cli.runs.problem import Instance, Outcome, ProblemKind
+from sketchycgal_cli.runs.options import (
+    Option,
+    Role,
+    Values,
+)
+from sketchycgal_cli.runs.problem import Help, Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
     import numpy as np
@@ -22,6 +26,19 @@ if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control
 
 _PICTURES = ("amplitude_out", "phase_out")
+_HELP = Help(
+    "IMAGE",
+    "Recover a sharp picture from a microscope's frames.",
+    """Recover a sharp picture from a microscope's low-resolution frames.
+
+    IMAGE is a picture to put under a simulated microscope, or an .npz file with the measured
+    intensities, the pupil and the shifts.
+    """,
+    [
+        "cells.tiff --amplitude-out amplitude.png --pictures-at 10,100",
+        "stack.npz --noise 0.02 --refine 200 --amplitude-out a.png --phase-out p.png",
+    ],
+)
 
 
 def _iteration_list(text: str) -> str | None:
@@ -92,14 +109,15 @@ def _numbered(path: str, iteration: int) -> str:
 def _read(path: str, values: Values) -> Instance:
     from sketchycgal_cli.formats.intensities import read_sample
     from sketchycgal_cli.problems.phase.preview import Preview
-    from sketchycgal_cli.problems.phase.solve import solve_phase
+    from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
 
     album = _Album(path, values)
     file = read_sample(path, seed=values["seed"], noise=values["noise"])
 
     def solve(control: "Control") -> Outcome:
         preview = Preview(album.iterations, album.show)
-        result = solve_phase(file.measurements, PROBLEM.settings_of(values), control, preview)
+        settings = PROBLEM.settings_of(values)
+        result = PhaseRetrieval(file.measurements, settings, control, preview).solve()
         warnings = list(result.warnings)
         if missed := [str(each) for each in album.iterations if each > result.iterations]:
             warnings.append(f"the solve ended before the pictures at {', '.join(missed)}")
@@ -122,9 +140,12 @@ def _read(path: str, values: Values) -> Instance:
 
 PROBLEM = ProblemKind(
     name="ptychography",
+    help=_HELP,
     settings=PhaseSettings,
     own_options=OPTIONS,
     check=_check,
     read=_read,
+    reported=intensities.REPORTED,
+    rows=intensities.signal_rows,
     modules=intensities.MODULES,
 )

@@ -1,0 +1,1 @@
+"""What all problems share that relax, round, search and bound."""
