@@ -1,5 +1,6 @@
 """C and the A_i as one table of sparse Hermitian matrices, each perhaps plus a term of rank one."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,8 @@ from sketchycgal_cli.machine import threads_for
 from sketchycgal_cli.problems.sdp.sparse import Sparse, pattern_of
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.operators import Operator
+
+_BlockProduct = Callable[[np.ndarray, np.ndarray, tuple[np.ndarray, ...]], None]
 
 
 class Entries(NamedTuple):
@@ -91,35 +94,23 @@ class Table:
             forms[matrices] += weights * (along * along).sum(axis=1)
         return forms
 
-    def multiply(
-        self,
-        weights: np.ndarray,
-        factor: np.ndarray,
-        roots: np.ndarray,
-        out: tuple[np.ndarray, ...],
-    ) -> None:
-        """Set `out` to the sum of the matrices with these `weights`, times V and the `roots`."""
-        self._multiply([part @ weights for part in self._sums], weights, factor, roots, out)
-
-    def _multiply(
-        self,
-        entries: list[np.ndarray],
-        weights: np.ndarray,
-        factor: np.ndarray,
-        roots: np.ndarray,
-        out: tuple[np.ndarray, ...],
-    ) -> None:
+    def weighted_sum(self, weights: np.ndarray) -> _BlockProduct:
+        """Return what sets `out` to the matrices' sum with these `weights`, times V and `roots`."""
+        entries = [part @ weights for part in self._sums]
         matrices, own_weights, vectors = self._rank_ones
-        threads, product = self._threads(factor), out[0].view(float)
-        accumulate = bool(weights[matrices].any())
-        if accumulate:
-            along = (weights[matrices] * own_weights)[:, None] * (vectors.conj().T @ factor)
-            np.dot(vectors, along, out=out[0])
-        self._whole.multiply(entries[0], factor.view(float), product, accumulate, threads)
-        if len(entries) > 1:
-            self._whole.multiply(entries[1], (1j * factor).view(float), product, True, threads)
-        if len(roots):
-            np.multiply(entries[0][-len(roots) :], roots, out=out[1])
+        accumulate, scales = bool(weights[matrices].any()), weights[matrices] * own_weights
+
+        def multiply(factor: np.ndarray, roots: np.ndarray, out: tuple[np.ndarray, ...]) -> None:
+            threads, product = self._threads(factor), out[0].view(float)
+            if accumulate:
+                np.dot(vectors, scales[:, None] * (vectors.conj().T @ factor), out=out[0])
+            self._whole.multiply(entries[0], factor.view(float), product, accumulate, threads)
+            if len(entries) > 1:
+                self._whole.multiply(entries[1], (1j * factor).view(float), product, True, threads)
+            if len(roots):
+                np.multiply(entries[0][-len(roots) :], roots, out=out[1])
+
+        return multiply
 
     def largest_row_sum(self, weights: np.ndarray) -> float:
         """Return that of the absolute values of the weighted sum, without the terms of rank one."""
@@ -137,13 +128,12 @@ class Table:
 
     def operator(self, weights: np.ndarray) -> Operator:
         """Return the sum of the matrices with these `weights`."""
-        entries = [part @ weights for part in self._sums]
-        weights = weights.copy() if len(self._rank_ones.matrices) else weights[:0]
+        multiply_blocks = self.weighted_sum(weights)
 
         def multiply(vector: np.ndarray) -> np.ndarray:
             product = np.empty(self.size, self.dtype)
             out = (product[: self._tall, None], product[self._tall :])
-            self._multiply(entries, weights, *self._split(vector), out)
+            multiply_blocks(*self._split(vector), out)
             if len(self.scalar_rows):
                 product[self._order] = product.copy()
             return product

@@ -39,7 +39,7 @@ class TabulatedSdp(Sdp):
         out: tuple[np.ndarray, np.ndarray],
         weight: float = 1.0,
     ) -> None:
-        self.table.multiply(_weights(weight, multipliers), factor, roots, out)
+        self.table.weighted_sum(_weights(weight, multipliers))(factor, roots, out)
 
 
 def _weights(first: float, rest: np.ndarray) -> np.ndarray:
