@@ -225,3 +225,16 @@ class Sdp(ABC):
     def input_dual(self, multipliers: np.ndarray, bound: float) -> np.ndarray:
         """Return, in the input's units, the dual vector that proved the scaled `bound`."""
         return multipliers * abs(self.units.objective) / self.units.residual
+
+
+class FusedSdp(Sdp):
+    """A problem that defines `gradient` and `evaluate`, from which the primitives follow."""
+
+    def cost(self, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(np.zeros(self.constraint.size), vector.dtype).apply(vector)
+
+    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
+        return self.gradient(multipliers, vector.dtype, 0.0).apply(vector)
+
+    def measure(self, vector: np.ndarray) -> np.ndarray:
+        return self.evaluate(vector)[1]

@@ -23,7 +23,7 @@ from sketchycgal_cli.problems.qap.objective import Objective
 from sketchycgal_cli.problems.qap.warm_start import guess_multipliers
 from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.operators import Operator
-from sketchycgal_cli.solver.problem import Sdp, Units
+from sketchycgal_cli.solver.problem import FusedSdp, Units
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.tuning import CgalTuning, paper_steps
 
@@ -46,7 +46,7 @@ _LARGE_DUAL_STEP = 0.3
 _SINGLE_PRECISION_LIMIT = 1e-7
 
 
-class QapRelaxation(Sdp):
+class QapRelaxation(FusedSdp):
     """`pairs` lists the facilities i <= j whose block of the lifted matrix is nonnegative."""
 
     certify_dual = True
@@ -116,15 +116,6 @@ class QapRelaxation(Sdp):
         inequalities = len(self._pairs) * order**2
         self.constraint = EqualThenNonnegative(target * weights / trace, inequalities)
         return np.append(trace / weights, np.full(inequalities, trace / _INEQUALITY_WEIGHT))
-
-    def cost(self, vector: np.ndarray) -> np.ndarray:
-        return self.gradient(np.zeros(self.constraint.size), vector.dtype).apply(vector)
-
-    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
-        return self.gradient(multipliers, vector.dtype, 0.0).apply(vector)
-
-    def measure(self, vector: np.ndarray) -> np.ndarray:
-        return self.evaluate(vector)[1]
 
     def term_size(self, multipliers: np.ndarray, weight: float = 1.0) -> float:
         cost = abs(weight) * self._objective.largest_term() / self._kappa

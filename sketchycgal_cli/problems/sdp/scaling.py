@@ -13,7 +13,7 @@ from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.trace import Trace
 from sketchycgal_cli.solver.constraints import Ball, Box, ConstraintSet, Equality, Product
 from sketchycgal_cli.solver.operators import Operator
-from sketchycgal_cli.solver.problem import Sdp, Structure, Units
+from sketchycgal_cli.solver.problem import FusedSdp, Structure, Units
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.sums import length_of
 from sketchycgal_cli.solver.tuning import CgalTuning, paper_steps
@@ -88,7 +88,7 @@ def _scaled_set(constraint: ConstraintSet, factors: np.ndarray) -> ConstraintSet
     return Product([_scaled_set(part, factors[span]) for span, part in constraint.parts])
 
 
-class ScaledProgram(Sdp):
+class ScaledProgram(FusedSdp):
     """The solver's matrix is X / alpha."""
 
     # Half of the paper's Lanczos steps are enough for a start, as the loop lengthens them.
@@ -120,12 +120,6 @@ class ScaledProgram(Sdp):
             residual_floor=1 + length_of(nearest),
             factor=math.sqrt(alpha),
         )
-
-    def cost(self, vector: np.ndarray) -> np.ndarray:
-        return self._cost * self._program.cost(vector)
-
-    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
-        return self._program.adjoint(self._rows * multipliers, vector)
 
     def measure(self, vector: np.ndarray) -> np.ndarray:
         return self._rows * self._program.measure(vector)

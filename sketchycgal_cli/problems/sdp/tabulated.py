@@ -5,20 +5,11 @@ import numpy as np
 from sketchycgal_cli.problems.sdp.table import Table
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.operators import Operator
-from sketchycgal_cli.solver.problem import Sdp
+from sketchycgal_cli.solver.problem import FusedSdp
 
 
-class TabulatedSdp(Sdp):
+class TabulatedSdp(FusedSdp):
     table: Table
-
-    def cost(self, vector: np.ndarray) -> np.ndarray:
-        return self.gradient(np.zeros(self.constraint.size), self.dtype).apply(vector)
-
-    def adjoint(self, multipliers: np.ndarray, vector: np.ndarray) -> np.ndarray:
-        return self.gradient(multipliers, self.dtype, 0.0).apply(vector)
-
-    def measure(self, vector: np.ndarray) -> np.ndarray:
-        return self.evaluate(vector)[1]
 
     def evaluate(self, vector: np.ndarray) -> tuple[float, np.ndarray]:
         forms = self.table.vector_forms(vector)
