@@ -12,7 +12,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.solver import scratch, tuning
 from sketchycgal_cli.solver.certificate import Certifier, Finding, Risk
-from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped
+from sketchycgal_cli.solver.control import Control, Stateful, Stopped
 from sketchycgal_cli.solver.dimacs import dimacs_errors
 from sketchycgal_cli.solver.farkas import into_interior
 from sketchycgal_cli.solver.result import Progress, Result, Status
@@ -24,11 +24,11 @@ from sketchycgal_cli.solver.stopping import Judge, Termination, limit_reached
 class Observer(Protocol):
     """Sees each iterate, as for rounding on the way. If it is stopped it changes nothing."""
 
+    @property
+    def kept(self) -> Stateful:
+        """What a checkpoint holds of it."""
+
     def __call__(self, stepper: Stepper) -> None: ...
-
-    def snapshot(self) -> Snapshot: ...
-
-    def restore(self, snapshot: Snapshot) -> None: ...
 
 
 @dataclass(eq=False, repr=False)
@@ -298,8 +298,8 @@ class Monitor:
         return self.counters.matvecs + self.stepper.matvecs
 
     @property
-    def _parts(self) -> list[Stepper | Certifier | Observer]:
-        return [self.stepper, self.certifier, *filter(None, [self._observer])]
+    def _parts(self) -> list[Stepper | Certifier | Stateful]:
+        return [self.stepper, self.certifier, *([self._observer.kept] if self._observer else [])]
 
     def _save(self) -> None:
         if self._control.checkpoint:

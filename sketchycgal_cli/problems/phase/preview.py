@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sketchycgal_cli.problems.phase.relaxation import IntensityRelaxation
-from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.control import Stateful
 from sketchycgal_cli.solver.stepper import Stepper
 
 
@@ -21,6 +21,8 @@ class Preview:
 class Previewer:
     """An `Observer`. A resumed run may show its first picture a second time."""
 
+    kept = Stateful()
+
     def __init__(self, problem: IntensityRelaxation, preview: Preview) -> None:
         self._problem, self._preview = problem, preview
 
@@ -28,9 +30,3 @@ class Previewer:
         if stepper.iterations in self._preview.iterations:
             signal = self._problem.optics.to_signal(self._problem.round(stepper.factorize()))
             self._preview.show(stepper.iterations, signal)
-
-    def snapshot(self) -> Snapshot:
-        return {}
-
-    def restore(self, snapshot: Snapshot) -> None:
-        """It keeps nothing."""

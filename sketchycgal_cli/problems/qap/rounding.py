@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from sketchycgal_cli.problems.qap.assignment import Assignment
 from sketchycgal_cli.problems.qap.face import Face
-from sketchycgal_cli.solver.control import Control, Snapshot, Stateful, Stopped
+from sketchycgal_cli.solver.control import Control, Stateful, Stopped
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.settings import Settings
@@ -118,9 +118,3 @@ class Rounder:
         best = [first_of_cost[cost] for cost in sorted(first_of_cost)[:KEPT]]
         kept.permutations = permutations[best].reshape(-1, self._assignment.size)
         kept.found_at = found_at[best]
-
-    def snapshot(self) -> Snapshot:
-        return self.kept.snapshot()
-
-    def restore(self, snapshot: Snapshot) -> None:
-        self.kept.restore(snapshot)
