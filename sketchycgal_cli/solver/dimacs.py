@@ -7,7 +7,7 @@ from sketchycgal_cli.solver.enclosure import enclose_lowest
 from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, generator
-from sketchycgal_cli.solver.stepper import Residuals
+from sketchycgal_cli.solver.stepper import Stepper
 
 # The errors judge a dual of the standard form. With a fixed trace the loop's dual may differ from
 # that by a multiple of the identity, so the paper bounds the trace by this much more instead.
@@ -17,22 +17,18 @@ _FAILURE_PROBABILITY = 1e-9
 
 
 def dimacs_errors(
-    problem: Sdp,
-    iterate: Residuals,
-    z: np.ndarray,
-    multipliers: np.ndarray,
-    seed: int,
-    control: Control,
+    stepper: Stepper, multipliers: np.ndarray, seed: int, control: Control
 ) -> tuple[float, ...]:
-    """Judge the X with A(X) = `z`, the `multipliers` y and Z = C + A* y, in the input's units.
+    """Judge the stepper's X, the `multipliers` y and Z = C + A* y, in the input's units.
 
     The constraints are equalities. The second and third errors are zero by construction: X is a
     sum of psd terms, and Z is defined by y.
     """
+    problem, iterate = stepper.problem, stepper.residuals()
     unit, cost_scale = abs(problem.units.objective), 1 + problem.input_cost_norm()
     primal = unit * iterate.objective
     dual = unit * problem.constraint.support(multipliers)
-    slackness = primal + unit * problem.sums.inner(multipliers, z)
+    slackness = primal + unit * problem.sums.inner(multipliers, stepper.measured())
     scale = 1 + abs(primal) + abs(dual)
     negative = _negative_part(problem, multipliers, 1e-12 * cost_scale, seed, control)
     return (

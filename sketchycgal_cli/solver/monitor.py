@@ -91,8 +91,7 @@ class Monitor:
         """Judge the last iterate of a run that has ended, with the certificate's multipliers."""
         stepper, proof = self.stepper, self.certifier.proof
         multipliers = proof.multipliers if proof.bound > -math.inf else stepper.multipliers()
-        iterate, z, seed = stepper.residuals(), stepper.measured(), self._settings.seed
-        return dimacs_errors(stepper.problem, iterate, z, multipliers, seed, self._control)
+        return dimacs_errors(stepper, multipliers, self._settings.seed, self._control)
 
     def _begin(self) -> None:
         saved = self._control.checkpoint.load() if self._control.checkpoint else None
