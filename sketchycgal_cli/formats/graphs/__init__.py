@@ -1,6 +1,7 @@
 """Graphs from files, matrices and networkx, all by the same rules."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from sketchycgal_cli.errors import SettingsError
@@ -19,8 +20,7 @@ def read_graph(
     _require_choice("format", format, GRAPH_FORMATS)
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
     with open_source(path) as source, source.hashing() as sha256:
-        name, reading = read_source(source, format, symmetrize)
-        return reading.to_file(name, sha256())
+        return replace(read_source(source, format, symmetrize), sha256=sha256())
 
 
 def graph_from_matrix(matrix: Any, *, symmetrize: str | None = None) -> GraphFile:
@@ -28,7 +28,7 @@ def graph_from_matrix(matrix: Any, *, symmetrize: str | None = None) -> GraphFil
     from sketchycgal_cli.formats.graphs.matrices import collect
 
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
-    return collect(matrix, 0).to_graph(symmetrize).to_file("matrix")
+    return replace(collect(matrix, 0).to_graph(symmetrize), format="matrix")
 
 
 def graph_from_networkx(graph: Any, *, symmetrize: str | None = None) -> GraphFile:
@@ -37,7 +37,7 @@ def graph_from_networkx(graph: Any, *, symmetrize: str | None = None) -> GraphFi
 
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
     edges, undirected = list(graph.edges(data=True)), not graph.is_directed()
-    return read_network(graph, edges, symmetrize, undirected=undirected).to_file("networkx")
+    return replace(read_network(graph, edges, symmetrize, undirected=undirected), format="networkx")
 
 
 def _require_choice(name: str, value: str | None, choices: tuple[str, ...]) -> None:

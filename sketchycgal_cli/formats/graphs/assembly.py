@@ -7,7 +7,7 @@ import numpy as np
 
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.merging import DirectedError, merge
-from sketchycgal_cli.formats.graphs.reading import Labels, Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile, Labels
 from sketchycgal_cli.formats.graphs.rows import (
     KeyedRows,
     group_by_row,
@@ -22,7 +22,7 @@ NOTHING_TO_SYMMETRIZE = "--symmetrize changed nothing, because the input is undi
 
 def assemble(
     entries: Entries, labels: Labels, symmetrize: str | None, *, undirected: bool
-) -> Reading:
+) -> GraphFile:
     """Build the graph, and use up `entries`.
 
     In a format that is `undirected`, an entry stands for both directions. So `symmetrize`
@@ -33,7 +33,7 @@ def assemble(
     arrays = entries.rows.take(), entries.columns.take(), entries.weights.take()
     graph = None if undirected or symmetrize else _as_symmetric_matrix(size, *arrays, sums)
     if graph is not None:
-        reading = Reading(graph, labels, ())
+        reading = GraphFile(graph, labels)
     else:
         rows = group_by_row(size, *arrays, mirror=True, sums=sums)
         del arrays
@@ -62,12 +62,12 @@ def _as_symmetric_matrix(
 
 def _settle_pairs(
     rows: KeyedRows, labels: Labels, weighted: bool, symmetrize: str | None, undirected: bool
-) -> Reading:
+) -> GraphFile:
     repeated = rows.sort()
 
-    def merged(rule: str | None) -> Reading:
+    def merged(rule: str | None) -> GraphFile:
         if rule is None and not repeated:
-            return Reading(rows.into_graph(), labels, ())
+            return GraphFile(rows.into_graph(), labels)
         return merge(rows, labels, add_repeats=weighted, rule=rule)
 
     if symmetrize and undirected:

@@ -36,19 +36,19 @@ def _read_own_part(path: str, sums: Sums, format: str | None, symmetrize: str | 
     with open_source(path) as source:
         source.share(sums)
         with source.hashing() as sha256:
-            name, reading = read_source(source, format, symmetrize)
+            file = read_source(source, format, symmetrize)
             with sums.agreeing():
                 digest = sha256()
-    return reading.to_file(name, sums.each(digest)[0])
+    return replace(file, sha256=sums.each(digest)[0])
 
 
 def _read_and_deal(path: str, sums: Sums, format: str | None, symmetrize: str | None) -> GraphFile:
     nothing = Graph(np.zeros(1, np.int64), np.zeros(0, np.int32), None)
-    file = GraphFile(nothing, range(0), "", "", ())
+    file = GraphFile(nothing, range(0))
     with sums.agreeing():
         if sums.rank == 0:
             file = read_graph(path, format=format, symmetrize=symmetrize)
     name, sha256, warnings = sums.each((file.format, file.sha256, file.warnings))[0]
     whole = file.graph
     rows = dealt(whole.offsets, whole.neighbours, whole.weights, sums)
-    return GraphFile(rows.into_graph(), file.labels, name, sha256, warnings)
+    return GraphFile(rows.into_graph(), file.labels, warnings, name, sha256)

@@ -14,7 +14,7 @@ from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import NUMBER, Head, HeadLine, number, whole_number
 from sketchycgal_cli.formats.graphs.lines import scan_lines
 from sketchycgal_cli.formats.graphs.matrices import Matrix, require_square
-from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, Labels, counted
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending
 from sketchycgal_cli.formats.graphs.vertex_names import plain_ids
@@ -78,7 +78,7 @@ def find_layout(head: Head) -> Layout | None:
     return min(plausible, key=lambda layout: layout.has_doubtful_labels, default=None)
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     return load(head, find_layout(head)).doubting_diagonal().to_graph(symmetrize)
 
 

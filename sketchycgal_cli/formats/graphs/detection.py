@@ -1,11 +1,12 @@
 """Tell a graph file's format, and call its reader."""
 
 import importlib
+from dataclasses import replace
 from types import ModuleType
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.head import Head
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile
 from sketchycgal_cli.formats.graphs.unmarked import read_unmarked
 from sketchycgal_cli.formats.names import hinted_format
 from sketchycgal_cli.formats.signatures import Sureness, identify, naming_foreign
@@ -46,8 +47,8 @@ def filled_head(source: Source) -> Head:
     return head
 
 
-def read_source(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
-    """Return the name of the format and its reading. Only a certain signature outranks `format`."""
+def read_source(source: Source, format: str | None, symmetrize: str | None) -> GraphFile:
+    """Return the graph, with no hash yet. Only a certain signature outranks `format`."""
     warnings = unpack(source)
     kind = identify(source)
     if kind and kind.graph_format:
@@ -64,10 +65,10 @@ def read_source(source: Source, format: str | None, symmetrize: str | None) -> t
         warnings.append(f"read the file as {format}, but {kind}")
     with naming_foreign(source, "maxcut"):
         name, reading = _read(source, format, symmetrize)
-    return name, reading.with_warnings(*warnings)
+    return replace(reading, format=name).with_warnings(*warnings)
 
 
-def _read(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, Reading]:
+def _read(source: Source, format: str | None, symmetrize: str | None) -> tuple[str, GraphFile]:
     if format not in (None, "gset", "metis", "mtx"):
         source.require_whole(f"the format {format}")
     if format in _BINARY_MODULES:

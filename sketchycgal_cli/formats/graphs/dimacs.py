@@ -6,7 +6,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import require_room
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine, whole_number
-from sketchycgal_cli.formats.graphs.reading import Reading, counted, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, counted, quoted
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
 
 _OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "min", "max", "asn", "geom")
@@ -26,7 +26,7 @@ def _problem_line(head: Head) -> HeadLine | None:
     return None
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     header = _problem_line(head)
     if header is None:
         raise InputError("expected a DIMACS line 'p edge VERTICES EDGES' before the edges")

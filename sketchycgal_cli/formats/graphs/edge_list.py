@@ -14,7 +14,7 @@ from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import NUMBER, Head, HeadLine, whole_number
 from sketchycgal_cli.formats.graphs.lines import WordError
 from sketchycgal_cli.formats.graphs.pairs import LongIdError, Pairs, read_named, read_numbered
-from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, Labels, counted, quoted
 from sketchycgal_cli.formats.graphs.rows import SLICE_ENTRIES
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import require_count
@@ -35,7 +35,7 @@ class _Promise:
     edges: int
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     """Read a file that the user says is an edge list."""
     edges = EdgeList(head, certain=True)
     pairs, line = edges.read_pairs(), edges.columns.first_line
@@ -125,7 +125,7 @@ class EdgeList:
                     raise WordError(f"{error.cause}; {hint}", line=error.line) from None
         return read_named(self._head, self.columns, dictionaries)
 
-    def assemble(self, pairs: Pairs, symmetrize: str | None) -> Reading:
+    def assemble(self, pairs: Pairs, symmetrize: str | None) -> GraphFile:
         labels, ends = self._number_vertices(pairs)
         require_room(len(labels), len(ends) // 2)
         entries = Entries(len(ends))

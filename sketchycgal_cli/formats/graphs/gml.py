@@ -9,7 +9,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.head import Head
 from sketchycgal_cli.formats.graphs.networks import MAX_NESTING, node_warnings, read_network
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile
 
 _STRING_OR_COMMENT = r'"[^"]*"|#.*'
 _OPENING = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
@@ -20,7 +20,7 @@ _ODD_VALUE = re.compile(
 )
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     text = head.source.text()
     structure = re.sub(_STRING_OR_COMMENT, "", text)
     depths = accumulate(map({"[": 1, "]": -1}.__getitem__, re.findall(r"[][]", structure)))

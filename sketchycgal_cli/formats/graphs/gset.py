@@ -8,13 +8,13 @@ from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine
 from sketchycgal_cli.formats.graphs.lines import VertexRangeError
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
 
 _HEADER = "a Gset header: the counts of vertices and edges"
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     header = head.header(_HEADER)
     if len(header.words) > 2:
         raise InputError(f"expected {_HEADER}", line=header.number)

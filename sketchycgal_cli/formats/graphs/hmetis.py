@@ -9,7 +9,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import Head
-from sketchycgal_cli.formats.graphs.reading import Reading, counted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, counted
 from sketchycgal_cli.formats.graphs.triples import Ending, require_count
 
 _FORMAT_CODES = (0, 1, 10, 11)
@@ -22,7 +22,7 @@ class HypergraphError(InputError):
     pins: str
 
 
-def read(head: Head, symmetrize: str | None, *, guessed: bool = False) -> Reading:
+def read(head: Head, symmetrize: str | None, *, guessed: bool = False) -> GraphFile:
     """If the format is only `guessed`, the last vertex must be in a net to confirm it."""
     header = head.header(_HEADER)
     if len(header.words) not in (2, 3) or [*header.counts(), 0][2] not in _FORMAT_CODES:

@@ -12,7 +12,7 @@ from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs import matlab_v5
 from sketchycgal_cli.formats.graphs.entries import Entries
 from sketchycgal_cli.formats.graphs.matrices import Matrix, collect
-from sketchycgal_cli.formats.graphs.reading import Reading, listed, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, listed, quoted
 from sketchycgal_cli.formats.signatures import SEDUMI
 from sketchycgal_cli.formats.source import Source, require_modest_expansion
 
@@ -21,7 +21,7 @@ _USUAL_NAMES = ("A", "W")
 _HDF5_VERSIONS = (b"\0\2IM", b"\2\0MI")
 
 
-def read(source: Source, symmetrize: str | None) -> Reading:
+def read(source: Source, symmetrize: str | None) -> GraphFile:
     return load(source).to_graph(symmetrize)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
-from sketchycgal_cli.formats.graphs.reading import Labels, Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile, Labels
 from sketchycgal_cli.formats.graphs.rows import SLICE_ENTRIES
 
 _Block = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -31,7 +31,7 @@ class Matrix:
     def doubting_diagonal(self) -> "Matrix":
         return replace(self, warnings=[*self.warnings, *self.entries.dropped.diagonal_warnings()])
 
-    def to_graph(self, symmetrize: str | None) -> Reading:
+    def to_graph(self, symmetrize: str | None) -> GraphFile:
         reading = assemble(self.entries, self.labels, symmetrize, undirected=self.symmetric)
         return reading.with_warnings(*self.warnings)
 

@@ -9,7 +9,7 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine, number
 from sketchycgal_cli.formats.graphs.matrices import Matrix, require_square
-from sketchycgal_cli.formats.graphs.reading import Reading, counted, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, counted, quoted
 from sketchycgal_cli.formats.graphs.spelling import Spelling
 from sketchycgal_cli.formats.graphs.triples import Ending, read_triples, require_count
 
@@ -29,7 +29,7 @@ def _banner(head: Head) -> HeadLine | None:
     return next((line for line in head.comments + head.lines[:5] if _BANNER.match(line.text)), None)
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     matrix = load(head)
     # Most of SuiteSparse's matrices have a diagonal, but seldom one triangle alone beside it.
     if not matrix.symmetric and _starts_as_triangle(head):

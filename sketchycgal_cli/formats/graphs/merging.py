@@ -7,7 +7,7 @@ import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.entries import Column, WeightColumn
-from sketchycgal_cli.formats.graphs.reading import Labels, Reading, counted, quoted, spelled
+from sketchycgal_cli.formats.graphs.reading import GraphFile, Labels, counted, quoted, spelled
 from sketchycgal_cli.formats.graphs.rows import KeyedRows, row_of_each_entry, row_ranges
 from sketchycgal_cli.graph.adjacency import Graph, common_weights
 
@@ -24,7 +24,7 @@ class DirectedError(InputError):
     """A pair with unequal weights in its two directions."""
 
 
-def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | None) -> Reading:
+def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | None) -> GraphFile:
     """Make one edge of each pair in sorted rows. `rule` combines W and its transpose."""
     offsets = np.zeros_like(rows.offsets)
     neighbours, weights = Column(np.int32, len(rows.keys)), WeightColumn(len(rows.keys))
@@ -69,7 +69,7 @@ def merge(rows: KeyedRows, labels: Labels, *, add_repeats: bool, rule: str | Non
         )
     if pairs > graph.edge_count:
         warnings.append(f"dropped {counted(pairs - graph.edge_count, 'pair')} that came to zero")
-    return Reading(graph, labels, tuple(warnings))
+    return GraphFile(graph, labels, tuple(warnings))
 
 
 def _merge_repeats(

@@ -17,7 +17,7 @@ from sketchycgal_cli.formats.graphs.head import Head, HeadLine
 from sketchycgal_cli.formats.graphs.lines import Lines
 from sketchycgal_cli.formats.graphs.merging import merge
 from sketchycgal_cli.formats.graphs.parts import Part
-from sketchycgal_cli.formats.graphs.reading import Reading, counted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, counted
 from sketchycgal_cli.formats.graphs.rows import (
     KeyedRows,
     dealt,
@@ -45,7 +45,7 @@ class _Layout:
     multigraph: bool = False
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     layout = _read_header(head)
     lists = _Lists(layout, head.part_after(layout.header))
     with head.source.sums.agreeing():
@@ -56,7 +56,7 @@ def read(head: Head, symmetrize: str | None) -> Reading:
     if rows.sort():
         reading = merge(rows, labels, add_repeats=layout.weighted or layout.multigraph, rule=None)
     else:
-        reading = Reading(rows.into_graph(), labels, ())
+        reading = GraphFile(rows.into_graph(), labels)
     if not is_symmetric(reading.graph):
         _require_mirrors(reading.graph, head, layout.header)
         reading = assemble(_entries_of(reading.graph), labels, symmetrize, undirected=False)

@@ -10,7 +10,7 @@ import numpy as np
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.assembly import assemble
 from sketchycgal_cli.formats.graphs.entries import Entries, require_room
-from sketchycgal_cli.formats.graphs.reading import Reading, attribute_warnings, listed, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, attribute_warnings, listed, quoted
 from sketchycgal_cli.formats.graphs.vertex_names import lookalike_warnings
 
 MAX_NESTING = 100
@@ -28,7 +28,7 @@ def read_network(
     undirected: bool,
     defaults: Mapping[Any, Any] | None = None,
     labels: Sequence[Hashable] | None = None,
-) -> Reading:
+) -> GraphFile:
     """Number the `nodes` in order. An edge with no weight has that in `defaults`, or 1.
 
     A file's edges must have kept their directions. Otherwise an edge that it lists in both

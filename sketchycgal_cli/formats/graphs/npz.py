@@ -6,11 +6,11 @@ from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.damage import reporting_damage
 from sketchycgal_cli.formats.graphs.entries import Entries
 from sketchycgal_cli.formats.graphs.matrices import Matrix, collect
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile
 from sketchycgal_cli.formats.source import Source
 
 
-def read(source: Source, symmetrize: str | None) -> Reading:
+def read(source: Source, symmetrize: str | None) -> GraphFile:
     return load(source).doubting_diagonal().to_graph(symmetrize)
 
 

@@ -14,29 +14,18 @@ Labels = range | np.ndarray
 class GraphFile:
     """A graph, the input's own name for each vertex, and what was dropped or merged.
 
-    `sha256` is of the bytes as stored, and is empty for a graph that came from memory.
+    A reader leaves `format` and `sha256` to its caller. The hash is of the bytes as stored, and is
+    empty for a graph that came from memory.
     """
 
     graph: Graph
     labels: Labels
-    format: str
-    sha256: str
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    format: str = ""
+    sha256: str = ""
 
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """One format's reading of an input."""
-
-    graph: Graph
-    labels: Labels
-    warnings: tuple[str, ...]
-
-    def with_warnings(self, *warnings: str) -> "Reading":
+    def with_warnings(self, *warnings: str) -> "GraphFile":
         return replace(self, warnings=(*warnings, *self.warnings))
-
-    def to_file(self, format: str, sha256: str = "") -> GraphFile:
-        return GraphFile(self.graph, self.labels, format, sha256, self.warnings)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -17,7 +17,7 @@ from sketchycgal_cli.errors import InputError, TooLargeError
 from sketchycgal_cli.formats.graphs import gset, matrix_market, metis
 from sketchycgal_cli.formats.graphs.head import Head, HeadLine, whole_number
 from sketchycgal_cli.formats.graphs.merging import DirectedError
-from sketchycgal_cli.formats.graphs.reading import Reading
+from sketchycgal_cli.formats.graphs.reading import GraphFile
 from sketchycgal_cli.graph.adjacency import Graph
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ _TITLES = {
 _LEAST_GUESSED_NETS = 5
 
 
-def read_unmarked(head: Head, hint: str | None, symmetrize: str | None) -> tuple[str, Reading]:
+def read_unmarked(head: Head, hint: str | None, symmetrize: str | None) -> tuple[str, GraphFile]:
     header = head.first_numeric
     if not _is_declared_edge_list(head, header):
         if _is_dense(head):
@@ -96,7 +96,7 @@ class _Contest:
         self._widths = Counter(len(line.words) for line in self._body)
         self._is_table = set(self._widths) <= {len(self._counts)}
 
-    def decide(self) -> tuple[str, Reading]:
+    def decide(self) -> tuple[str, GraphFile]:
         failures: dict[str, Exception] = {}
         for name in self._candidates():
             try:
@@ -124,7 +124,7 @@ class _Contest:
         rival = "an edge" if other == "edgelist" else "an hMETIS header"
         return f"took line {self._header.number} as {role}; if it is {rival}, use --format {other}"
 
-    def _read_hypergraph(self, name: str, failure: Exception) -> Reading | None:
+    def _read_hypergraph(self, name: str, failure: Exception) -> GraphFile | None:
         """Read the file as hMETIS if it meets those counts, and no faulty Gset file would."""
         if self._hint in _READERS or len(self._counts) < 2 or self._counts[0] == self._counts[1]:
             return None
@@ -198,7 +198,7 @@ class _Contest:
             raise _attributed(failure, name)
         self._head.source.require_whole("an edge list")
 
-    def _read_edge_list(self, name: str, failure: Exception) -> Reading:
+    def _read_edge_list(self, name: str, failure: Exception) -> GraphFile:
         """Read the file as an edge list, unless it is likelier a faulty file of format `name`."""
         try:
             edges = _edge_list(self._head)

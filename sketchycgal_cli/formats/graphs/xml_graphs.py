@@ -11,14 +11,14 @@ from xml.parsers import expat
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.head import Head
 from sketchycgal_cli.formats.graphs.networks import MAX_NESTING, node_warnings, read_network
-from sketchycgal_cli.formats.graphs.reading import Reading, quoted
+from sketchycgal_cli.formats.graphs.reading import GraphFile, quoted
 
 _STRUCTURE = ("source", "target", "directed", "type")
 _UNDIRECTED = {"undirected", "false", "mutual"}
 _BOOLEANS = {"true": "1", "false": "0"}
 
 
-def read(head: Head, symmetrize: str | None) -> Reading:
+def read(head: Head, symmetrize: str | None) -> GraphFile:
     tree = _Tree(head.source.text())
     if tree.root.tag not in ("graphml", "gexf"):
         raise InputError("this XML file is neither GraphML nor GEXF")
