@@ -36,8 +36,8 @@ def read(head: Head, symmetrize: str | None) -> GraphFile:
     size, edges = header.counts(skip=2)[:2]
     require_room(size, edges, header.number)
     ending, keywords = Ending(head.source), _Keywords()
-    labels, blocks = range(1, size + 1), head.scan_after(header, rewrite=keywords.strip)
-    entries = read_triples(blocks, labels, 2 * edges, ending)
+    labels = range(1, size + 1)
+    entries = read_triples(head, header, labels, 2 * edges, ending, rewrite=keywords.strip)
     lines, loops, undirected = entries.listed, entries.dropped.loops, problem != _ARC_PROBLEM
     if edges not in (lines, lines / 2, 2 * lines):
         require_count(lines, edges, header)

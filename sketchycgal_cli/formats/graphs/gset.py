@@ -22,15 +22,15 @@ def read(head: Head, symmetrize: str | None) -> GraphFile:
     edges = promised[0] if promised else None
     require_room(size, edges or 0, header.number, head.source.sums)
     labels, ending = range(1, size + 1), Ending(head.source)
-    warnings, part = head.skipped_titles(header), head.part_after(header)
+    warnings = head.skipped_titles(header)
     try:
-        entries = read_triples(head.scan_after(header), labels, edges, ending, part=part)
+        entries = read_triples(head, header, labels, edges, ending)
     except VertexRangeError as zero:
         if zero.vertex != 0:
             raise
         labels = range(size)
         try:
-            entries = read_triples(head.scan_after(header), labels, edges, ending, part=part)
+            entries = read_triples(head, header, labels, edges, ending)
         except VertexRangeError as error:
             cause = f"{error.cause} (line {zero.line} has vertex 0, so vertices count from 0)"
             raise InputError(cause, line=error.line) from None

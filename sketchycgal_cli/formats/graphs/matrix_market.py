@@ -57,10 +57,8 @@ def load(head: Head, collector: type[Entries] = Entries) -> Matrix:
     else:
         edges = counts[2] if layout.symmetric else counts[2] // 2
         require_room(size, edges, header.number, head.source.sums)
-        blocks = head.scan_after(header)
         width = None if layout.pattern is None else 2 if layout.pattern else 3
-        part = head.part_after(header)
-        entries = read_triples(blocks, labels, counts[2], ending, width, part, collector)
+        entries = read_triples(head, header, labels, counts[2], ending, width, collector)
         require_count(entries.listed, counts[2], header, "entry")
     warnings = head.skipped_titles(header) + ending.warnings()
     return Matrix(entries, labels, warnings, layout.symmetric)

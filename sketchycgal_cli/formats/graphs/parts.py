@@ -46,9 +46,6 @@ class Part:
             offset = max(offset - len(block), 0)
 
 
-WHOLE_FILE = Part()
-
-
 def own_part(source: Source, header_line: int, header_end: int) -> Part:
     """Split what follows the header. That takes a first scan, in which each rank counts its own."""
     sums = source.sums

@@ -1,14 +1,12 @@
 """Lines of `vertex vertex [weight]` under a header that counts them: Gset, DIMACS and .mtx."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.entries import Entries
-from sketchycgal_cli.formats.graphs.head import HeadLine
-from sketchycgal_cli.formats.graphs.lines import Lines
-from sketchycgal_cli.formats.graphs.parts import WHOLE_FILE, Part
+from sketchycgal_cli.formats.graphs.head import Head, HeadLine
 from sketchycgal_cli.formats.graphs.reading import counted
 from sketchycgal_cli.formats.source import Source
 
@@ -16,23 +14,24 @@ EDGE_LINES = {2: "two vertices", 3: "two vertices and a weight"}
 
 
 def read_triples(
-    blocks: Iterable[Lines],
+    head: Head,
+    header: HeadLine,
     labels: range,
     capacity: int | None,
     ending: "Ending",
     width: int | None = None,
-    part: Part = WHOLE_FILE,
     collector: type[Entries] = Entries,
+    rewrite: Callable[[bytes], bytes] | None = None,
 ) -> Entries:
     """Read at most `capacity` entries among the vertices `labels`, all as wide as the first.
 
-    If the `blocks` are a rank's `part`, the counts are still those of the whole file.
+    If a rank reads only its part of the lines, the counts are still those of the whole file.
     """
-    sums = part.sums
+    part, sums = head.part_after(header), head.source.sums
     entries = collector(part.own.filled if part.own else capacity or 0, sums)
     entries.listed = part.earlier.filled
     with sums.agreeing():
-        for lines in blocks:
+        for lines in head.scan_after(header, rewrite=rewrite):
             if not len(lines.values):
                 continue
             width = width or min(max(part.first_width or lines.first_width(), 2), 3)
