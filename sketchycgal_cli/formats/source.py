@@ -9,7 +9,6 @@ import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import IO, TYPE_CHECKING
@@ -37,18 +36,6 @@ _MAX_COMPRESSION_LAYERS = 3
 
 class Indivisible(Exception):
     """Several ranks cannot read this content in parts. The message says what it is."""
-
-
-@dataclass(frozen=True)
-class TextFile:
-    text: str
-    sha256: str
-
-
-def read_text(path: str | os.PathLike[str]) -> TextFile:
-    """Read a small text file whole. Newlines come as \\n, and the last line has one."""
-    with open_source(path) as source:
-        return TextFile(source.text(), source.sha256())
 
 
 @contextlib.contextmanager
@@ -100,7 +87,7 @@ class Source:
         """From now on, read a plain file together with other ranks. Only the first one hashes."""
         self.sums = sums
         if len(set(sums.each(self.stored_size))) > 1:
-            raise self.error("the ranks see files of different lengths under this name")
+            raise InputError("the ranks see files of different lengths under this name")
         if self.stream() is not self._stored:
             self.require_whole("a compressed file")
         if wide_encoding(self._stored_block(0)):
@@ -127,9 +114,6 @@ class Source:
     def _line(self) -> bytes:
         return self._stored.readline(MAX_LINE_BYTES)
 
-    def error(self, cause: str, line: int | None = None) -> InputError:
-        return InputError(cause, self.name, line)
-
     def sha256(self) -> str:
         """Hash the bytes as stored."""
         with self.hashing() as sha256:
@@ -148,7 +132,7 @@ class Source:
                 digest.update(chunk)
                 offset += len(chunk)
             if offset != self.stored_size:
-                raise self.error("the file changed while it was read")
+                raise InputError("the file changed while it was read")
             return digest.hexdigest()
 
         with background(self.stored_size) as start:
@@ -193,7 +177,7 @@ class Source:
         for block in self.blocks():
             content += block
             if len(content) > MAX_TEXT_BYTES:
-                raise self.error(f"the text is longer than {MAX_TEXT_BYTES >> 20} MiB")
+                raise InputError(f"the text is longer than {MAX_TEXT_BYTES >> 20} MiB")
         return decode(bytes(content))
 
     @cached_property
@@ -221,7 +205,7 @@ class Source:
                 pending.clear()
             pending.append(chunk[end:])
             if sum(map(len, pending)) > MAX_LINE_BYTES:
-                raise self.error(f"a line is longer than {MAX_LINE_BYTES >> 20} MiB")
+                raise InputError(f"a line is longer than {MAX_LINE_BYTES >> 20} MiB")
         last = b"".join(pending).removesuffix(b"\x1a")  # DOS's end-of-file mark
         self.lacks_final_newline = bool(last)
         if last:

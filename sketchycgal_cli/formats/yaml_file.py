@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import yaml
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.source import read_text
+from sketchycgal_cli.formats.source import open_source
 
 # The parser takes seconds for each MiB, so a data file given by mistake is refused first.
 _MOST_CHARACTERS = 4 * 2**20
@@ -46,7 +46,8 @@ class Node:
 
 def read_yaml(path: str | os.PathLike[str]) -> Node:
     source = os.fspath(path)
-    text = read_text(source).text
+    with open_source(source) as file:
+        text = file.text()
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"a config may hold {_MOST_CHARACTERS >> 20} MiB at most", source)
     try:

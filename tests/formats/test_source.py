@@ -9,10 +9,15 @@ import pytest
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats import source
-from sketchycgal_cli.formats.source import open_source, read_text
+from sketchycgal_cli.formats.source import open_source
 
 TEXT = "# Erdős, café\n1 2\n\n3\n"
 COMPRESSORS = [gzip.compress, bz2.compress, lzma.compress]
+
+
+def read_text(path):
+    with open_source(path) as opened:
+        return opened.text()
 
 
 @pytest.fixture
@@ -28,12 +33,12 @@ def test_text_is_the_same_wherever_blocks_end(path, monkeypatch, encoding, newli
     path.write_bytes(TEXT.replace("\n", newline).encode(encoding))
     for size in range(4, 30):
         monkeypatch.setattr(source, "BLOCK_BYTES", size)
-        assert read_text(path).text == TEXT
+        assert read_text(path) == TEXT
 
 
 def test_a_legacy_code_page_and_no_final_newline(path):
     path.write_bytes("café – x".encode("cp1252"))  # noqa: RUF001
-    assert read_text(path).text == "café – x\n"  # noqa: RUF001
+    assert read_text(path) == "café – x\n"  # noqa: RUF001
 
 
 @pytest.mark.parametrize(
@@ -43,8 +48,9 @@ def test_the_hash_is_of_the_stored_bytes(path, monkeypatch, compress):
     stored = compress(TEXT.encode())
     path.write_bytes(stored)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stored)))
-    for file in read_text(path), read_text("-"):
-        assert (file.text, file.sha256) == (TEXT, hashlib.sha256(stored).hexdigest())
+    for name in path, "-":
+        with open_source(name) as opened:
+            assert (opened.text(), opened.sha256()) == (TEXT, hashlib.sha256(stored).hexdigest())
 
 
 @pytest.mark.parametrize("compress", COMPRESSORS)
