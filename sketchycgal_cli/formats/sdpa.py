@@ -5,13 +5,12 @@ come m, the number of blocks, their sizes (negative for a diagonal block) and c.
 is one entry of a symmetric matrix: matrix, block, row, column, value.
 """
 
-import io
 import math
 import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class SdpaFile:
 def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
     """Read a file, or standard input for `-`. Its blocks go on the diagonal of one matrix."""
     with open_source(path) as source, naming_foreign(source, "sdp"):
-        lines = _Lines(source.blocks())
+        lines = _Lines(source)
         blocks, target = _read_header(lines)
         header_lines = lines.number
         try:
@@ -67,10 +66,13 @@ def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
         return SdpaFile(program, form, blocks, source.sha256(), tuple(warnings))
 
 
+def _line_blocks(source: Source) -> Iterator[list[str]]:
+    return (decode(block).translate(_PUNCTUATION).split("\n")[:-1] for block in source.blocks())
+
+
 def _is_dense(source: Source, header_lines: int, blocks: tuple[int, ...], count: int) -> bool:
     """Whether every matrix follows the header in full. The dense format need not have braces."""
-    texts = (decode(block).translate(_PUNCTUATION) for block in source.blocks())
-    lines = islice((line for text in texts for line in text.split("\n")[:-1]), header_lines, None)
+    lines = islice(chain.from_iterable(_line_blocks(source)), header_lines, None)
     numbers = sum(len(_REMARK.split(line, maxsplit=1)[0].split()) for line in lines)
     return numbers == (count + 1) * sum(size**2 if size > 0 else -size for size in blocks)
 
@@ -78,9 +80,9 @@ def _is_dense(source: Source, header_lines: int, blocks: tuple[int, ...], count:
 class _Lines:
     """The lines of a file: one at a time for the header, then a block at a time."""
 
-    def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks = (decode(block).translate(_PUNCTUATION) for block in blocks)
-        self._current = io.StringIO()
+    def __init__(self, source: Source) -> None:
+        self._blocks = _line_blocks(source)
+        self._current: Iterator[str] = iter(())
         self.number = 0
 
     def numbers(self, count: int, what: str) -> list[float]:
@@ -104,28 +106,23 @@ class _Lines:
 
     def _next_words(self, what: str) -> list[str]:
         while True:
-            line = self._current.readline()
-            if not line:
-                block = next(self._blocks, None)
-                if block is None:
-                    raise InputError(f"the file ends before {what}", line=self.number or None)
-                self._current = io.StringIO(block)
-                continue
-            self.number += 1
-            if words := _words(line, self.number):
-                return words
+            for line in self._current:
+                self.number += 1
+                if words := _words(line, self.number):
+                    return words
+            block = next(self._blocks, None)
+            if block is None:
+                raise InputError(f"the file ends before {what}", line=self.number or None)
+            self._current = iter(block)
 
     def entries(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the remaining lines as rows of five numbers, and the number of each line."""
         tables, numbers = [np.zeros((0, 5))], [np.zeros(0, int)]
-        block: str | None = self._current.read()
-        while block is not None:
-            lines = block.split("\n")[:-1]
+        for lines in chain([list(self._current)], self._blocks):
             table, kept = _parse_entries(lines, self.number + 1)
             tables.append(table)
             numbers.append(kept)
             self.number += len(lines)
-            block = next(self._blocks, None)
         return np.concatenate(tables), np.concatenate(numbers)
 
 
