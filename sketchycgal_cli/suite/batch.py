@@ -1,6 +1,6 @@
 """Do the runs of a suite that its folder does not hold yet."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -46,7 +46,7 @@ class Batch:
         """
         with ExitStack() as stack:
             if scheduler is not None:
-                from sketchycgal_cli.suite.cluster import connect
+                from sketchycgal_cli.suite.cluster import connect, run_on_cluster
 
                 client = stack.enter_context(closing(connect(scheduler)))
             lock = stack.enter_context(self.folder.claimed(notify))
@@ -54,7 +54,9 @@ class Batch:
             if scheduler is None:
                 records = run_locally(pending, self._limits, jobs=jobs, keep_open=[lock])
             else:
-                records = self._on_cluster(pending, client, notify)
+                if any(task.run.values["checkpoint"] for task in pending):
+                    notify("runs on a cluster save no checkpoints")
+                records = run_on_cluster(pending, self._limits, client=client, notify=notify)
             return self._record_all(records, begin(len(self.tasks) - len(pending)))
 
     def _pending(self) -> list[Task]:
@@ -65,15 +67,6 @@ class Batch:
             with naming_write_errors(parent):
                 parent.mkdir(parents=True, exist_ok=True)
         return pending
-
-    def _on_cluster(
-        self, pending: Sequence[Task], client: object, notify: Notify
-    ) -> Generator[Record, None, None]:
-        from sketchycgal_cli.suite.cluster import run_on_cluster
-
-        if any(task.run.values["checkpoint"] for task in pending):
-            notify("runs on a cluster save no checkpoints")
-        return run_on_cluster(pending, self._limits, client=client, notify=notify)
 
     def _record_all(
         self, records: Generator[Record, None, None], report: Callable[[Record], object]

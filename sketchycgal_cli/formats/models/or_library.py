@@ -45,7 +45,7 @@ def read(
 
 def _instances(rows: Rows, count_line: HeadLine) -> Iterator[tuple[Terms, Counts]]:
     (promised,), found = count_line.counts(), 0
-    while rows.next_line():
+    while rows.unread():
         (size, count), line = rows.counts(
             2, "an OR-Library instance's counts of variables and terms"
         )

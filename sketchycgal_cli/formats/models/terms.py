@@ -99,7 +99,7 @@ class Rows:
         """Return the next `count` rows, or all that are left, and the numbers of their lines."""
         tables, numbers = [np.empty((0, width))], [np.empty(0, np.int64)]
         left = sys.maxsize if count is None else min(count, sys.maxsize)
-        while left and (lines := self._unread()):
+        while left and (lines := self.unread()):
             filled = np.flatnonzero(lines.counts > 0)[:left]
             end, used = int(filled[-1]) + 1, len(filled) * width
             replace(lines, counts=lines.counts[:end]).require_width(width, expected)
@@ -124,12 +124,8 @@ class Rows:
         table, lines = self.take(count, 3, "two variables and a coefficient")
         return Terms.checked(table[:, order[:2]], table[:, order[2]].copy(), lines)
 
-    def next_line(self) -> int | None:
-        """Return the number of the next line of numbers, or None at the end of the file."""
-        lines = self._unread()
-        return lines.first_line + int(np.argmax(lines.counts > 0)) if lines else None
-
-    def _unread(self) -> Lines | None:
+    def unread(self) -> Lines | None:
+        """Return the lines from which the next row comes, or None at the end of the file."""
         if self._rest is None or not len(self._rest.values):
             self._rest = next((lines for lines in self._scanned if len(lines.values)), None)
         return self._rest

@@ -126,12 +126,6 @@ def numbers(name: str, values: ArrayLike, kinds: str, limit: float = _DATA_RANGE
     return array
 
 
-def require_not_negative(name: str, array: np.ndarray, advice: str) -> None:
-    if array.min() < 0:
-        negative = array < 0
-        raise InputError(f"{_first(name, negative)} is negative ({array[negative][0]:g}); {advice}")
-
-
 def _array(name: str, values: ArrayLike, kinds: str) -> np.ndarray:
     try:
         array = np.asarray(values)
@@ -147,7 +141,10 @@ def _array(name: str, values: ArrayLike, kinds: str) -> np.ndarray:
 
 def _intensities(values: ArrayLike) -> np.ndarray:
     array = numbers("intensities", values, "iuf")
-    require_not_negative("intensities", array, "if that is noise, clip it at zero")
+    if array.min() < 0:
+        negative = array < 0
+        cause = f"{_first('intensities', negative)} is negative ({array[negative][0]:g})"
+        raise InputError(f"{cause}; if that is noise, clip it at zero")
     return np.ascontiguousarray(array, float)
 
 

@@ -49,14 +49,10 @@ def split_rank_ones(size: int, entries: Entries) -> tuple[Entries, RankOnes]:
                 )
                 break
     if not terms:
-        return entries, no_rank_ones(size)
+        return entries, RankOnes(np.zeros(0, int), np.zeros(0), np.zeros((size, 0)))
     parts = zip(entries.where(kept), *rests, strict=True)
     matrices, weights, vectors = map(np.array, zip(*terms, strict=True))
     return Entries(*map(np.concatenate, parts)), RankOnes(matrices, weights, vectors.T)
-
-
-def no_rank_ones(size: int) -> RankOnes:
-    return RankOnes(np.zeros(0, int), np.zeros(0), np.zeros((size, 0)))
 
 
 def _dense(entries: Entries, own: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray | None]:
