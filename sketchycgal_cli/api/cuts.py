@@ -5,6 +5,8 @@ from typing import Any
 from sketchycgal_cli.api.callbacks import Callback, control_for
 from sketchycgal_cli.api.graphs import labelled, take_graph
 from sketchycgal_cli.api.keywords import settings_from
+from sketchycgal_cli.api.starts import Start, take_start
+from sketchycgal_cli.formats.cut_reader import CUT
 from sketchycgal_cli.graph.ordering import order_graph
 from sketchycgal_cli.problems.maxcut.result import MaxCutResult
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
@@ -16,6 +18,7 @@ def maxcut(
     *,
     format: str | None = None,
     symmetrize: str | None = None,
+    start: Start | None = None,
     callback: Callback | None = None,
     sketch_rank: int = 10,
     tolerance: float = 0.1,
@@ -33,12 +36,14 @@ def maxcut(
 ) -> MaxCutResult:
     """Bound the MaxCut SDP of `graph`, and find a large cut.
 
-    `graph` is a path, a SciPy or NumPy adjacency matrix, or a networkx graph. The keywords mean
-    what the flags of `sketchycgal maxcut` do.
+    `graph` is a path, a SciPy or NumPy adjacency matrix, or a networkx graph. `start` is a cut
+    that the result is no worse than: a file, a dict from labels to sides, or the sides in order.
+    The other keywords mean what the flags of `sketchycgal maxcut` do.
     """
     settings = settings_from(MaxCutSettings, locals())
     control = control_for(callback)
     file = take_graph(graph, format, symmetrize, settings.threads)
     labels, warnings, ordered = file.labels, file.warnings, order_graph(file.graph)
     del file
-    return labelled(MaxCut(ordered, settings, control).solve(), labels, warnings)
+    problem = MaxCut(ordered, settings, control, start=take_start(start, labels, CUT))
+    return labelled(problem.solve(), labels, warnings)

@@ -11,7 +11,9 @@ import numpy as np
 from sketchycgal_cli.api.callbacks import Callback, control_for
 from sketchycgal_cli.api.graphs import labelled
 from sketchycgal_cli.api.keywords import settings_from
+from sketchycgal_cli.api.starts import Start, take_start
 from sketchycgal_cli.errors import InputError, SettingsError
+from sketchycgal_cli.formats.cut_reader import BITS, SPINS
 from sketchycgal_cli.formats.models.reading import checked_model
 from sketchycgal_cli.formats.qubo import read_model
 from sketchycgal_cli.kinds import choice
@@ -27,6 +29,7 @@ def qubo(
     *,
     format: str | None = None,
     instance: int | None = None,
+    start: Start | None = None,
     callback: Callback | None = None,
     sketch_rank: int = 10,
     tolerance: float = 0.001,
@@ -47,6 +50,7 @@ def qubo(
     `model` is a path, a SciPy or NumPy matrix Q for the energy x'Qx, or a dict from pairs of names
     to coefficients. With `format="ising"`, the variables of a matrix or a dict are spins, and the
     diagonal holds their fields. Of a file with several instances, `instance` picks one, from 1.
+    `start` is a sample that the result is no worse than: a file, a dict, or the values in order.
     The other keywords mean what the flags of `sketchycgal qubo` do.
     """
     settings = settings_from(QuboSettings, locals())
@@ -55,11 +59,13 @@ def qubo(
         if instance is not None:
             raise SettingsError("instance goes only with a file")
         terms, names = _from_memory(model, format or "coo")
-        return replace(solve_qubo(terms, settings, control), labels=names)
+        sample = take_start(start, names, SPINS if terms.spins else BITS)
+        return replace(solve_qubo(terms, settings, control, sample), labels=names)
     with threads_of_run(settings.threads):
         file = read_model(model, format=format, maximize=settings.maximize, instance=instance)
-    result = solve_qubo(file.model, replace(settings, maximize=bool(file.maximize)), control)
-    return labelled(result, file.labels, file.warnings)
+    sample = take_start(start, file.labels, SPINS if file.model.spins else BITS)
+    settings = replace(settings, maximize=bool(file.maximize))
+    return labelled(solve_qubo(file.model, settings, control, sample), file.labels, file.warnings)
 
 
 def _from_memory(model: Any, format: str) -> tuple[Model, Sequence[Hashable]]:

@@ -41,6 +41,22 @@ class MaxCutClaims:
 
 
 @dataclass(frozen=True, kw_only=True)
+class QuboClaims:
+    """`relaxed_bound` is the relaxation's lower bound, or to `maximize` its upper one.
+
+    The `dual` and the cycles are hints for the graph of `qubo.py`, and claim nothing themselves.
+    """
+
+    maximize: bool
+    energy: float
+    energy_bound: float
+    relaxed_bound: float
+    sample: np.ndarray
+    dual: np.ndarray
+    cycle_proof: CycleProof | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class BisectionClaims:
     cut: float
     lower_bound: float

@@ -11,9 +11,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from sketchycgal_cli.checker.arithmetic import exact_sum, grouped_sums
+from sketchycgal_cli.checker.arithmetic import Overflow, exact_sum
 from sketchycgal_cli.checker.claims import CycleProof
+from sketchycgal_cli.checker.cuts import bound_cuts
 from sketchycgal_cli.checker.graphs import EdgeList
+from sketchycgal_cli.checker.verdict import Claim, Proof
 
 
 def malformed(cycles: CycleProof) -> list[str]:
@@ -29,20 +31,26 @@ def malformed(cycles: CycleProof) -> list[str]:
     return [f"cycle {wrong.argmax() + 1:,} {rule}" for rule, wrong in rules.items() if wrong.any()]
 
 
-def reweighted(graph: EdgeList, cycles: CycleProof) -> tuple[EdgeList, Fraction]:
-    """Return another graph and an offset, whose sum is at least the weight of each cut.
+def bound_by_cycles(graph: EdgeList, cycles: CycleProof, claim: Claim) -> Proof | None:
+    """Bound the weight of any cut. The cycles must not be `malformed`."""
+    try:
+        changed, offset = reweighted(graph, cycles)
+        return bound_cuts(changed, cycles.dual, claim, offset=offset)
+    except Overflow:
+        return None
 
-    The cycles must not be `malformed`.
-    """
+
+def reweighted(graph: EdgeList, cycles: CycleProof) -> tuple[EdgeList, Fraction]:
+    """Return another graph and an offset, whose sum is at least the weight of each cut."""
     tails, heads = cycles.vertices, _next_vertices(cycles)
     each_step, odd = np.repeat(cycles.multipliers, np.diff(cycles.starts)), cycles.odd == 1
-    lesser = np.append(graph.lesser, np.minimum(tails, heads)).astype(np.int64)
-    greater = np.append(graph.greater, np.maximum(tails, heads))
-    pairs, groups = np.unique(lesser * graph.size + greater, return_inverse=True)
-    terms = np.append(graph.weights, np.where(odd, -each_step, each_step))
-    weights, errors = grouped_sums(groups, terms, len(pairs))
-    offset = exact_sum(each_step[odd]) - exact_sum(cycles.multipliers) + exact_sum(errors)
-    return EdgeList(graph.size, pairs // graph.size, pairs % graph.size, weights), offset
+    changed, error = EdgeList.summed(
+        graph.size,
+        np.append(graph.lesser, tails),
+        np.append(graph.greater, heads),
+        np.append(graph.weights, np.where(odd, -each_step, each_step)),
+    )
+    return changed, exact_sum(each_step[odd]) - exact_sum(cycles.multipliers) + error
 
 
 def _next_vertices(cycles: CycleProof) -> np.ndarray:

@@ -1,18 +1,15 @@
 """A graph as the checker holds it, and the exact weights of its cuts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 import scipy.sparse
 
-from sketchycgal_cli.checker.arithmetic import exact_sum
-from sketchycgal_cli.checker.slack import row_sums
+from sketchycgal_cli.checker.arithmetic import exact_sum, grouped_sums
+from sketchycgal_cli.checker.steps import as_multiples
 from sketchycgal_cli.checker.verdict import Scale
-
-# The most that the solver's roundoff may account for, as a share of the absolute weights' sum.
-_MOST_ROUNDOFF = Fraction(4, 10**12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +33,16 @@ class EdgeList:
         kept = np.ones(len(lesser)) if weights is None else weights[upper].astype(np.float64)
         return cls(size, lesser, neighbours[upper], kept)
 
+    @classmethod
+    def summed(
+        cls, size: int, tails: np.ndarray, heads: np.ndarray, terms: np.ndarray
+    ) -> tuple["EdgeList", Fraction]:
+        """Add up the terms of each pair, and bound what roundoff does to the weight of a cut."""
+        keys = np.minimum(tails, heads).astype(np.int64) * size + np.maximum(tails, heads)
+        pairs, groups = np.unique(keys, return_inverse=True)
+        weights, errors = grouped_sums(groups, terms, len(pairs))
+        return cls(size, pairs // size, pairs % size, weights), exact_sum(errors)
+
     def upper_triangle(self, entries: np.ndarray) -> scipy.sparse.csr_matrix:
         """Return the matrix that has these `entries` on the edges."""
         offsets = np.append(0, np.cumsum(np.bincount(self.lesser, minlength=self.size)))
@@ -56,30 +63,16 @@ class EdgeList:
     def magnitude(self) -> Fraction:
         return self.positive_weight - self.negative_weight
 
-    def scale(self) -> Scale:
-        """It has no step if floats cannot hold every sum, as a solver may then miss by a step."""
-        return Scale(
-            unit=Fraction(float(np.abs(self.weights).min())) if self.magnitude else Fraction(0),
-            most_roundoff=_MOST_ROUNDOFF * self.magnitude,
-            step=self.step if self.magnitude <= 2**52 else Fraction(0),
-        )
-
     @cached_property
-    def step(self) -> Fraction:
-        """A number of which every cut's weight is a multiple, or 0.
-
-        A cut weighs the degrees on one side, less twice the weights within that side.
-        """
-        whole = np.array_equal(self.weights, np.rint(self.weights))
-        if self.magnitude >= 2**60:
-            return Fraction(whole)
-        halves = 2 * self.weights
-        if not (whole or np.array_equal(halves, np.rint(halves))):
-            return Fraction(0)
-        # These are sums of 64-bit whole numbers that cannot overflow.
-        upper = self.upper_triangle(halves.astype(np.int64))
-        divisor = np.gcd(np.gcd.reduce(row_sums(upper)), 2 * np.gcd.reduce(upper.data))
-        return Fraction(int(divisor), 2)
+    def scale(self) -> Scale:
+        """A cut weighs the degrees on one side, less twice the weights within that side."""
+        scale = Scale.of_terms(self.weights)
+        if not (multiples := as_multiples(self.weights)):
+            whole = np.array_equal(self.weights, np.rint(self.weights))
+            return replace(scale, step=Fraction(whole))
+        ends = (each[multiples.counts % 2 == 1] for each in (self.lesser, self.greater))
+        odd_degrees = sum(np.bincount(each, minlength=self.size) for each in ends) % 2
+        return scale.in_steps(multiples.step * (1 if np.any(odd_degrees) else 2), multiples.error)
 
 
 def side_sizes(sides: np.ndarray) -> tuple[int, int]:

@@ -5,18 +5,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from sketchycgal_cli.checker.arithmetic import BLOCK, Overflow, above, exact_sum, roundoff
-from sketchycgal_cli.checker.claims import CycleProof, MaxCutClaims
+from sketchycgal_cli.checker.arithmetic import BLOCK, above, exact_sum, roundoff
+from sketchycgal_cli.checker.claims import MaxCutClaims
 from sketchycgal_cli.checker.cuts import bound_cuts
-from sketchycgal_cli.checker.cycles import malformed, reweighted
+from sketchycgal_cli.checker.cycles import bound_by_cycles, malformed
 from sketchycgal_cli.checker.graphs import EdgeList
-from sketchycgal_cli.checker.verdict import Claim, Proof, Scale, Verdict
+from sketchycgal_cli.checker.verdict import Proof, Verdict
 
 
 @np.errstate(all="ignore")
-def check_maxcut(graph: EdgeList, claims: MaxCutClaims) -> Verdict:
-    verdict, scale, cut = Verdict(), graph.scale(), graph.cut_weight(claims.sides)
-    verdict.judge_weight(claims.cut, cut, scale)
+def check_maxcut(graph: EdgeList, claims: MaxCutClaims, sides: np.ndarray | None = None) -> Verdict:
+    """`sides` are those of the user's own cut."""
+    verdict, scale, cut = Verdict(), graph.scale, graph.cut_weight(claims.sides)
+    own = None if sides is None else graph.cut_weight(sides)
+    best = cut if own is None else max(cut, own)
+    verdict.judge_value("cut", claims.cut, cut, scale)
 
     # The relaxation's optimum need be no multiple of the step.
     feasible = _feasible_value(graph, claims, cut)
@@ -25,51 +28,28 @@ def check_maxcut(graph: EdgeList, claims: MaxCutClaims) -> Verdict:
     )
     evidence = scale.claim(claims.upper_bound)
     proofs = [bound_cuts(graph, claims.dual, evidence)]
-    verdict.judge_bound("upper_bound", evidence, proofs[0], answer=max(cut, -feasible.bound))
+    verdict.judge_bound("upper_bound", evidence, proofs[0], answer=max(best, -feasible.bound))
 
     if cycles := claims.cycle_proof:
         evidence = scale.claim(cycles.bound)
-        proofs += _check_cycles(graph, cycles, evidence, cut, verdict)
-    in_steps = replace(scale, step=graph.step)
-    _judge_cut_bound(claims.cut_bound, proofs, evidence, cut, in_steps, verdict)
-    verdict.name_certificate(*proofs)
-    return verdict
+        verdict.failures += (faults := malformed(cycles))
+        if not faults:
+            proof = bound_by_cycles(graph, cycles, evidence)
+            verdict.judge_bound("cycle_bound", evidence, proof, answer=best)
+            proofs += filter(None, [proof])
 
-
-def _check_cycles(
-    graph: EdgeList, cycles: CycleProof, claim: Claim, cut: Fraction, verdict: Verdict
-) -> list[Proof]:
-    """Return their proof, if they give one."""
-    if faults := malformed(cycles):
-        verdict.failures += faults
-        return []
-    try:
-        changed, offset = reweighted(graph, cycles)
-        proof = bound_cuts(changed, cycles.dual, claim, offset=offset)
-    except Overflow:
-        verdict.judge_bound("cycle_bound", claim, None)
-        return []
-    verdict.judge_bound("cycle_bound", claim, proof, answer=cut)
-    return [proof]
-
-
-def _judge_cut_bound(
-    claimed: float | None,
-    proofs: list[Proof],
-    evidence: Claim,
-    cut: Fraction,
-    scale: Scale,
-    verdict: Verdict,
-) -> None:
-    """It is the bound that the `evidence` claims, rounded down. The first files did not have it."""
+    # The cut bound is what the evidence claims, rounded down. The first files did not have it.
     bound = scale.round_down(min(proof.bound for proof in proofs))
     rounded = Proof(bound=bound, limit=scale.round_down(evidence.value), method="trivial")
-    if claimed is None:
+    if claims.cut_bound is None:
         verdict.claimed["cut_bound"] = None
         verdict.found |= {"cut_bound": above(bound), "cut_bound_proved": True}
     else:
-        verdict.judge_bound("cut_bound", scale.claim(claimed), rounded, answer=cut)
-    verdict.found["optimal"] = cut == bound
+        final = scale.claim(claims.cut_bound, final=True)
+        verdict.judge_bound("cut_bound", final, rounded, answer=best)
+    verdict.judge_optimality("cut", cut, own, bound, scale)
+    verdict.name_certificate(*proofs)
+    return verdict
 
 
 def _feasible_value(graph: EdgeList, claims: MaxCutClaims, cut: Fraction) -> Proof:

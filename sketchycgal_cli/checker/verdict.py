@@ -1,14 +1,18 @@
 """Compare what was proved with what was claimed. Only here is there a tolerance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from sketchycgal_cli.checker.arithmetic import above, below, nearest
+import numpy as np
+
+from sketchycgal_cli.checker.arithmetic import above, below, exact_sum, nearest
 
 # As shares of a claim: what counts as the solver's roundoff, and what may be too close to call.
 _TOLERANCE, _DOUBT = Fraction(1, 10**9), Fraction(1, 10**4)
+# The most that the solver's roundoff may account for, as a share of the sum of the terms' sizes.
+_MOST_ROUNDOFF = Fraction(4, 10**12)
 
 
 @dataclass(frozen=True)
@@ -31,28 +35,49 @@ class Claim:
 class Scale:
     """The size of an instance's numbers.
 
-    A claim smaller than `unit` gets the tolerance of one of that size, and none gets more than
-    `most_roundoff`. The value of every answer is a multiple of `step`, unless that is 0.
+    Sizes are measured from `origin`. A claim smaller than `unit` gets the tolerance of one of that
+    size, and none gets more than `most_roundoff`. The value of every answer is within `error` of
+    `origin` plus a multiple of `step`, unless that is 0.
     """
 
+    origin: Fraction = Fraction(0)
     unit: Fraction = Fraction(0)
     most_roundoff: Fraction | None = None
     step: Fraction = Fraction(0)
+    error: Fraction = Fraction(0)
 
-    def claim(self, bound: float) -> Claim:
-        """The tolerance never reaches the next value that an answer can have."""
+    @classmethod
+    def of_terms(cls, terms: np.ndarray) -> "Scale":
+        sizes = np.abs(terms[terms != 0])
+        unit = Fraction(float(sizes.min())) if len(sizes) else Fraction(0)
+        return cls(unit=unit, most_roundoff=_MOST_ROUNDOFF * exact_sum(sizes))
+
+    def in_steps(self, step: Fraction, error: Fraction) -> "Scale":
+        """A step that is not well above the error tells no two values apart."""
+        return replace(self, step=step, error=error) if step > 4 * error else self
+
+    def claim(self, bound: float | Fraction, *, final: bool = False) -> Claim:
+        """The tolerance never reaches the next value that an answer can have.
+
+        A step so fine that floats cannot hold every sum limits only that of the `final` bound.
+        """
         value = Fraction(bound)
-        size = max(abs(value), self.unit)
+        size = max(abs(value - self.origin), self.unit)
         tolerance = _TOLERANCE * size
         if self.most_roundoff is not None:
             tolerance = min(tolerance, self.most_roundoff)
-        if self.step:
-            tolerance = min(tolerance, (self.round_down(value) + self.step - value) / 2)
+        coarse = self.step * 2**52 * _MOST_ROUNDOFF >= (self.most_roundoff or 0)
+        if self.step and (final or coarse):
+            following = self._multiple_up_to(value) + self.step - self.error
+            tolerance = min(tolerance, (following - value) / 2)
         return Claim(value, tolerance, _DOUBT * size)
 
     def round_down(self, bound: Fraction) -> Fraction:
         """Return the last value up to `bound` that an answer can have."""
-        return bound - bound % self.step if self.step else bound
+        return min(bound, self._multiple_up_to(bound) + self.error) if self.step else bound
+
+    def _multiple_up_to(self, bound: Fraction) -> Fraction:
+        return self.origin + (bound + self.error - self.origin) // self.step * self.step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,31 +116,52 @@ class Verdict:
     """What was `claimed` and `found`, by the names of the record's fields.
 
     Each of the `failures` is a claim that is false or has no evidence. Each of the `doubts` is one
-    that was neither proved nor refuted.
+    that was neither proved nor refuted. The methods take values to maximize, so with a `sign` of
+    -1 they are negated, but for what was claimed as a float.
     """
 
+    sign: int = 1
     claimed: dict[str, Any] = field(default_factory=dict)
     found: dict[str, Any] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def judge_weight(self, claimed: float, weight: Fraction, scale: Scale) -> None:
-        self.claimed["cut"], self.found["cut"] = claimed, nearest(weight)
-        # Either of two neighbouring floats may stand for a weight that lies between them.
-        near = below(weight) <= claimed <= above(weight)
-        if not near and abs(Fraction(claimed) - weight) > scale.claim(claimed).tolerance:
+    def judge_value(self, name: str, claimed: float, value: Fraction, scale: Scale) -> None:
+        """Judge the claim that the file's answer has this `value`."""
+        true = self.sign * value
+        self.claimed[name], self.found[name] = claimed, nearest(true)
+        # Either of two neighbouring floats may stand for a value that lies between them.
+        near = below(true) <= claimed <= above(true)
+        tolerance = scale.claim(self.sign * claimed).tolerance
+        if not near and abs(Fraction(claimed) - true) > tolerance:
+            verb, verbs = ("weigh", "weighs") if name == "cut" else ("be", "is")
             self.failures.append(
-                f"the cut is claimed to weigh {claimed!r}, but it weighs {nearest(weight)!r}"
+                f"the {name} is claimed to {verb} {claimed!r}, but it {verbs} {nearest(true)!r}"
             )
+
+    def judge_optimality(
+        self, name: str, saved: Fraction, own: Fraction | None, bound: Fraction, scale: Scale
+    ) -> None:
+        """Set the user's `own` value, or else the `saved` one, against a true `bound`."""
+        value = saved
+        if own is not None:
+            self.found[f"saved_{name}"] = self.found[name]
+            self.found[name], value = nearest(self.sign * own), own
+        # No two answers differ by so little, unless they are equal in the input's decimals.
+        room = scale.round_down(bound) - value
+        self.found["optimal"] = optimal = room <= 2 * scale.error
+        self.found["optimality_gap"] = (
+            0.0 if optimal else above(room / abs(value)) if value else None
+        )
 
     def judge_bound(
         self, name: str, claim: Claim, proof: Proof | None, *, answer: Fraction | None = None
     ) -> None:
         """Judge the field `name`. With no `proof`, the hints gave no finite bound.
 
-        `answer` is the value of the file's own answer. For a lower bound, all three are negated.
+        `answer` is the value of an answer at hand. For a `lower_bound`, all three are negated.
         """
-        sign, words = (-1 if name == "lower_bound" else 1), name.replace("_", " ")
+        sign, words = (-1 if name == "lower_bound" else self.sign), name.replace("_", " ")
 
         def shown(bound: Fraction | float) -> float:
             return sign * above(bound) + 0.0
@@ -127,7 +173,7 @@ class Verdict:
         if holds:
             return
         if answer is not None and beaten:
-            cause = f"the solution's own answer reaches {sign * nearest(answer) + 0.0!r}"
+            cause = f"an answer at hand reaches {sign * nearest(answer) + 0.0!r}"
         elif proof and claim.accepted < proof.limit < bound:
             cause = f"its evidence proves nothing better than {sign * below(proof.limit) + 0.0!r}"
         elif proof and proof.limit <= claim.accepted and bound <= claim.value + claim.doubt:

@@ -18,7 +18,7 @@ from sketchycgal_cli.version import __version__
 
 # Command NAME is the attribute `command` of the module NAME. Each registered problem has one too.
 _TOOLS = {
-    "verify": "Check a cut or a solution file against its input.",
+    "verify": "Check a cut, a sample or a solution file against its input.",
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",
     "suite": "Run a batch that can be resumed, here or on a cluster.",

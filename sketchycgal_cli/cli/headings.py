@@ -13,7 +13,7 @@ _KEYS = {
     _PROBLEM: "",
     "When to stop": "tol target_error max_iters time_limit",
     "The solver": "method preset R max_rank test_matrix dual_bound seed threads distributed",
-    "After the solve": "polish tighten refine dimacs_errors",
+    "After the solve": "start polish tighten refine dimacs_errors",
     _FILES: "",
     _CHECKPOINTS: "",
     _OTHER: "config help",

@@ -46,9 +46,9 @@ def to_parameter(option: Option) -> click.Option:
     )
 
 
-def graph_parameters(name: str = "GRAPH") -> list[click.Parameter]:
+def graph_parameters() -> list[click.Parameter]:
     """Return one graph's path, and the options that say how to read it."""
-    path = click.Argument(["path"], type=KindType(FILE), metavar=name)
+    path = click.Argument(["path"], type=KindType(FILE), metavar="GRAPH")
     return [path, *map(to_parameter, GRAPH_OPTIONS)]
 
 

@@ -96,7 +96,7 @@ def _plan(
 def _make_runs(
     problem: ProblemKind, paths: Sequence[str], values: Values, config: str | None
 ) -> list[Run]:
-    if [*paths, config].count(STANDARD_INPUT) > 1:
+    if [*paths, config, *[values.get("start")] * len(paths)].count(STANDARD_INPUT) > 1:
         raise SettingsError("standard input (-) can be read only once")
     sources: Sequence[str | None] = paths or [None]
     runs = [

@@ -1,11 +1,12 @@
-"""Read a cut: ours, with a label and a side on each line, or another tool's list of sides."""
+"""Read a cut or a sample: ours, with a label and a value on each line, or another tool's list."""
 
 import functools
 import itertools
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,26 +25,57 @@ _COMMENT_STARTS = ("#", "%")
 _UNSEEN = 2
 
 
-def read_cut(path: str | Path, labels: range | np.ndarray) -> np.ndarray:
-    """Return the side, 0 or 1, of each of the vertices that have these `labels`."""
-    vertices = _Vertices(labels)
+class AnswerKind(NamedTuple):
+    """The `values` that an answer may hold, the `rule` that says so, and its nouns in a message."""
+
+    values: tuple[int, ...]
+    rule: str
+    item: str = "variable"
+    items: str = "variables"
+    name: str = "sample"
+    owner: str = "model"
+    value: str = "value"
+
+    def require_length(self, count: int, expected: int) -> None:
+        if count != expected:
+            own = f"{count:,} {self.item if count == 1 else self.items}"
+            raise InputError(
+                f"wrong length: the {self.name} has {own}, and the {self.owner} has {expected:,}"
+            )
+
+    def finished(self, values: np.ndarray) -> np.ndarray:
+        """Return a sample as it is, and a cut as 0 and 1."""
+        if self is not CUT:
+            return values
+        if np.any(values == 0) and np.any(values == -1):
+            raise InputError("the sides mix 0 and -1: use 0 and 1, or -1 and +1")
+        return (values == 1).astype(np.uint8)
+
+
+CUT = AnswerKind(
+    (-1, 0, 1), "a side is 0 or 1, or -1 or +1", "vertex", "vertices", "cut", "graph", "side"
+)
+BITS = AnswerKind((0, 1), "a variable of this model is 0 or 1")
+SPINS = AnswerKind((-1, 1), "a spin is -1 or +1")
+
+
+def read_answer(path: str | os.PathLike[str], labels: Any, kind: AnswerKind = CUT) -> np.ndarray:
+    """Return the value of each of the vertices or variables that have these `labels`."""
+    vertices = _Vertices(labels, kind)
     with open_source(path) as source:
         lines = _data_lines(source, vertices)
         start = list(itertools.islice(lines, 3))
         if len(start) > 1 and _is_heading(start[0][1]):
             del start[0]
         read = _labelled_sides if _is_labelled(start, vertices) else _listed_sides
-        sides = read(itertools.chain(start, lines), vertices)
-        if np.any(sides == 0) and np.any(sides == -1):
-            raise InputError("the sides mix 0 and -1: use 0 and 1, or -1 and +1")
-    return (sides == 1).astype(np.uint8)
+        return kind.finished(read(itertools.chain(start, lines), vertices))
 
 
 class _Vertices:
     """Finds a vertex by its label as a cut file spells it."""
 
-    def __init__(self, labels: range | np.ndarray) -> None:
-        self.labels = labels
+    def __init__(self, labels: range | np.ndarray, kind: AnswerKind) -> None:
+        self.labels, self.kind = labels, kind
 
     def find(self, label: str, likely: int = 0) -> int | None:
         if likely < len(self.labels):
@@ -98,8 +130,8 @@ def _listed_sides(lines: Lines, vertices: _Vertices) -> np.ndarray:
     sides = bytearray()
     for number, line in lines:
         words = line if _UNSPACED_SIDES.fullmatch(line) else _WORD.findall(line)
-        sides.extend(_required_side(word, number) % 256 for word in words)
-    _require_length(len(sides), vertices)
+        sides.extend(_required_side(word, number, vertices.kind) % 256 for word in words)
+    vertices.kind.require_length(len(sides), len(vertices.labels))
     return np.frombuffer(sides, np.int8)
 
 
@@ -109,9 +141,10 @@ def _labelled_sides(lines: Lines, vertices: _Vertices) -> np.ndarray:
     for count, (number, line) in enumerate(lines, 1):
         place, word = _place_and_side(line, number, vertices, likely=count - 1)
         if sides[place] != _UNSEEN:
-            raise InputError(f"vertex {vertices.labels[place]} is listed twice", line=number)
-        sides[place] = _required_side(word, number)
-    _require_length(count, vertices)
+            label = vertices.labels[place]
+            raise InputError(f"{vertices.kind.item} {label} is listed twice", line=number)
+        sides[place] = _required_side(word, number, vertices.kind)
+    vertices.kind.require_length(count, len(vertices.labels))
     return sides
 
 
@@ -119,12 +152,16 @@ def _place_and_side(line: str, number: int, vertices: _Vertices, likely: int) ->
     label, _, word = line.rpartition(" ")
     if label and (place := vertices.find(label, likely)) is not None:
         return place, word
+    labels, kind = vertices.labels, vertices.kind
     if not (match := _LABEL_AND_SIDE.fullmatch(line)):
-        raise InputError(f"expected a vertex and its side, not {line[:40]!r}", line=number)
+        cause = f"expected a {kind.item} and its {kind.value}, not {line[:40]!r}"
+        raise InputError(cause, line=number)
     if (place := vertices.find(match[1], likely)) is None:
-        labels = vertices.labels
-        known = f", whose vertices are {labels[0]} to {labels[-1]}" if type(labels) is range else ""
-        raise InputError(f"vertex {match[1][:40]} is not in the graph{known}", line=number)
+        known = (
+            f", whose {kind.items} are {labels[0]} to {labels[-1]}" if type(labels) is range else ""
+        )
+        cause = f"{kind.item} {match[1][:40]} is not in the {kind.owner}{known}"
+        raise InputError(cause, line=number)
     return place, match[2]
 
 
@@ -137,15 +174,7 @@ def _side(word: str) -> int | None:
     return int(value) if value in (-1, 0, 1) else None
 
 
-def _required_side(word: str, number: int) -> int:
-    if (side := _side(word)) is None:
-        raise InputError(f"a side is 0 or 1, or -1 or +1, not {word[:40]!r}", line=number)
+def _required_side(word: str, number: int, kind: AnswerKind) -> int:
+    if (side := _side(word)) is None or side not in kind.values:
+        raise InputError(f"{kind.rule}, not {word[:40]!r}", line=number)
     return side
-
-
-def _require_length(count: int, vertices: _Vertices) -> None:
-    if count != len(vertices.labels):
-        raise InputError(
-            f"wrong length: the cut has {count:,} vertices, and the graph has "
-            f"{len(vertices.labels):,}"
-        )

@@ -35,7 +35,7 @@ FORMAT_OF_EXTENSION = {
 }
 _WRAPPERS = (".gz", ".bz2", ".xz", ".tgz", ".tar")
 _IMAGE_EXTENSIONS = (*PICTURE_FORMATS, ".jpg", ".jpeg", ".bmp", ".gif", ".pgm", ".ppm", ".webp")
-_QUBO_EXTENSIONS = (".sparse", ".qubo", ".coo", ".ising", ".qs", ".qplib", ".opb", ".json")
+MODEL_EXTENSIONS = (".sparse", ".qubo", ".coo", ".ising", ".qs", ".qplib", ".opb", ".json")
 _OTHER_EXTENSIONS = (".txt", ".npy", ".dat", ".dat-s", ".xml", ".tsp", ".atsp", *_IMAGE_EXTENSIONS)
 
 
@@ -44,7 +44,7 @@ def instance_name(path: str | os.PathLike[str]) -> str:
     if os.fspath(path) == STANDARD_INPUT:
         return "stdin"
     name = _unwrapped(path)
-    known = name.suffix.lower() in (*FORMAT_OF_EXTENSION, *_QUBO_EXTENSIONS, *_OTHER_EXTENSIONS)
+    known = name.suffix.lower() in (*FORMAT_OF_EXTENSION, *MODEL_EXTENSIONS, *_OTHER_EXTENSIONS)
     return name.stem if known else name.name
 
 

@@ -24,7 +24,7 @@ _METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 def write_solution(
     path: str | Path, problem: str, version: int, result: Result, own: Mapping[str, Any]
 ) -> None:
-    """Write what every solution has, and the problem's `own` arrays."""
+    """Write what every solution has, any cycles, and the problem's `own` arrays."""
     common = {
         "format": f"sketchycgal {problem} solution",
         "version": version,
@@ -32,6 +32,8 @@ def write_solution(
         "eigenvalues": result.eigenvalues,
         "dual": result.dual,
     }
+    if cycles := getattr(result, "cycle_proof", None):
+        common |= {f"cycle_{name}": value for name, value in vars(cycles).items()}
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, value in {**common, **own}.items():
             if isinstance(value, np.ndarray) and value.dtype.kind not in "biufU":
@@ -97,10 +99,10 @@ class Archive:
         """Return `numbers` in double precision, which is what the checker's bounds assume."""
         return self.numbers(name, shape).astype(np.float64, copy=False)
 
-    def bits(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
+    def bits(self, name: str, shape: tuple[int, ...], low: int = 0) -> np.ndarray:
         array = self.numbers(name, shape)
-        if not np.isin(array, (0, 1)).all():
-            raise InputError(f"{name} holds values other than 0 and 1")
+        if not np.isin(array, (low, 1)).all():
+            raise InputError(f"{name} holds values other than {low} and 1")
         return array
 
     def indices(self, name: str, length: int | None, end: int) -> np.ndarray:

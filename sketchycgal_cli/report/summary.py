@@ -15,6 +15,12 @@ _OUTCOMES = {
     "interrupted": "interrupted",
     "infeasible": "proved infeasible",
 }
+_SEARCH_ENDINGS = {
+    "work_limit": "; tightening met its budget of work, which a --time-limit lifts",
+    "time_limit": "; tightening met the time limit",
+    "interrupted": "; tightening was interrupted",
+    "stalled": "; tightening stalled",
+}
 
 
 def summarize(record: Record, own_rows: Callable[[Record], Rows]) -> str:
@@ -103,5 +109,17 @@ def weighted_graph_row(record: Record) -> tuple[str, str]:
     return "graph", f"{graph_size(record)}, total weight {rounded(record['total_weight'])}"
 
 
+def proved(answer: str, record: Record) -> str | None:
+    """Say that the `answer` is optimal, or is so but for roundoff."""
+    if record.get("optimal"):
+        return f"this {answer}: it is proved optimal"
+    if (gap := record.get("optimality_gap")) is not None and gap <= 1e-9:
+        return f"this {answer} is optimal to within 1e-9 (at worst {rounded_up(gap, 2)} of it)"
+    return None
+
+
 def advice(record: Record) -> str:
-    return "" if field(record, "settings.tighten") else "; --tighten may narrow that"
+    """Say what may narrow the gap that is left."""
+    if not field(record, "settings.tighten"):
+        return "; --tighten may narrow that"
+    return _SEARCH_ENDINGS.get(field(record, "search.status"), "")

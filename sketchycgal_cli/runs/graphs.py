@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.formats.names import GRAPH_FORMATS
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import Values
@@ -35,11 +37,14 @@ def graph_subject(
     path: str, reading: Values, read: Callable[[str, Values], "GraphFile"] = read_graph_file
 ) -> Subject:
     from sketchycgal_cli.checker.graphs import EdgeList
+    from sketchycgal_cli.formats.cut_reader import read_answer
 
+    if (format := reading["format"]) not in (None, *GRAPH_FORMATS):
+        raise SettingsError(f"--format {format} is for a QUBO or Ising model, and this is a graph")
     graph = (file := read(path, reading)).graph
     edges = EdgeList.of_rows(graph.offsets, graph.neighbours, graph.weights)
     fields = graph_fields(graph) | input_fields(path, file.format, file)
-    return Subject(fields, graph, edges, file.labels)
+    return Subject(fields, graph, edges, partial(read_answer, labels=file.labels))
 
 
 def graph_instance(

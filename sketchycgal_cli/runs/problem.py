@@ -92,12 +92,15 @@ class Answer(NamedTuple):
 
 
 class Subject(NamedTuple):
-    """An input of `verify`: its record's `fields`, and its forms for the reader and the checker."""
+    """An input of `verify`: its record's `fields`, and its forms for the reader and the checker.
+
+    `read_answer` takes the path of the user's own answer.
+    """
 
     fields: Record
     for_reader: Any
     for_checker: Any
-    labels: Any = None
+    read_answer: Callable[[str], Any] = lambda path: None
 
 
 class Verifier(NamedTuple):
@@ -106,6 +109,9 @@ class Verifier(NamedTuple):
     `arrays` takes the result and the run's values, and returns what the file holds besides the
     factor and the dual. `claims` reads that back. `checker` names, as MODULE:FUNCTION within the
     checker's package, what takes the input and those claims, and returns a `Verdict`.
+
+    It also takes the user's answer, if `own_answer` names the option of `verify` for that.
+    `reading` returns what the file adds to the options that say how to read the input.
     """
 
     version: int
@@ -113,6 +119,8 @@ class Verifier(NamedTuple):
     subject: Callable[[str, Values], Subject]
     claims: Callable[["Archive", Any], object]
     checker: str
+    own_answer: str | None = None
+    reading: Callable[["Archive"], Values] = lambda archive: {}
 
 
 @dataclass(frozen=True, kw_only=True)

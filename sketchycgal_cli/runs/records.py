@@ -54,6 +54,8 @@ def result_fields(result: "Result", reported: tuple[str, ...]) -> Record:
     if result.dimacs_errors is not None:
         numbered = enumerate(result.dimacs_errors, 1)
         fields["dimacs_errors"] = {f"err{number}": error for number, error in numbered}
+    if search := getattr(result, "search", None):
+        fields["search"] = vars(search)
     return fields | {name: getattr(result, name) for name in reported}
 
 

@@ -35,8 +35,8 @@ def test_the_bound_and_the_sample_against_all_samples(size, vartype, seed, whole
 
 def test_keywords_pass_through_and_unknown_ones_warn():
     bqm = dimod.generators.ran_r(1, 30, seed=0)
-    with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="num_reads"):
-        samples = SketchyCGALSampler().sample(bqm, num_reads=10, max_iterations=1, tolerance=1e-9)
+    with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="beta_range"):
+        samples = SketchyCGALSampler().sample(bqm, beta_range=1, max_iterations=1, tolerance=1e-9)
     assert samples.info["status"] == "iteration_limit"
 
 
@@ -72,3 +72,40 @@ def test_a_model_of_fractions_is_bounded_but_not_proved():
 def test_a_seed_of_none_is_no_seed():
     bqm, sampler = dimod.generators.ran_r(1, 30, seed=0), SketchyCGALSampler()
     assert sampler.sample(bqm, seed=None) == sampler.sample(bqm)
+
+
+@pytest.mark.parametrize("size", [0, 30])
+def test_each_read_is_a_row_and_the_bound_holds_for_all(size):
+    bqm = dimod.generators.ran_r(1, size, seed=0) if size else dimod.BQM("SPIN")
+    samples = SketchyCGALSampler().sample(bqm, num_reads=6, polish_sweeps=0)
+    dimod.testing.assert_sampleset_energies(samples, bqm)
+    assert (len(samples), len(samples.aggregate()) > 1) == (6, size > 0)
+    assert samples.info["energy_bound"] <= samples.first.energy
+
+
+def test_no_read_ends_worse_than_its_initial_state():
+    bqm, sampler = dimod.generators.ran_r(3, 60, seed=1), SketchyCGALSampler()
+    good = sampler.sample(bqm, num_reads=3, polish_sweeps=30)
+    # The states may be of the other kind of variable, and name them in any order.
+    states = (good.record.sample[:, ::-1] + 1) // 2, list(good.variables)[::-1]
+    crude = {"polish_sweeps": 0, "max_iterations": 1}
+    started = sampler.sample(bqm, initial_states=states, **crude)
+    assert np.all(started.record.energy <= good.record.energy)
+    assert sampler.sample(bqm, **crude).first.energy > good.record.energy.max()
+    tiled = sampler.sample(
+        bqm, initial_states=good, num_reads=5, initial_states_generator="tile", **crude
+    )
+    assert (len(tiled), tiled.record.energy.max() <= good.record.energy.max()) == (5, True)
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"num_reads": 0},
+        {"initial_states": {0: 1, "other": 1}},
+        {"initial_states": {0: 1, 1: 1}, "num_reads": 2, "initial_states_generator": "none"},
+    ],
+)
+def test_bad_reads_and_states_are_refused_as_by_dimods_own_samplers(keywords):
+    with pytest.raises(ValueError, match=r"num_reads|mismatch|insufficient"):
+        SketchyCGALSampler().sample(dimod.BQM.from_ising({}, {(0, 1): 1}), **keywords)

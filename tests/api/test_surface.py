@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import sketchycgal_cli as sketchycgal
+from sketchycgal_cli.runs.registry import find_problem, problem_names
 
 ROOT = Path(__file__).parents[2]
 FUNCTIONS = "bisection check_primitives maxcut phase_retrieval ptychography qap qubo solve theta"
@@ -24,8 +25,8 @@ ERRORS = "InputError OperatorError SettingsError SketchyCGALError TooLargeError"
 COMMON = "sketch_rank tolerance method preset max_iterations time_limit seed test_matrix callback"
 KEYWORDS = {
     "maxcut": f"graph {COMMON} threads max_rank polish_sweeps tighten dimacs_errors format "
-    "symmetrize",
-    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format instance maximize",
+    "symmetrize start",
+    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format instance maximize start",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
     "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",
@@ -41,10 +42,10 @@ KEYWORDS = {
 FIELDS = {
     "Result": "status iterations matvecs objective infeasibility lower_bound upper_bound gap "
     "certificate U eigenvalues rank_errors dual dimacs_errors warnings",
-    "MaxCutResult": "cut cut_bound optimal cycle_proof sides labels cuts",
+    "MaxCutResult": "optimality_gap search cut cut_bound optimal cycle_proof sides labels cuts",
     "QuboResult": "energy energy_bound optimal sample labels",
     "ThetaResult": "stable_set_size optimal members labels",
-    "BisectionResult": "cut sides labels",
+    "BisectionResult": "cut cut_bound optimal optimality_gap sides labels",
     "Certificate": "method failure_probability assumed_trace conditional_bound",
     "Progress": "iteration matvecs seconds objective infeasibility gap certified",
 }
@@ -63,6 +64,16 @@ def test_the_public_names():
 def test_the_keywords(name):
     parameters = inspect.signature(getattr(sketchycgal, name)).parameters
     assert set(parameters) == set(KEYWORDS[name].split())
+
+
+@pytest.mark.parametrize("name", problem_names())
+def test_each_setting_is_a_typed_keyword_with_its_default(name):
+    function = getattr(sketchycgal, "solve" if name == "sdp" else name.replace("-", "_"))
+    parameters = inspect.signature(function).parameters
+    for setting in fields(find_problem(name).settings):
+        parameter = parameters[setting.name]
+        assert (parameter.kind, parameter.default) == (parameter.KEYWORD_ONLY, setting.default)
+        assert parameter.annotation in (setting.type, setting.type | None)
 
 
 @pytest.mark.parametrize("name", FIELDS)

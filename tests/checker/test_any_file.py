@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 from sketchycgal_cli.checker import claims
 from sketchycgal_cli.checker.arithmetic import nearest
 from sketchycgal_cli.checker.bisection import check_bisection
+from sketchycgal_cli.checker.graphs import EdgeList
 from sketchycgal_cli.checker.maxcut import check_maxcut
+from sketchycgal_cli.checker.qubo import Terms, check_qubo
 from sketchycgal_cli.checker.sdp import check_sdp
 from sketchycgal_cli.checker.standard_form import StandardForm
 from sketchycgal_cli.checker.theta import check_theta
 from tests.checker.exact import HOSTILE, cut_weights, fractions, hostile_graphs, vectors
+from tests.models import best_energy, energy_of
 
 MANY = settings(max_examples=120)
 
@@ -75,9 +78,44 @@ def test_maxcut(method, graph, data):
     assert verdict.found["cut_bound"] >= best
     assert verdict.found.get("cycle_bound", np.inf) >= best
     assert verdict.found["lower_bound"] <= verdict.found["upper_bound"]
-    assert cut == best or not verdict.found["optimal"]
+    # Cuts that are equal in decimals may differ by the roundoff of their weights.
+    assert best - cut <= graph.magnitude / 2**52 or not verdict.found["optimal"]
     if verdict.found["cut_bound_proved"]:
         assert Fraction(made.cut_bound) >= best - graph.magnitude / 10**11
+
+
+@MANY
+@given(st.integers(1, 4), st.booleans(), st.booleans(), st.data())
+def test_qubo(method, size, spins, maximize, data):
+    """Terms may repeat and cancel."""
+    ends = st.integers(0, size - 1)
+    sizes = HOSTILE.filter(lambda each: not each or 1e-100 < abs(each) < 1e100)
+    numbers = data.draw(st.sampled_from([sizes, st.integers(-30, 30).map(lambda each: each / 10)]))
+    terms = data.draw(st.lists(st.tuples(ends, ends, numbers), min_size=1, max_size=8))
+    offset = Fraction(data.draw(sizes))
+    scale = Fraction(data.draw(st.sampled_from([1, -1, "1/3", -(10**9)])))
+    model = Terms(size, *map(np.array, zip(*terms, strict=True)), spins, offset, scale)
+    best = scale * (offset + best_energy(size, terms, spins, maximize == (scale > 0)))
+    sample = data.draw(bits(size)) * (1 + spins) - spins
+    energy, sign = scale * (offset + energy_of(terms, sample)), 1 if maximize else -1
+    like_its_graph = EdgeList(size + 1, model.rows, model.columns, model.coefficients)
+    made = claims.QuboClaims(
+        maximize=maximize,
+        energy=finite(energy),
+        energy_bound=data.draw(near(best) | near(energy)),
+        relaxed_bound=data.draw(near(best)),
+        sample=sample,
+        dual=data.draw(vectors(size + 1)),
+        cycle_proof=data.draw(st.none() | cycle_proofs(like_its_graph, best)),
+    )
+    found = check_qubo(model, made).found
+    magnitude = abs(scale) * sum(abs(Fraction(term[2])) for term in terms)
+    assert found["energy"] == made.energy
+    for name in "energy_bound", "upper_bound" if maximize else "lower_bound":
+        assert sign * found[name] >= sign * best
+    assert abs(best - energy) <= magnitude / 2**51 or not found["optimal"]
+    if found["energy_bound_proved"]:
+        assert sign * (best - Fraction(made.energy_bound)) <= magnitude / 10**11
 
 
 @MANY
@@ -91,7 +129,8 @@ def test_bisection(method, graph, data):
         dual=data.draw(vectors(graph.size + graph.size % 2 + 1)),
     )
     verdict = check_bisection(graph, made)
-    assert verdict.found["lower_bound"] <= best
+    assert verdict.found["lower_bound"] <= verdict.found["cut_bound"] <= best
+    assert graph.cut_weight(sides) - best <= graph.magnitude / 2**52 or not verdict.found["optimal"]
     if verdict.found["lower_bound_proved"]:
         assert Fraction(made.lower_bound) <= best + graph.magnitude / 10**11
 

@@ -121,7 +121,7 @@ def test_cycles_that_cancel_every_edge_of_a_vertex_buy_no_false_bound(method):
 def test_a_claim_that_its_own_cut_beats_fails():
     claims = exact_claims(cycle(4), sides=np.array([0, 1, 0, 1]), upper_bound=3.0)
     (failure,) = check_maxcut(edges_of(cycle(4)), claims).failures
-    assert failure.endswith("the solution's own answer reaches 4.0")
+    assert failure.endswith("an answer at hand reaches 4.0")
 
 
 def test_a_cut_is_not_optimal_because_floats_cannot_tell():

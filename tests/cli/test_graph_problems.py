@@ -65,7 +65,8 @@ def test_the_cut_of_an_odd_graph_has_only_its_own_vertices():
         ("theta c9.txt", "9 edges best stable set 4 vertices largest stable set this one"),
         ("theta c9.txt --complement", "complement is solved best clique 2 vertices"),
         ("theta c9.txt --max-iters 1", "largest stable set at most"),
-        ("bisection c9.txt", "best cut 2, with sides of 4 and 5 minimum bisection at least"),
+        ("bisection c9.txt", "2, with sides of 4 and 5 minimum bisection this cut: it is proved"),
+        ("bisection c9.txt --max-iters 1", "minimum bisection at least"),
     ],
 )
 def test_the_summary(arguments, rows):
@@ -194,7 +195,7 @@ def test_a_suite_and_its_plot():
         ("theta", {"upper_bound": 3.9}, "contradicts"),
         ("theta", {"settings": {"complement": True}}, "another problem"),
         ("bisection", {"cut": 3}, "50% worse"),
-        ("bisection", {"cut": 1.5}, "No regression"),
+        ("bisection", {"lower_bound": 1.0395}, "No regression"),
         ("bisection", {"cut": 1}, "contradicts"),
         ("bisection", {"lower_bound": 0}, "worse"),
         ("bisection", {"lower_bound": 2.5}, "contradicts"),

@@ -97,6 +97,6 @@ def test_a_cut_off_solution_is_one_line(pentagon, tmp_path):
     assert (result.exit_code, result.output.count("\n")) == (1, 1)
 
 
-def test_exactly_one_thing_is_checked(pentagon):
+def test_there_must_be_something_to_check_and_at_most_one_answer(pentagon):
     assert sketchycgal("verify", pentagon).exit_code == 2
-    assert sketchycgal("verify", pentagon, "--cut", "a", "--solution", "b").exit_code == 2
+    assert sketchycgal("verify", pentagon, "--cut", "a", "--sample", "b").exit_code == 2

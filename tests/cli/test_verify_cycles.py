@@ -42,8 +42,8 @@ def test_a_version_2_solution_verifies():
         ("cycle_starts", lambda old: old[[0, 2, 1, 3]], "does not rise"),
         ("cycle_starts", lambda old: old - [0, 0, 0, 1], "does not rise"),
         ("cycle_dual", lambda old: np.ones(3), "wrong length: cycle_dual"),
-        ("cycle_bound", lambda old: 35.9, "own answer reaches 36"),
-        ("cut_bound", lambda old: 35.0, "own answer reaches 36"),
+        ("cycle_bound", lambda old: 35.9, "answer at hand reaches 36"),
+        ("cut_bound", lambda old: 35.0, "answer at hand reaches 36"),
         ("cut_bound", lambda old: None, "lacks the array cut_bound"),
     ],
 )

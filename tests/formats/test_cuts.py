@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.cut_reader import read_cut
+from sketchycgal_cli.formats.cut_reader import read_answer
 from sketchycgal_cli.formats.cuts import write_cut, write_set
 from sketchycgal_cli.formats.digits import format_ragged_lines
 
@@ -16,7 +16,7 @@ WHOLE = st.integers(-(2**63), 2**63 - 1) | st.integers(-12, 300)
 
 def read(tmp_path, text, labels=range(1, 5)):
     (tmp_path / "cut").write_text(text)
-    return read_cut(tmp_path / "cut", labels).tolist()
+    return read_answer(tmp_path / "cut", labels).tolist()
 
 
 @given(st.lists(st.lists(WHOLE, max_size=3), min_size=1))
@@ -42,7 +42,7 @@ def test_a_written_cut_reads_back(tmp_path, labels):
     write_cut(tmp_path / "cut", labels, sides)
     lines = [f"{label} {side}" for label, side in zip(labels, sides, strict=True)]
     assert (tmp_path / "cut").read_text(encoding="utf-8").splitlines() == lines
-    assert np.array_equal(read_cut(tmp_path / "cut", labels), sides)
+    assert np.array_equal(read_answer(tmp_path / "cut", labels), sides)
 
 
 AWKWARD = st.sampled_from(
@@ -61,10 +61,10 @@ def test_any_names_survive_a_cut_and_a_set(tmp_path, names, draws):
     write_cut(path, labels, sides)
     lines = path.read_text(encoding="utf-8").splitlines()
     assert len(lines) == len(names)
-    assert np.array_equal(read_cut(path, labels), sides)
+    assert np.array_equal(read_answer(path, labels), sides)
     if not any(name.startswith('"') for name in names):
         path.write_text("\r\n".join(reversed(lines)), encoding="utf-8")
-        assert np.array_equal(read_cut(path, labels), sides)
+        assert np.array_equal(read_answer(path, labels), sides)
     write_set(path, labels, sides == 1)
     lines = path.read_text(encoding="utf-8").splitlines()
     members = [json.loads(line) if line.startswith('"') else line for line in lines]

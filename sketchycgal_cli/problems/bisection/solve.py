@@ -1,7 +1,6 @@
 """Minimum bisection for the driver."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -13,8 +12,9 @@ from sketchycgal_cli.problems.bisection.result import BisectionResult
 from sketchycgal_cli.problems.bisection.rounding import median_cuts
 from sketchycgal_cli.problems.bisection.search import evolve_cuts, fresh_cut
 from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult
-from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Number, Sense, Step
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense
 from sketchycgal_cli.problems.discrete.reserves import finishing_seconds, table_reserve
+from sketchycgal_cli.problems.discrete.steps import weight_step
 from sketchycgal_cli.problems.maxcut.rounding import Cut
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator
@@ -38,7 +38,7 @@ class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
         self._graph = graph
         self._fresh: Cut | None = None
         self.reserve = table_reserve(graph, settings.sketch_rank)
-        step = Step(Fraction(is_whole(graph)))
+        step = weight_step(graph, is_whole(graph))
         self.incumbent = Incumbent(Sense.MINIMIZE, negative_weight(graph), step)
 
     def presearch(self) -> None:
@@ -63,10 +63,12 @@ class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
         best = evolve_cuts(self._graph, starts, enough, seed, self.control, self._fresh)
         self.incumbent.offer(best.sides, best.weight)
 
-    def exact_value(self, answer: np.ndarray) -> Number:
-        unweighted = self._graph.weights is None
-        return self.incumbent.value if unweighted else cut_weight(self._graph, answer)
+    def settle(self) -> None:
+        if self._graph.weights is not None:
+            self.incumbent.value = cut_weight(self._graph, self.incumbent.answer)
 
     def result(self, shared: DiscreteResult) -> BisectionResult:
-        (cut, _), sides = self.incumbent.reported(), self.incumbent.answer[: self._size]
-        return BisectionResult(**vars(shared), cut=cut, sides=sides, max_rank=self._max_rank)
+        (cut, cut_bound), sides = self.incumbent.reported(), self.incumbent.answer[: self._size]
+        return BisectionResult(
+            **vars(shared), cut=cut, cut_bound=cut_bound, sides=sides, max_rank=self._max_rank
+        )

@@ -1,19 +1,28 @@
 """The one driver: solve the relaxation, round its solution, search on, and bound all answers."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Generic, NamedTuple, TypeVar
-
-import numpy as np
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from sketchycgal_cli.machine import threads_of_run
-from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Number, Sense
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense
 from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.result import Result, Status
 from sketchycgal_cli.solver.settings import Settings
 
 _LATE = "the interrupt came after the relaxation's solve, and cut short the work on the answer"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchReport:
+    """`status` says why the work on the bound on all answers ended.
+
+    It is `optimal`, `gap_limit`, `work_limit`, `time_limit`, `interrupted` or `stalled`.
+    """
+
+    status: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,9 +35,15 @@ class TimedResult(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class DiscreteResult(TimedResult):
-    """A `Result` with an answer. It is `optimal` if no answer is better, in exact arithmetic."""
+    """A `Result` with an answer. It is `optimal` if no answer is better, in exact arithmetic.
+
+    `optimality_gap` is the distance from the answer to the bound on all answers, as a share of the
+    answer. `search` is None unless that bound was tightened.
+    """
 
     optimal: bool = False
+    optimality_gap: float = math.inf
+    search: SearchReport | None = None
 
 
 class Reserve(NamedTuple):
@@ -102,15 +117,15 @@ class DiscreteProblem(RelaxedProblem[_Settings, _Result], Generic[_Settings, _Re
         best, maximizes = self.incumbent, self.incumbent.sense is Sense.MAXIMIZE
         best.offer_bound(relaxed.upper_bound if maximizes else relaxed.lower_bound)
         self.search(self.round(relaxed))
-        self.tighten(relaxed)
-        best.value = self.exact_value(best.answer)
+        ending = self.tighten(relaxed)
+        self.settle()
         # The answer is a feasible point of the relaxation too.
         value, _ = best.reported()
         if maximizes:
             relaxed = replace(relaxed, lower_bound=max(relaxed.lower_bound, value))
         else:
             relaxed = replace(relaxed, upper_bound=min(relaxed.upper_bound, value))
-        return self.result(DiscreteResult(**vars(relaxed), optimal=best.optimal))
+        return self.result(DiscreteResult(**vars(relaxed) | judged(best, ending)))
 
     @abstractmethod
     def round(self, relaxed: Result) -> list[_Start]:
@@ -120,13 +135,20 @@ class DiscreteProblem(RelaxedProblem[_Settings, _Result], Generic[_Settings, _Re
     def search(self, starts: list[_Start]) -> None:
         """Offer the incumbent the best answer found, however little time is left."""
 
-    def tighten(self, relaxed: Result) -> None:
+    def tighten(self, relaxed: Result) -> SearchReport | None:
         """Offer the incumbent better bounds than the relaxation's, and any answers on the way."""
+        return None
 
-    def exact_value(self, answer: np.ndarray) -> Number:
-        """Return the incumbent's value with no roundoff, if the search offers rounded ones."""
-        return self.incumbent.value
+    def settle(self) -> None:
+        """Give the incumbent its exact value, if the search offers values with roundoff."""
 
     @abstractmethod
     def result(self, shared: DiscreteResult) -> _Result:
         """Add the problem's own fields."""
+
+
+def judged(best: Incumbent, search: SearchReport | None) -> dict[str, Any]:
+    """Return the fields that a `DiscreteResult` adds."""
+    if search and best.optimal:
+        search = replace(search, status="optimal")
+    return {"optimal": best.optimal, "optimality_gap": best.gap, "search": search}

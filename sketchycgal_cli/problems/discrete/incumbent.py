@@ -1,6 +1,7 @@
 """The best answer so far, and the bound on all answers."""
 
 import math
+import sys
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -30,10 +31,19 @@ class Sense(IntEnum):
 
 
 class Step(NamedTuple):
-    """The value of every answer is `origin` plus a multiple of `size`. A size of 0 says nothing."""
+    """The value of every answer is `origin` plus a multiple of `size`. A size of 0 says nothing.
+
+    That is its value in the input's decimals. Its value in floats is within `error` of that.
+    """
 
     size: Fraction = Fraction(0)
     origin: Fraction = Fraction(0)
+    error: Fraction = Fraction(0)
+
+    def within(self, error: Fraction) -> "Step":
+        """Add to the error. A step is of no use unless it is larger than that."""
+        error += self.error
+        return self._replace(error=error) if self.size > 4 * error else Step()
 
 
 @dataclass
@@ -60,8 +70,11 @@ class Incumbent:
 
     def attainable(self, bound: Number) -> Fraction:
         """Return the best value within a finite `bound` that an answer can have."""
-        size, origin = self.sense * self.step.size, self.step.origin
-        return origin + (Fraction(bound) - origin) // size * size if size else Fraction(bound)
+        sense, (size, origin, error) = self.sense, self.step
+        excess = sense * (Fraction(bound) - origin)
+        if size:
+            excess = min(excess, (excess + error) // size * size + error)
+        return origin + sense * excess
 
     @property
     def bound(self) -> Fraction:
@@ -69,7 +82,17 @@ class Incumbent:
 
     @property
     def optimal(self) -> bool:
-        return self.sense * self.value >= self.sense * self.bound
+        """No two answers differ by so little, unless they are equal in the input's decimals."""
+        return self.sense * (self.bound - Fraction(self.value)) <= 2 * self.step.error
+
+    @property
+    def gap(self) -> float:
+        """The distance from the answer to the bound, as a share of the answer."""
+        if self.optimal:
+            return 0.0
+        value = Fraction(self.value)
+        share = abs((self.bound - value) / value) if value else math.inf
+        return float_above(Fraction(share)) if share < sys.float_info.max else math.inf
 
     def reported(self) -> tuple[float, float]:
         """Return the value and the bound, each rounded away from the other."""

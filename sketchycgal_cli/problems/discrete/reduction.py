@@ -43,5 +43,6 @@ class Reduction(NamedTuple):
     def incumbent(self, reduced: Incumbent, step: Step) -> Incumbent:
         """Map the sense and the bound. The caller offers the answer, at its exact value."""
         sense = reduced.sense if self.scale > 0 else Sense(-reduced.sense)
-        step = Step(abs(self.scale) * step.size, self.exact(step.origin))
+        size = abs(self.scale)
+        step = Step(size * step.size, self.exact(step.origin), size * step.error)
         return Incumbent(sense, self.exact(reduced.bound + reduced.sense * self.error), step)

@@ -23,8 +23,8 @@ class MaxCutResult(DiscreteResult):
 
     Entry i of `sides`, which is 0 or 1, and of `dual`, and row i of `U`, belong to the vertex named
     `labels[i]`. `cuts` maps `spectral`, `hyperplane` and `polished` to the weight that each step
-    reached, or to None where it did not run. `polish_sweeps` and `max_rank` are the values that
-    were in force.
+    reached, or to None where it did not run, and any `start` to its weight. `polish_sweeps` and
+    `max_rank` are the values that were in force.
     """
 
     cut: float

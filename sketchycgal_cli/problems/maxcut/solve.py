@@ -8,14 +8,15 @@ import numpy as np
 
 from sketchycgal_cli.checker.claims import CycleProof
 from sketchycgal_cli.graph.ordering import OrderedGraph
-from sketchycgal_cli.graph.steps import cut_step
 from sketchycgal_cli.graph.weighing import cut_weight
-from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult
-from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Number, Sense, Step
+from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult, SearchReport
+from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense
 from sketchycgal_cli.problems.discrete.reserves import cut_reserve
+from sketchycgal_cli.problems.discrete.steps import weight_step, with_parity
 from sketchycgal_cli.problems.maxcut import rounding
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
 from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish, polish_seconds
+from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
 from sketchycgal_cli.problems.maxcut.relaxed import in_input_order, solve_relaxation
 from sketchycgal_cli.problems.maxcut.result import MaxCutResult
 from sketchycgal_cli.problems.maxcut.rounding import Cut
@@ -29,7 +30,10 @@ _STEPS = "spectral", "hyperplane", "polished"
 
 
 class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
-    """The incumbent has the input's units, and a `Cut` those of the `ordered` graph."""
+    """The incumbent has the input's units, and a `Cut` those of the `ordered` graph.
+
+    `start` has the sides of a cut, in the input's order. The result is no worse than that.
+    """
 
     def __init__(
         self,
@@ -37,22 +41,27 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         settings: CutSettings,
         control: Control,
         search: Search = polish,
+        start: np.ndarray | None = None,
     ) -> None:
         super().__init__(settings, control)
         self._ordered, self._search, graph = ordered, search, ordered.graph
         self._reached: dict[str, float | None] = dict.fromkeys(_STEPS)
         self._cycle_proof: CycleProof | None = None
+        self._start = None
+        if start is not None:
+            self._start = rounding.score(graph, start[np.argsort(ordered.position)])
         sweeps = default_sweeps(graph) if settings.choices.search else 0
         self._sweeps = sweeps if settings.polish_sweeps is None else settings.polish_sweeps
-        step, seconds = Fraction(ordered.is_whole), polish_seconds(graph, self._sweeps)
+        step = weight_step(graph, ordered.is_whole, ordered.unit)
+        seconds = polish_seconds(graph, self._sweeps)
         if settings.tighten:
             from sketchycgal_cli.problems.maxcut.tightening.solve import require_room
 
             require_room(ordered, settings)
-            step, seconds = cut_step(ordered), math.inf
+            step, seconds = with_parity(step, graph, ordered.unit), math.inf
         self.reserve = cut_reserve(graph, settings.sketch_rank, seconds)
         most = ordered.positive_weight * Fraction(ordered.unit)
-        self.incumbent = Incumbent(Sense.MAXIMIZE, most, Step(step))
+        self.incumbent = Incumbent(Sense.MAXIMIZE, most, step)
 
     def relax(self) -> Result:
         solved = solve_relaxation(self._ordered, self.settings, self.control, self.risk)
@@ -68,6 +77,9 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
             found = rounding.hyperplane_cuts(graph, U, relaxed.eigenvalues, rng, len(starts))
             self._offer("hyperplane", found[0])
             starts = rounding.best_of(starts + found, REPLICAS)
+        if self._start:
+            self._offer("start", self._start)
+            starts = rounding.best_of([self._start, *starts[: REPLICAS - 1]], REPLICAS)
         return starts
 
     def search(self, starts: list[Cut]) -> None:
@@ -75,28 +87,39 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         if self._sweeps and not control.overdue():
             control.announce("polishing the cut")
             rng = generator(seed_of_rank(self.settings.seed, graph.sums.rank), Stream.POLISH)
-            self._offer("polished", self._search(graph, starts, self._sweeps, rng, control))
+            best = self._search(graph, starts, self._sweeps, rng, control)
+            if self._start:
+                # Annealing forgets its starts, though parts of this one may be better.
+                parents = [best, local_optimum(graph, self._start.sides)]
+                best = recombine(graph, parents, self._sweeps, rng, control)
+                best = local_optimum(graph, best.sides)
+            self._offer("polished", best)
         # With negative weights every rounded cut may be worse than the empty one.
         self.incumbent.offer(np.zeros(graph.size, np.uint8), 0.0)
 
-    def tighten(self, relaxed: Result) -> None:
-        if self.settings.tighten:
-            from sketchycgal_cli.problems.maxcut.tightening.solve import tighten
+    def tighten(self, relaxed: Result) -> SearchReport | None:
+        if not self.settings.tighten:
+            return None
+        from sketchycgal_cli.problems.maxcut.tightening.solve import tighten
 
-            self._cycle_proof = tighten(
-                self._ordered, relaxed, self.incumbent, self.settings, self.control, self.risk
-            )
-            self._reached["tightened"] = float(self.incumbent.value)
+        status, self._cycle_proof = tighten(
+            self._ordered, relaxed, self.incumbent, self.settings, self.control, self.risk
+        )
+        self._reached["tightened"] = float(self.incumbent.value)
+        return SearchReport(status=status)
 
-    def exact_value(self, answer: np.ndarray) -> Number:
-        ordered, rounded = self._ordered, self.incumbent.value
+    def settle(self) -> None:
+        ordered, best = self._ordered, self.incumbent
         # A sum of floats is exact if they are small and whole.
-        if ordered.is_whole and 2 * ordered.graph.edge_count * ordered.largest_weight < 2**53:
-            return rounded
-        exact = cut_weight(ordered.graph, answer) * Fraction(ordered.unit)
-        best_steps = [name for name, weight in self._reached.items() if weight == rounded]
-        self._reached |= dict.fromkeys(best_steps, Sense.MAXIMIZE.worse_float(exact))
-        return exact
+        small = 2 * ordered.graph.edge_count * ordered.largest_weight < 2**53
+        if small and ordered.is_whole:
+            return
+        best_steps = [name for name, weight in self._reached.items() if weight == best.value]
+        best.value = cut_weight(ordered.graph, best.answer) * Fraction(ordered.unit)
+        self._reached |= dict.fromkeys(best_steps, best.reported()[0])
+        if self._start:
+            sides = self._start.sides
+            best.offer(sides, cut_weight(ordered.graph, sides) * Fraction(ordered.unit))
 
     def result(self, shared: DiscreteResult) -> MaxCutResult:
         ordered, (cut, cut_bound) = self._ordered, self.incumbent.reported()

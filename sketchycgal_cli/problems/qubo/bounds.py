@@ -14,12 +14,12 @@ def termwise_bound(model: Model) -> Fraction:
     coefficients = model.coefficients
     least = exact_sum(-np.abs(coefficients) if model.spins else coefficients.clip(max=0))
     # These have one sign, and were rounded once as they were read.
-    return least if model.is_whole else least * (1 + Fraction(1, 2**52))
+    return least if model.is_exact else least * (1 + Fraction(1, 2**52))
 
 
-def step_of(model: Model) -> Step:
-    """A flip changes the sum by a multiple of the step, so every cut weighs such a multiple."""
-    if not model.is_whole:
-        return Step()
-    divisor = int(np.gcd.reduce(model.coefficients.astype(np.int64)))
-    return Step(Fraction(divisor * (2 if model.spins else 1)))
+def cut_step(model: Model, origin: float) -> Step:
+    """Return the step of `origin` less the sum. A spin's flip changes a term by twice its size."""
+    size, _, error = model.step
+    if not model.spins:
+        return model.step
+    return Step(2 * size, Fraction(origin) - exact_sum(model.coefficients), 2 * error)

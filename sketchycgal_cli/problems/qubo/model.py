@@ -1,5 +1,6 @@
 """A QUBO or an Ising model, as the list of terms that its input gave."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,6 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from sketchycgal_cli.outward import exact_sum
+from sketchycgal_cli.problems.discrete.incumbent import Step
+from sketchycgal_cli.problems.discrete.steps import sum_step
 
 # Within these sizes no product or sum on the way to a bound overflows or underflows.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-100, 1e100
@@ -44,9 +47,22 @@ class Model:
         return math.fsum(self.coefficients)
 
     @cached_property
-    def is_whole(self) -> bool:
-        """Whether the coefficients are whole, and small enough that no sum of them is rounded."""
-        return self.magnitude < _EXACT_TOTAL and not np.any(self.coefficients % 1)
+    def step(self) -> Step:
+        """The step of a sum of coefficients."""
+        return sum_step(self.coefficients, whole=not np.any(self.coefficients % 1))
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether no coefficient was rounded as it was read, and no sum of them will be."""
+        size, _, error = self.step
+        return bool(size) and not error and self.magnitude * size.denominator < _EXACT_TOTAL
+
+    def digest(self) -> str:
+        """Hash the model, whatever the order of its terms."""
+        ends = np.sort([self.rows, self.columns], axis=0)
+        terms = np.vstack([ends, self.coefficients + 0.0]).astype("<f8")
+        head = f"{self.size} {self.spins} {self.offset} {self.scale}\n".encode()
+        return hashlib.sha256(head + terms[:, np.lexsort(terms)].tobytes()).hexdigest()
 
     def energy(self, sample: np.ndarray) -> float:
         """Return the energy, rounded once."""

@@ -41,6 +41,10 @@ def sample_of(model: Model, sides: np.ndarray) -> np.ndarray:
     return 1 - 2 * apart if model.spins else apart
 
 
+def sides_of(model: Model, sample: np.ndarray) -> np.ndarray:
+    return np.append(sample == (-1 if model.spins else 1), 0).astype(np.uint8)
+
+
 def roundoff(model: Model) -> float:
     """Return how far origin - cut, as computed, can be from the terms that the input spells.
 
@@ -49,7 +53,7 @@ def roundoff(model: Model) -> float:
     weight sums the terms of one variable, and the reference's degree sums a weight for each. The
     constant covers the pairwise sums, the origin, and the rounding of the input's decimals.
     """
-    if model.is_whole:
+    if model.is_exact:
         return 0.0
     longest = np.bincount(np.concatenate([model.rows, model.columns])).max()
     return 4 * _EPSILON * float(longest + model.size + 32) * model.magnitude

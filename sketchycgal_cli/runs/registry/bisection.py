@@ -2,15 +2,18 @@
 
 from typing import TYPE_CHECKING, Any
 
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.report.numbers import exact, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import Rows, bound_rows, weighted_graph_row
+from sketchycgal_cli.report.summary import Rows, bound_rows, proved, weighted_graph_row
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
 from sketchycgal_cli.runs.options import CUT_OUT, GRAPH_OPTIONS, SAVE_SOLUTION, Values
-from sketchycgal_cli.runs.problem import Answer, Help, Instance, ProblemKind, Verifier
+from sketchycgal_cli.runs.problem import Answer, Help, Instance, ProblemKind, Subject, Verifier
 from sketchycgal_cli.solver.settings import TightSettings
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from sketchycgal_cli.formats.solutions import Archive
     from sketchycgal_cli.graph.adjacency import Graph
     from sketchycgal_cli.problems.bisection.result import BisectionResult
@@ -37,19 +40,33 @@ def _read(path: str, values: Values) -> Instance:
 
 
 def _rows(record: Record) -> Rows:
-    cut, lower, half = record["cut"], record["lower_bound"], record["n"] // 2
+    cut, half = record["cut"], record["n"] // 2
+    lower = record["cut_bound" if "cut_bound" in record else "lower_bound"]
     room = exact(cut) - exact(lower)
     known = f"at least {rounded_down(lower)}, so this cut is at worst {rounded_up(room, 4)} over"
     return [
         weighted_graph_row(record),
         ("best cut", f"{rounded_up(cut, 15)}, with sides of {half:,} and {record['n'] - half:,}"),
-        ("minimum bisection", known if room > 0 else "this cut: it meets the lower bound"),
+        ("minimum bisection", proved("cut", record) or known),
         *bound_rows(record),
     ]
 
 
 def _arrays(result: "BisectionResult", values: Values) -> dict[str, Any]:
     return {"sides": result.sides, "cut": result.cut, "lower_bound": result.lower_bound}
+
+
+def _subject(path: str, reading: Values) -> Subject:
+    fields, graph, edges, read_cut = graph_subject(path, reading)
+
+    def read_balanced(cut: str) -> "np.ndarray":
+        ones = int((sides := read_cut(cut)).sum())
+        if abs(len(sides) - 2 * ones) > 1:
+            sizes = f"{len(sides) - ones:,} and {ones:,}"
+            raise InputError(f"this is no bisection: its sides have {sizes} vertices", cut)
+        return sides
+
+    return Subject(fields, graph, edges, read_balanced)
 
 
 def _claims(archive: "Archive", graph: "Graph") -> object:
@@ -72,10 +89,10 @@ PROBLEM = ProblemKind(
     settings=TightSettings,
     own_options=(*GRAPH_OPTIONS, CUT_OUT, SAVE_SOLUTION),
     read=_read,
-    reported=("cut",),
+    reported=("cut", "cut_bound", "optimal", "optimality_gap"),
     rows=_rows,
     answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=False),
-    verifier=Verifier(1, _arrays, graph_subject, _claims, "bisection:check_bisection"),
+    verifier=Verifier(1, _arrays, _subject, _claims, "bisection:check_bisection", "cut"),
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.bisection.solve"),
     kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
 )

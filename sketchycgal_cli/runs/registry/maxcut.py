@@ -4,12 +4,21 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
 from sketchycgal_cli.report.numbers import exact, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import Rows, advice, bound_rows, weighted_graph_row
+from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved, weighted_graph_row
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
-from sketchycgal_cli.runs.options import CUT_OUT, DISTRIBUTED, GRAPH_OPTIONS, SAVE_SOLUTION, Values
+from sketchycgal_cli.runs.options import (
+    CUT_OUT,
+    DISTRIBUTED,
+    GRAPH_OPTIONS,
+    SAVE_SOLUTION,
+    Option,
+    Role,
+    Values,
+)
 from sketchycgal_cli.runs.problem import Answer, Help, Instance, ProblemKind, Verifier
 
 if TYPE_CHECKING:
@@ -18,6 +27,7 @@ if TYPE_CHECKING:
     from sketchycgal_cli.problems.maxcut.result import MaxCutResult
     from sketchycgal_cli.solver.sums import Sums
 
+_START = Option("start", FILE, "Begin the search from this cut, and end no worse.", Role.INPUT)
 _HELP = Help(
     "GRAPH",
     "Bound the MaxCut SDP of graphs, and find a large cut.",
@@ -39,7 +49,12 @@ def _read(path: str, values: Values) -> Instance:
     from sketchycgal_cli.graph.ordering import order_graph
     from sketchycgal_cli.problems.maxcut.solve import MaxCut
 
-    return graph_instance(PROBLEM, read_graph_file(path, values), values, MaxCut, order_graph)
+    file, start = read_graph_file(path, values), None
+    if values["start"]:
+        from sketchycgal_cli.formats.cut_reader import read_answer
+
+        start = read_answer(values["start"], file.labels)
+    return graph_instance(PROBLEM, file, values, partial(MaxCut, start=start), order_graph)
 
 
 def _read_in_parts(path: str, values: Values, sums: "Sums") -> Instance:
@@ -71,7 +86,9 @@ def _rows(record: Record) -> Rows:
     if cut is not None:
         rows.append(("best cut", rounded_down(cut, 15)))
     if cut is not None and upper is not None:
-        rows.append(("maximum cut", _shortfall(cut, upper, advice(record))))
+        rows.append(
+            ("maximum cut", proved("cut", record) or _shortfall(cut, upper, advice(record)))
+        )
     return rows + bound_rows(record)
 
 
@@ -86,9 +103,7 @@ def _shortfall(cut: float, upper: float, hint: str) -> str:
 
 def _arrays(result: "MaxCutResult", values: Values) -> dict[str, Any]:
     names = ("sides", "cut", "lower_bound", "upper_bound", "cut_bound")
-    cycles = vars(result.cycle_proof) if result.cycle_proof else {}
-    own = {name: getattr(result, name) for name in names}
-    return own | {f"cycle_{name}": value for name, value in cycles.items()}
+    return {name: getattr(result, name) for name in names}
 
 
 def _claims(archive: "Archive", graph: "Graph") -> object:
@@ -112,13 +127,13 @@ PROBLEM = ProblemKind(
     name="maxcut",
     help=_HELP,
     settings=MaxCutSettings,
-    own_options=(*GRAPH_OPTIONS, CUT_OUT, SAVE_SOLUTION, DISTRIBUTED),
+    own_options=(*GRAPH_OPTIONS, _START, CUT_OUT, SAVE_SOLUTION, DISTRIBUTED),
     read=_read,
     read_in_parts=_read_in_parts,
-    reported=("cut", "cut_bound", "optimal", "cuts"),
+    reported=("cut", "cut_bound", "optimal", "optimality_gap", "cuts"),
     rows=_rows,
     answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=True),
-    verifier=Verifier(2, _arrays, graph_subject, _claims, "maxcut:check_maxcut"),
+    verifier=Verifier(2, _arrays, graph_subject, _claims, "maxcut:check_maxcut", "cut"),
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.maxcut.solve"),
     kernels=("renumbering", "scores", "sparse", "vectors", "tridiagonal", "refinement"),
 )

@@ -171,7 +171,7 @@ PROBLEM = ProblemKind(
     own_options=OPTIONS,
     check=_check,
     read=_read,
-    reported=("cost", "cost_bound", "optimal", "costs", "rounded_at", "pairs"),
+    reported=("cost", "cost_bound", "optimal", "optimality_gap", "costs", "rounded_at", "pairs"),
     rows=_rows,
     answer=Answer("Cost", "cost", "cost_bound", "permutation", maximize=False),
     modules=("sketchycgal_cli.formats.assignments", "sketchycgal_cli.problems.qap.solve"),

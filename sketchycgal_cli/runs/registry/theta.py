@@ -94,7 +94,7 @@ PROBLEM = ProblemKind(
     settings=ThetaSettings,
     own_options=(*GRAPH_OPTIONS, SET_OUT, SAVE_SOLUTION),
     read=_read,
-    reported=("stable_set_size", "optimal"),
+    reported=("stable_set_size", "optimal", "optimality_gap"),
     rows=_rows,
     answer=Answer("Stable set", "stable_set_size", None, "members", maximize=True),
     verifier=Verifier(

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.cut_reader import read_cut
+from sketchycgal_cli.formats.cut_reader import read_answer
 from tests.formats.graphs.writers import edges_of
 
 
@@ -134,7 +134,7 @@ def test_one_name_in_two_unicode_forms(read, tmp_path, forms):
     assert edges_of(file) == {(first, "b"): 2, (first, "c"): 4, ("b", "c"): 3}
     assert "Unicode" in file.warnings[0]
     (tmp_path / "cut").write_text(f"b 0\n{second} 1\nc 0\n", encoding="utf-8")
-    assert read_cut(tmp_path / "cut", file.labels).tolist() == [1, 0, 0]
+    assert read_answer(tmp_path / "cut", file.labels).tolist() == [1, 0, 0]
 
 
 @pytest.mark.parametrize("cell", ["1,200.5", "1.200,5", "1,200,300"])

@@ -69,11 +69,12 @@ def test_no_bound_is_false_at_any_stop(backend, weights, scale, looks, polish):
     assert (verdict.failures, verdict.doubts) == ([], [])
 
 
-@pytest.mark.parametrize(("weight", "bound"), [(1, 4), (3, 13), (0.3, 0.75 + 0.75 * 0.809017)])
-def test_without_the_flag_the_bound_is_the_relaxations_rounded_down(weight, bound):
+@pytest.mark.parametrize("weight", [1, 3, 0.3])
+def test_without_the_flag_the_bound_is_the_relaxations_rounded_down(weight):
     result = solve(weight * cycle(5), method="hybrid", tolerance=1e-7)
-    assert result.cut_bound == pytest.approx(bound, rel=1e-6)
-    assert (result.optimal, result.cycle_proof) == (weight == 1, None)
+    assert result.upper_bound == pytest.approx(4.522542 * weight, rel=1e-6)
+    assert result.cut_bound == pytest.approx(4 * weight, rel=1e-14)
+    assert (result.optimal, result.cycle_proof, result.search) == (True, None, None)
 
 
 def test_a_planar_graph_is_proved_with_no_eigenvalue(backend):

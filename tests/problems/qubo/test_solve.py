@@ -91,7 +91,7 @@ def test_the_bounds_are_true_at_any_scale_and_stop(model, spins, **chosen):
     size, terms = model
     as_read = [(i, j, float(c)) for i, j, c in terms]
     # A decimal so long that its nearest double is whole counts as that whole number.
-    terms = as_read if model_of(size, terms).is_whole else terms
+    terms = as_read if model_of(size, terms).is_exact else terms
     result = solve(size, terms, spins, **chosen)
     sign = -1 if chosen["maximize"] else 1
     best = sign * best_energy(size, terms, spins, chosen["maximize"])
@@ -155,8 +155,8 @@ def test_the_bound_is_rounded_to_the_lattice_of_energies(spins, terms, least):
     result = solve(3, terms, spins)
     assert result.lower_bound < least - 0.5
     assert (result.energy, result.energy_bound, result.optimal) == (least, least, True)
-    scaled = solve(3, [(i, j, c / 7) for i, j, c in terms], spins)
-    assert (scaled.energy_bound, scaled.optimal) == (scaled.lower_bound, False)
+    uneven = solve(3, [(i, j, c + np.pi * (i + j) / 1e3) for i, j, c in terms], spins)
+    assert (uneven.energy_bound, uneven.optimal) == (uneven.lower_bound, False)
 
 
 @pytest.mark.parametrize(("method", "size"), [("hybrid", 50), ("sketchycgal", 6)])

@@ -45,13 +45,13 @@ def tighten(
     settings: CutSettings,
     control: Control,
     risk: Risk,
-) -> CycleProof | None:
-    """Improve the `incumbent`, and return its bound's proof unless that is the relaxation's."""
+) -> tuple[str, CycleProof | None]:
+    """Improve the `incumbent`. Say why that ended, and prove its bound unless `relaxed` does."""
     state = State(ordered, incumbent, control, risk)
     if not state.done:
         state.announce()
         _solve_programs(Edges(ordered.graph), state, relaxed, ordered.unit, settings)
-    return state.evidence and _proof(ordered, state.evidence, float(incumbent.proved))
+    return state.status, state.evidence and _proof(ordered, state.evidence, float(incumbent.proved))
 
 
 def _solve_programs(
@@ -68,6 +68,8 @@ def _solve_programs(
         start = relaxed.U * np.sqrt(relaxed.eigenvalues)
         if program := semidefinite_program(edges, state, start, rng):
             cutting_planes(program, state, rng)
+        else:
+            state.budget = state.work
 
 
 def _proof(ordered: OrderedGraph, evidence: Evidence, bound: float) -> CycleProof:

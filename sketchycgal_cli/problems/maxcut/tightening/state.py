@@ -58,8 +58,10 @@ class State:
 
     def closes(self, bound: float) -> bool:
         """Say whether this bound would leave nothing to prove, or nothing but roundoff."""
-        attainable = float(self._incumbent.attainable(bound * self._unit)) / self._unit
-        return attainable - self.cut.weight <= tuning.CLOSED * abs(bound)
+        best, bound = self._incumbent, bound * self._unit
+        room, roundoff = best.attainable(bound) - best.value, tuning.CLOSED * abs(bound)
+        # Where there is a step, the gap must close entirely, unless roundoff would hide that.
+        return room < best.step.size / 2 if 100 * best.step.size > roundoff else room <= roundoff
 
     @property
     def spent(self) -> bool:
@@ -67,4 +69,13 @@ class State:
 
     @property
     def done(self) -> bool:
-        return self.spent or self.closes(self.bound)
+        return self.spent or self._incumbent.optimal or self.closes(self.bound)
+
+    @property
+    def status(self) -> str:
+        """Why the work has ended, unless the cut is optimal."""
+        if self.closes(self.bound):
+            return "gap_limit"
+        if reason := self.control.stop_reason():
+            return reason.value
+        return "work_limit" if self.spent else "stalled"
