@@ -1,4 +1,4 @@
-"""Improve rounded cuts: anneal them, recombine the results, and end in a local optimum.
+"""Improve rounded cuts: anneal them, recombine the results, and flip clusters of vertices.
 
 The constants were tuned on Gset at 2e4 to 5e5 sweeps, and on a torus of a million vertices.
 """
@@ -11,6 +11,7 @@ import numpy as np
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.machine import threaded_map, threads_for
 from sketchycgal_cli.problems.maxcut.annealing import HOT, REPLICAS, Annealer, sweep_work
+from sketchycgal_cli.problems.maxcut.clusters import flip_clusters
 from sketchycgal_cli.problems.maxcut.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, score
@@ -47,6 +48,13 @@ def polish_seconds(graph: Graph, sweeps: int) -> float:
 
 
 def polish(
+    graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
+) -> Cut:
+    """Return a cut that no single flip improves, and no worse than `starts[0]`."""
+    return flip_clusters(graph, anneal(graph, starts, sweeps, rng, control), sweeps, rng, control)
+
+
+def anneal(
     graph: Graph,
     starts: list[Cut],
     sweeps: int,
@@ -54,7 +62,7 @@ def polish(
     control: Control,
     scale: float | None = None,
 ) -> Cut:
-    """Return a cut that no single flip improves, and no worse than `starts[0]`."""
+    """Do all of `polish` but flip clusters. `scale` is the `Annealer`'s."""
 
     def breed(rest: Graph, starts: list[Cut], sweeps: int) -> np.ndarray:
         return _Breeder(rest, sweeps, rng, control, scale).run(starts).sides

@@ -38,15 +38,23 @@ def recombine(
     labels, gains = _regions(graph, best.sides, patterns)
     if not 2 < len(gains) <= _MOST_BLOCKS * graph.size:
         return best
-    reduction = Presolve(contracted(graph, best.sides, labels, len(gains)), control)
+    flips = anneal_blocks(contracted(graph, best.sides, labels, len(gains)), sweeps, rng, control)
+    # The blocks' weights are rounded, so their word is not taken for the gain.
+    return best_of([score(graph, best.sides ^ flips[labels]), best], 1)[0]
+
+
+def anneal_blocks(
+    graph: Graph, sweeps: int, rng: np.random.Generator, control: Control
+) -> np.ndarray:
+    """Return the blocks to flip in a `contracted` graph, after a share of the `sweeps`."""
+    reduction = Presolve(graph, control)
     blocks = reduction.graph
     flips = Cut(0.0, np.zeros(blocks.size, np.uint8))
     if blocks.edge_count:
         own = min(max(int(_SWEEP_SHARE * sweeps), _LEAST_SWEEPS), _SWEEPS_PER_BLOCK * blocks.size)
         annealed = Annealer(blocks, control).cool([flips], own, rng)
         flips = recombine(blocks, [*annealed[: REPLICAS - 1], flips], sweeps, rng, control)
-    # The blocks' weights are rounded, so their word is not taken for the gain.
-    return best_of([score(graph, best.sides ^ reduction.extend(flips.sides)[labels]), best], 1)[0]
+    return reduction.extend(flips.sides)
 
 
 def take_better_regions(graph: Graph, cuts: list[Cut], control: Control) -> Cut:

@@ -9,7 +9,7 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.annealing import sweep_work, typical_gain
-from sketchycgal_cli.problems.maxcut.polish import polish
+from sketchycgal_cli.problems.maxcut.polish import anneal
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, dual_estimates, score
 from sketchycgal_cli.solver.control import Control
 
@@ -27,10 +27,10 @@ def search(
     graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
 ) -> Cut:
     """Return a cut no worse than `starts[0]`. Each stage may do the work of `sweeps` sweeps."""
-    best = polish(graph, starts, sweeps, rng, control)
+    best = anneal(graph, starts, sweeps, rng, control)
     cheap = _cheap_loss(graph, best)
     if 0 < cheap < _UNFROZEN * typical_gain(graph) and not control.overdue():
-        best = polish(graph, [best], sweeps, rng, control, cheap)
+        best = anneal(graph, [best], sweeps, rng, control, cheap)
     return _tabu_search(graph, best, sweeps * sweep_work(graph), rng, control)
 
 
