@@ -39,9 +39,8 @@ def flip_clusters(
     for _ in range(passes if passes and _has_uneven_weights(graph) else 0):
         if control.overdue():
             break
-        best = best_of([best, local_optimum(graph, _coarsen(graph, best.sides, rng, control))], 1)[
-            0
-        ]
+        found = local_optimum(graph, _coarsen(graph, best.sides, rng, control))
+        best = best_of([best, found], 1)[0]
     return best
 
 

@@ -1,5 +1,6 @@
 """The relaxation with cycle inequalities, by the low-rank method's rounds of L-BFGS."""
 
+import copy
 import math
 from dataclasses import replace
 
@@ -8,8 +9,11 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.machine import thread_count, threads_for, usable_memory
+from sketchycgal_cli.problems.maxcut.annealing import REPLICAS, Annealer
 from sketchycgal_cli.problems.maxcut.hybrid import sweeping_stage
+from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
+from sketchycgal_cli.problems.maxcut.rounding import hyperplane_cuts
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges, all_pairs, pair_numbers
 from sketchycgal_cli.problems.maxcut.tightening.separators import Point, Support
@@ -139,4 +143,12 @@ class SemidefiniteProgram:
         state.offer_bound(offset + result.upper_bound, Evidence(pairs, pool, result.dual))
 
     def round(self, count: int, rng: np.random.Generator) -> None:
-        """It offers none."""
+        """Anneal hyperplane cuts of V, with random numbers that leave the bounds' own alone."""
+        state, graph, control = self._state, self._state.graph, self._state.control
+        if count % tuning.ROUNDS_PER_CUT or state.done:
+            return
+        own = copy.deepcopy(rng)
+        cuts = hyperplane_cuts(graph, self._factor, np.ones(self._factor.shape[1]), own, REPLICAS)
+        cuts = Annealer(graph, control).cool(cuts, tuning.CUT_SWEEPS, own, tuning.CUT_HEAT)
+        found = recombine(graph, [state.cut, *cuts[:-1]], tuning.CUT_SWEEPS, own, control)
+        state.offer_cut(local_optimum(graph, found.sides))

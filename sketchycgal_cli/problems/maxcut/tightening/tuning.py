@@ -57,6 +57,11 @@ TRIANGLES = 10
 # A certificate gives away this share of the gap, and takes at most so many sweeps.
 ACCURACY = 0.005
 MOST_SWEEPS = 300
+# After so many rounds the factor is rounded, and the cuts are cooled for that many sweeps from this
+# temperature. On Biq Mac's ising chains, rounding after every round found no better cuts.
+ROUNDS_PER_CUT = 10
+CUT_SWEEPS = 100
+CUT_HEAT = 0.2
 
 # Work is counted in steps of a cycle. These are the costs of a search's visit, of a linear round's
 # bookkeeping for each edge, and of an edge and a vertex for each column in an L-BFGS step.
