@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from sketchycgal_cli import qubo
 from sketchycgal_cli.problems.maxcut.rounding import score
+from sketchycgal_cli.problems.qubo import search
 from sketchycgal_cli.problems.qubo.reduction import reduce_to_cut, sample_of
 from sketchycgal_cli.problems.qubo.settings import QuboSettings
 from sketchycgal_cli.problems.qubo.solve import solve_qubo
@@ -189,6 +190,22 @@ def test_a_large_penalty_does_not_spoil_the_search():
         return -solve(3000, terms, max_iterations=20, polish_sweeps=150).energy
 
     assert stable_set(10_000) > 0.98 * stable_set(2)
+
+
+def test_short_tenures_shorten_a_tour_under_penalties(monkeypatch):
+    """Variable (t, c) says that city c comes at time t, and each time and city must come once."""
+    cities, one, every = (
+        np.random.default_rng(0).random((25, 2)) @ [1, 1j],
+        np.eye(25),
+        np.ones((25, 25)),
+    )
+    steps = np.kron(np.roll(one, 1, axis=1), np.rint(200 * abs(cities[:, None] - cities)))
+    matrix = steps + 400 * (np.kron(one, every) + np.kron(every, one) - 4 * np.eye(625))
+    result = qubo(matrix, max_iterations=5)
+    visits = result.sample.reshape(25, 25)
+    np.testing.assert_array_equal(visits @ visits.T, one)
+    monkeypatch.setattr(search, "_SHORT_TENURES", (50, 60))
+    assert result.energy < qubo(matrix, max_iterations=5).energy
 
 
 def test_public_instances_reach_their_best_values(data):
