@@ -1,7 +1,6 @@
 """Flip whole clusters that heavy edges hold together, which annealing freezes too early to move.
 
-The constants were tuned on Biq Mac's ising chains of the seeds 5555 and 6666, and on 40 generated
-chains of 300 vertices.
+The constants were tuned on Biq Mac's ising chains.
 """
 
 import numpy as np

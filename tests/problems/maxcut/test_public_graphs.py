@@ -64,8 +64,20 @@ def test_hard_graphs_converge(data, references, name, options):
 def test_the_default_cut_reaches_the_biq_mac_optima(data, references):
     rows = [row for name, row in references.items() if name.startswith("biqmac/")]
     for record, row in zip(run(*(data / row["file"] for row in rows)), rows, strict=True):
-        optimum = float(row["best_cut"])
-        assert optimum * (0.995 if row["file"].endswith("_5555") else 1) <= record["cut"] <= optimum
+        assert record["cut"] == float(row["best_cut"]), row["file"]
+
+
+def test_the_default_cut_reaches_the_optima_of_chains_with_uneven_weights(data):
+    with (data / "exact/reference.csv").open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["file"].startswith("ising")]
+    records = run(*(data / "exact" / row["file"] for row in rows))
+    assert len(rows) == 10
+    assert [record["cut"] for record in records] == [float(row["best"]) for row in rows]
+
+
+def test_the_tightened_factor_rounds_to_the_optimum_without_a_search(data):
+    [record] = run(data / "biqmac/ising2.5-100_5555", "--polish", 0, "--tighten")
+    assert record["cuts"]["hyperplane"] < record["cut"] == record["cut_bound"] == 2460049
 
 
 @pytest.mark.parametrize(

@@ -103,6 +103,8 @@ def test_the_work_ends_a_run_and_the_threads_change_nothing(monkeypatch):
     one, two = (solve(weights, tighten=True, threads=threads) for threads in (1, 2))
     assert one.cut < one.cut_bound < plain.cut_bound
     assert one.cycle_proof.bound == two.cycle_proof.bound
+    assert one.search.status == "work_limit"
+    assert one.optimality_gap == pytest.approx(one.cut_bound / one.cut - 1)
     risks = [each.certificate.failure_probability for each in (plain, one)]
     assert risks[0] < risks[1] < 1e-6
     assert verdict_of(weights, one).found["cut_bound_proved"]
@@ -132,8 +134,23 @@ def test_an_interrupt_after_the_solve_is_told_in_a_warning():
     control.announce = announce
     result = solve(random_weights(30, 0.3), control, tighten=True, polish_sweeps=5)
     assert activities[0] == "polishing the cut"
-    assert (result.status, result.optimal) == ("converged", False)
+    assert (result.status, result.optimal, result.search.status) == (
+        "converged",
+        False,
+        "interrupted",
+    )
     assert "cut short the work on the answer" in result.warnings[-1]
+
+
+def test_the_search_says_that_the_time_ran_out():
+    result = solve(random_weights(60, 0.5), tighten=True, time_limit=1e-6)
+    assert (result.optimal, result.search.status) == (False, "time_limit")
+
+
+def test_the_search_stalls_where_no_cycle_helps():
+    """An odd clique meets every cycle inequality at the optimum of its relaxation."""
+    result = solve(100 * (1 - np.eye(9)) + random_weights(9, 0.3), tighten=True)
+    assert (result.optimal, result.search.status) == (False, "stalled")
 
 
 def test_a_model_is_proved():
