@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.report.numbers import exact, rounded_down, rounded_up
+from sketchycgal_cli.report.numbers import exact, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.summary import Rows, bound_rows, proved, weighted_graph_row
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
@@ -46,7 +46,7 @@ def _rows(record: Record) -> Rows:
     known = f"at least {rounded_down(lower)}, so this cut is at worst {rounded_up(room, 4)} over"
     return [
         weighted_graph_row(record),
-        ("best cut", f"{rounded_up(cut, 15)}, with sides of {half:,} and {record['n'] - half:,}"),
+        ("best cut", f"{rounded(cut, 15)}, with sides of {half:,} and {record['n'] - half:,}"),
         ("minimum bisection", proved("cut", record) or known),
         *bound_rows(record),
     ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
-from sketchycgal_cli.report.numbers import exact, rounded_down, rounded_up
+from sketchycgal_cli.report.numbers import exact, rounded, rounded_up
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved, weighted_graph_row
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
@@ -84,7 +84,7 @@ def _rows(record: Record) -> Rows:
     # A record from before `cut_bound` has only the relaxation's bound.
     cut, upper = record.get("cut"), record.get("cut_bound", record.get("upper_bound"))
     if cut is not None:
-        rows.append(("best cut", rounded_down(cut, 15)))
+        rows.append(("best cut", rounded(cut, 15)))
     if cut is not None and upper is not None:
         rows.append(
             ("maximum cut", proved("cut", record) or _shortfall(cut, upper, advice(record)))
