@@ -53,7 +53,7 @@ def check_qubo(model: Terms, claims: QuboClaims, sample: np.ndarray | None = Non
     graph, error, in_cuts = _graph(model, costs)
     # The value of the empty cut, and that of a unit of weight.
     origin, unit = sign * model.energy(np.full(model.size, int(model.spins))), abs(model.scale)
-    scale = _rescaled(in_cuts, origin, unit)
+    scale, in_cuts = _rescaled(in_cuts, origin, unit), replace(in_cuts, zero=-origin / unit)
 
     def in_energies(proof: Proof) -> Proof:
         bound, limit = (origin + unit * (each + error) for each in (proof.bound, proof.limit))
@@ -62,7 +62,7 @@ def check_qubo(model: Terms, claims: QuboClaims, sample: np.ndarray | None = Non
     value = sign * model.energy(claims.sample)
     own = None if sample is None else sign * model.energy(sample)
     best = value if own is None else max(value, own)
-    verdict.judge_value("energy", claims.energy, value, scale)
+    verdict.judge_value("energy", claims.energy, value, Scale(most_roundoff=Fraction(0)))
 
     claim = scale.claim(sign * claims.relaxed_bound)
     evidence = in_cuts.claim((claim.value - origin) / unit - error)
@@ -108,7 +108,7 @@ def _graph(model: Terms, costs: np.ndarray) -> tuple[EdgeList, Fraction, Scale]:
     scale, multiples, times = Scale.of_terms(terms), as_multiples(costs), 1 + model.spins
     if not multiples:
         whole = np.array_equal(costs, np.rint(costs))
-        return graph, error, replace(scale, step=Fraction(times * whole))
+        return graph, error * bool(costs.any()), replace(scale, step=Fraction(times * whole))
     # Sums of few enough multiples of a power of two are not rounded.
     if not multiples.error and exact_sum(np.abs(costs)) * multiples.step.denominator < 2**50:
         return graph, Fraction(0), replace(scale, step=graph.scale.step, error=graph.scale.error)
@@ -117,4 +117,5 @@ def _graph(model: Terms, costs: np.ndarray) -> tuple[EdgeList, Fraction, Scale]:
 
 def _rescaled(scale: Scale, origin: Fraction, unit: Fraction) -> Scale:
     sizes = ("unit", "most_roundoff", "step", "error")
-    return replace(scale, origin=origin, **{name: unit * getattr(scale, name) for name in sizes})
+    scaled = {name: unit * getattr(scale, name) for name in sizes}
+    return replace(scale, origin=origin, zero=Fraction(0), **scaled)

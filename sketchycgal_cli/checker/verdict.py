@@ -37,7 +37,8 @@ class Scale:
 
     Sizes are measured from `origin`. A claim smaller than `unit` gets the tolerance of one of that
     size, and none gets more than `most_roundoff`. The value of every answer is within `error` of
-    `origin` plus a multiple of `step`, unless that is 0.
+    `origin` plus a multiple of `step`, unless that is 0. With no step to limit it, the tolerance is
+    also at most its share of the distance from `zero`, since terms may cancel a large origin.
     """
 
     origin: Fraction = Fraction(0)
@@ -45,6 +46,7 @@ class Scale:
     most_roundoff: Fraction | None = None
     step: Fraction = Fraction(0)
     error: Fraction = Fraction(0)
+    zero: Fraction | None = None
 
     @classmethod
     def of_terms(cls, terms: np.ndarray) -> "Scale":
@@ -53,8 +55,12 @@ class Scale:
         return cls(unit=unit, most_roundoff=_MOST_ROUNDOFF * exact_sum(sizes))
 
     def in_steps(self, step: Fraction, error: Fraction) -> "Scale":
-        """A step that is not well above the error tells no two values apart."""
-        return replace(self, step=step, error=error) if step > 4 * error else self
+        """A step that is not well above the error tells no two values apart.
+
+        Nor is a fraction of use that is only the last bit of the terms.
+        """
+        useful = step > 4 * error and (step.denominator == 1 or self._sums_are_floats(step))
+        return replace(self, step=step, error=error) if useful else self
 
     def claim(self, bound: float | Fraction, *, final: bool = False) -> Claim:
         """The tolerance never reaches the next value that an answer can have.
@@ -66,8 +72,9 @@ class Scale:
         tolerance = _TOLERANCE * size
         if self.most_roundoff is not None:
             tolerance = min(tolerance, self.most_roundoff)
-        coarse = self.step * 2**52 * _MOST_ROUNDOFF >= (self.most_roundoff or 0)
-        if self.step and (final or coarse):
+        if self.zero is not None and not self.step:
+            tolerance = min(tolerance, _TOLERANCE * abs(value - self.zero))
+        if self.step and (final or self._sums_are_floats(self.step)):
             following = self._multiple_up_to(value) + self.step - self.error
             tolerance = min(tolerance, (following - value) / 2)
         return Claim(value, tolerance, _DOUBT * size)
@@ -75,6 +82,9 @@ class Scale:
     def round_down(self, bound: Fraction) -> Fraction:
         """Return the last value up to `bound` that an answer can have."""
         return min(bound, self._multiple_up_to(bound) + self.error) if self.step else bound
+
+    def _sums_are_floats(self, step: Fraction) -> bool:
+        return step * 2**52 * _MOST_ROUNDOFF >= (self.most_roundoff or 0)
 
     def _multiple_up_to(self, bound: Fraction) -> Fraction:
         return self.origin + (bound + self.error - self.origin) // self.step * self.step

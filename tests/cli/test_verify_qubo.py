@@ -133,3 +133,36 @@ def test_a_run_starts_from_a_file():
     assert record("maxcut", "c5.txt", "--start", "cut")["cuts"]["start"] == 2
     crude = "--polish", 0, "--max-iters", 1
     assert record("qubo", "model.ising", "--start", "best", *crude)["energy"] == -1.7
+
+
+@pytest.mark.parametrize(
+    "linear", ["0 0 -999999999994.9999\n", "0 0 -1e12\n0 0 5.0001\n"], ids=["merged", "apart"]
+)
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"energy": 4.9}, "the energy is claimed to be 4.9"),
+        ({"energy_bound": 7.5}, "the energy bound is claimed to be 7.5"),
+        ({"lower_bound": 7.5}, "the lower bound is claimed to be 7.5"),
+    ],
+)
+def test_a_large_penalty_excuses_no_false_claim(linear, changes, message):
+    rest = "1 1 -999999999992.5\n0 1 2e12\n"
+    Path("p.coo").write_text(f"# vartype=BINARY\n# offset: 1e12\n{linear}{rest}")
+    record("qubo", "p.coo", "--save-solution", "p.npz")
+    assert "p: verified" in sketchycgal("verify", "p.coo", "--solution", "p.npz").stdout
+    second_best = {"sample": [0, 1], "energy": 7.5} if "energy" not in changes else {}
+    forged = altered("p.npz", "x.npz", **second_best, **changes)
+    result = sketchycgal("verify", "p.coo", "--solution", forged)
+    assert (result.exit_code, message in result.output) == (1, True), result.output
+
+
+def test_a_solution_of_an_instance_that_the_file_lacks_is_refused(proof):
+    result = sketchycgal("verify", "model.ising", "--solution", altered(proof, "x.npz", instance=2))
+    assert (result.exit_code, "wrong model" in result.output) == (1, True), result.output
+
+
+def test_a_model_of_zeros_is_proved():
+    Path("z.coo").write_text("# vartype=SPIN\n0 1 0\n")
+    record("qubo", "z.coo", "--save-solution", "z.npz")
+    assert record("verify", "z.coo", "--solution", "z.npz")["optimal"]

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sketchycgal_cli import bisection, maxcut, qubo
+from sketchycgal_cli.checker.graphs import EdgeList
 from sketchycgal_cli.checker.steps import as_multiples
 from sketchycgal_cli.problems.discrete.steps import sum_step
 from tests.graphs import cut_weight, cycle, random_weights
@@ -68,3 +69,9 @@ def test_the_optimality_gap_is_a_share_of_the_answer():
     halves = bisection(random_weights(30, 0.5))
     assert halves.optimality_gap == pytest.approx(1 - halves.cut_bound / halves.cut)
     assert min(result.optimality_gap, halves.optimality_gap) > 0
+
+
+def test_the_last_bit_of_the_weights_takes_no_tolerance_from_a_bound():
+    weights = 1 + np.random.default_rng(0).random(9)
+    scale = EdgeList(10, np.arange(9), np.arange(1, 10), weights).scale
+    assert scale.claim(10.0, final=True).tolerance == scale.claim(10.0).tolerance > 1e-11

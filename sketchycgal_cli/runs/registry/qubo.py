@@ -179,7 +179,10 @@ def model_subject(path: str, reading: Values) -> Subject:
         raise SettingsError(
             f"a model takes no --symmetrize, and no --format but {', '.join(QUBO_FORMATS)}"
         )
-    file = _read_file(path, {"maximize": False} | reading)
+    try:
+        file = _read_file(path, {"maximize": False} | reading)
+    except SettingsError:
+        raise InputError("wrong model: it lacks the solution's instance", path) from None
     model = file.model
     terms = Terms(**{each.name: getattr(model, each.name) for each in fields(Terms)})
     head = _fields(model) | input_fields(path, file.format, file)
