@@ -81,3 +81,10 @@ def test_a_checkpoint_resumes(name, problem, flags, saved_at, tmp_path, monkeypa
 def test_a_solution_verifies(problem):
     result = invoke("verify", INPUTS[problem], "--solution", f"../v1-solutions/{problem}.npz")
     assert (result.exit_code, ": verified" in result.stdout) == (0, True)
+
+
+def test_a_models_proof_by_cycles_verifies():
+    result = invoke(
+        "verify", "../v1-solutions/ring.ising", "--solution", "../v1-solutions/qubo.npz"
+    )
+    assert (result.exit_code, "the sample is optimal" in result.stdout) == (0, True)
