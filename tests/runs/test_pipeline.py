@@ -17,9 +17,9 @@ def test_the_graph_as_read_is_freed_before_the_solve(tmp_path, monkeypatch):
         references.append(weakref.ref(file.graph))
         return file
 
-    def spy_on_solve(*arguments):
+    def spy_on_solve(*arguments, **keywords):
         alive.append(references[0]() is not None)
-        return pose(*arguments)
+        return pose(*arguments, **keywords)
 
     monkeypatch.setattr(graphs, "read_graph", spy_on_read)
     monkeypatch.setattr(solve, "MaxCut", spy_on_solve)
@@ -28,7 +28,7 @@ def test_the_graph_as_read_is_freed_before_the_solve(tmp_path, monkeypatch):
 
 
 def test_a_bug_is_a_failed_record_that_says_where(tmp_path, monkeypatch):
-    monkeypatch.setattr(solve, "MaxCut", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(solve, "MaxCut", lambda *arguments, **keywords: 1 / 0)
     record = perform(make_run(PROBLEM, str(write_cycle(tmp_path / "c.txt", 4)), {}))
     assert (record["status"], record["n"]) == ("failed", 4)
     assert record["error"].startswith("internal error at test_pipeline.py:")

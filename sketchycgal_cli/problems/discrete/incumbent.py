@@ -58,8 +58,8 @@ class Incumbent:
         self.answer = np.zeros(0)
         self.value: Number = -self.sense * math.inf
 
-    def offer(self, answer: np.ndarray, value: Number) -> None:
-        if self.sense * value > self.sense * self.value:
+    def offer(self, answer: np.ndarray, value: Number, *, wins_ties: bool = False) -> None:
+        if self.sense * value > self.sense * self.value or (wins_ties and value == self.value):
             self.answer, self.value = answer, value
 
     def offer_bound(self, bound: Number) -> bool:

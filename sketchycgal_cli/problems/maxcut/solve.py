@@ -142,5 +142,6 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         )
 
     def _offer(self, step: str, cut: Cut) -> None:
+        """Of equal cuts the later one is kept, since only the polished one is a local optimum."""
         self._reached[step] = weight = cut.weight * self._ordered.unit
-        self.incumbent.offer(cut.sides, weight)
+        self.incumbent.offer(cut.sides, weight, wins_ties=True)

@@ -153,6 +153,11 @@ def test_the_search_stalls_where_no_cycle_helps():
     assert (result.optimal, result.search.status) == (False, "stalled")
 
 
+def test_a_graph_with_fewer_vertices_than_the_usual_rank_is_tightened():
+    result = qubo(np.array([[-4e-6, -6e10], [0, -7e-6]]), maximize=True, tighten=True)
+    assert result.energy == 0 <= result.energy_bound < 1
+
+
 def test_a_model_is_proved():
     terms = random_terms(12, seed=3)
     matrix = np.zeros((12, 12))

@@ -68,7 +68,7 @@ def semidefinite_program(
 ) -> "SemidefiniteProgram | None":
     """It begins near the factor `start`. There is none if the budget or the memory is too small."""
     size = edges.graph.size
-    rank = min(8 * math.ceil(tuning.RANK_FACTOR * math.sqrt(size) / 8), tuning.MOST_RANK)
+    rank = min(8 * math.ceil(tuning.RANK_FACTOR * math.sqrt(size) / 8), tuning.MOST_RANK, size)
     most = (state.budget - state.work) / (tuning.LEAST_ROUNDS * tuning.STEPS)
     dense = size <= tuning.MOST_DENSE and len(edges) >= tuning.DENSE * size**2 / 2
     support = Support(edges, edges)
