@@ -65,6 +65,7 @@ def test_the_factorization_finds_the_odd_cycles_optimum():
     assert values == pytest.approx([10 * np.cos(4 * np.pi / 5)] * 5)
 
 
+@pytest.mark.slow
 def test_the_accurate_solution_of_the_pentagon(pentagon, workspace):
     accurate = solve_accurately(pentagon, 1e-5, workspace)
     assert accurate.value == pytest.approx(2.5 * (1 + np.cos(np.pi / 5)), rel=2e-5)
@@ -81,6 +82,7 @@ def test_a_conventional_solver_gets_the_same_problem_and_a_limit(solver, pentago
     assert solve_conventionally(solver, larger, 1e-6, time_limit=0) == {"status": "time_limit"}
 
 
+@pytest.mark.slow
 def test_scaling(rows, workspace):
     table = rows(scaling, scaling.Plan(600, mesh_sizes=(60,)), workspace)
     solved = {row[0]: float(row[-3]) for row in table if "converged" in row}
@@ -88,6 +90,7 @@ def test_scaling(rows, workspace):
     assert list(solved.values()) == pytest.approx([solved["defaults"]] * len(solved), rel=0.3)
 
 
+@pytest.mark.slow
 def test_convergence(rows, workspace):
     plan = convergence.Plan(30, 1e-4, 1e-2, graph=TORUS, ranks=(5,))
     header, *table = rows(convergence, plan, workspace)[1:4]
@@ -97,6 +100,7 @@ def test_convergence(rows, workspace):
     assert shown == pytest.approx(last["infeasibility"], rel=1e-2)
 
 
+@pytest.mark.slow
 def test_rounding(rows, workspace):
     table = rows(rounding, rounding.Plan(1000, 1e-2, (TORUS,)), workspace)
     printed, spectral, polished = (float(row[1]) for row in table[1:4])
@@ -104,6 +108,7 @@ def test_rounding(rows, workspace):
     assert table[-1][:2] == ["defaults", "1 of 1"]
 
 
+@pytest.mark.slow
 def test_dimacs(rows, workspace):
     header, *table = rows(dimacs, dimacs.Plan(10, (TORUS,), 20, graph=TORUS), workspace)
     shown = [float(row[header.index("err1")]) for row in table]
@@ -111,6 +116,7 @@ def test_dimacs(rows, workspace):
     assert shown == pytest.approx([record["infeasibility"] for record in records], rel=1e-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lowered_by", "verdict"), [(0, "optimal"), (1, "failed")])
 def test_hard(rows, tmp_path, lowered_by, verdict):
     # The optimum is -x x^T's at x. A longer `xopt` claims a value that nothing reaches.
@@ -122,11 +128,13 @@ def test_hard(rows, tmp_path, lowered_by, verdict):
     assert row[:3] == ["planted", f"{3 * lowered_by} of 3", verdict]
 
 
+@pytest.mark.slow
 def test_phase(rows, workspace):
     table = rows(phase, phase.Plan({DEFAULTS: (32, 10**12)}, seeds=1), workspace)
     assert [row[2] for row in table[1:]] == ["1 of 1", "refused"] * 3
 
 
+@pytest.mark.slow
 def test_ptychography(rows, workspace):
     plan = ptychography.Plan({"cells.png": (2, 4)}, (DEFAULTS,))
     table = rows(ptychography, plan, workspace)
@@ -134,6 +142,7 @@ def test_ptychography(rows, workspace):
     assert [float(row[3]) for row in table[1:]] == pytest.approx(errors, rel=1e-2)
 
 
+@pytest.mark.slow
 def test_qap(rows, tmp_path):
     flow, distance = np.random.default_rng(0).integers(1, 9, (2, 4, 4))
     flow, distance = flow + flow.T, distance + distance.T
@@ -148,6 +157,7 @@ def test_qap(rows, tmp_path):
     assert table[-1] == ["defaults, polished", "1", "0", "0", "0"]
 
 
+@pytest.mark.slow
 def test_the_script_names_a_missing_input(tmp_path):
     command = [sys.executable, ROOT / "scripts/reproduce.py", "convergence", "--full"]
     environment = os.environ | {"SKETCHYCGAL_DATA": str(tmp_path)}

@@ -39,6 +39,7 @@ def test_closed_forms_are_enclosed(weights, value, least):
     assert value - 3e-5 * (1 + abs(value)) <= result.lower_bound <= value <= result.upper_bound
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(weight_matrices(9), strategies.sampled_from([1, 12, 30]))
 def test_the_bound_and_the_cut_against_brute_force(weights, iterations):

@@ -185,6 +185,7 @@ def test_a_model_with_no_solution_says_so(constraints, statuses):
     assert stats["bound"] == (-math.inf if problem.status == cp.INFEASIBLE else math.inf)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("large", [1e3, 1e5, 1e9])
 @pytest.mark.parametrize("rest", [lambda v: [v == 2, v == 1], lambda v: [v >= 2, v <= 1.9]])
 def test_a_large_limit_does_not_make_an_infeasible_model_optimal(large, rest):
@@ -283,6 +284,7 @@ def test_any_other_model_is_refused_with_the_cause(more, cause):
         cp.Problem(cp.Minimize(cp.trace(X)), [more(X)]).solve(solver=SketchyCGAL())
 
 
+@pytest.mark.slow
 def test_neither_library_is_imported_unless_its_module_is():
     code = (
         "import sys; from sketchycgal_cli import *; import sketchycgal_cli.cli\n"

@@ -40,6 +40,7 @@ def test_keywords_pass_through_and_unknown_ones_warn():
     assert samples.info["status"] == "iteration_limit"
 
 
+@pytest.mark.slow
 @given(
     st.integers(1, 6),
     st.sampled_from(["SPIN", "BINARY"]),

@@ -66,6 +66,7 @@ def interior_steps(monkeypatch):
     return steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("domain", "constraint"), CASES)
 def test_low_rank_steps_agree_with_clarabel(domain, constraint):
     pytest.importorskip("cvxpy")
@@ -75,6 +76,7 @@ def test_low_rank_steps_agree_with_clarabel(domain, constraint):
     require_solved(hybrid(problem, interior=False), program.optimum(), program.cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [float, complex])
 @pytest.mark.parametrize("domain", ["fixed", "bounded", "standard"])
 def test_interior_point_steps_agree_with_clarabel(domain, dtype, interior_steps):
@@ -211,6 +213,7 @@ def test_a_fixed_diagonal_whose_graph_has_no_positive_weight():
     require_solved(hybrid(problem), -36, problem.cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "keywords", "status", "reason"),
     [
@@ -251,6 +254,7 @@ def test_what_the_method_cannot_take_is_refused():
         hybrid(corner_problem(0), dual_bound=1)
 
 
+@pytest.mark.slow
 def test_a_large_problem_forms_no_square_and_ignores_the_thread_count():
     """Maximize the sum of X_(i, i+1) with X_ii + X_(i+1, i+1) = 2 for even i."""
     size, rows = 40_000, np.arange(40_000)

@@ -108,6 +108,7 @@ def at_most(bound, value):
     return bound <= value + 1e-12 * abs(value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_an_sdps_bound_is_true_at_early_stops(name):
     program = PROGRAMS[name]()
@@ -116,6 +117,7 @@ def test_an_sdps_bound_is_true_at_early_stops(name):
         assert at_most(proved(result), min(program.bound_from(result.dual), program.optimum))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_an_sdps_bound_is_tight_at_convergence(name):
     program = PROGRAMS[name]()
@@ -148,6 +150,7 @@ def ring_tour(size=14):
 ASSIGNMENTS = {"sparse": hidden_copy(0.3), "dense": hidden_copy(1), "tour": ring_tour()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ASSIGNMENTS)
 def test_a_qaps_bound_is_true_at_early_stops(name):
     flow, distance, optimum = ASSIGNMENTS[name]
@@ -159,6 +162,7 @@ def test_a_qaps_bound_is_true_at_early_stops(name):
         assert at_most(proved(result), optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sparse", "dense"])
 def test_a_qaps_bound_is_tight_at_convergence(name):
     flow, distance, optimum = ASSIGNMENTS[name]
@@ -212,6 +216,7 @@ def least_trace_from(result, data):
     return result.alpha * min(lowest, 0) - dual @ data.intensities.ravel()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instance", [Patterns, Frames])
 def test_a_signals_bound_is_true_at_early_stops(instance):
     data = instance()
@@ -220,6 +225,7 @@ def test_a_signals_bound_is_true_at_early_stops(instance):
         assert at_most(proved(result), min(least_trace_from(result, data), data.optimum))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("instance", "tolerance"), [(Patterns, 1e-3), (Frames, 5e-2)])
 def test_a_signals_bound_is_tight_at_convergence(instance, tolerance):
     data = instance()

@@ -72,6 +72,7 @@ def far_set(name, near, offset):
     return Ball(near + reach, reach * np.linalg.norm(np.ones(len(near)), name), name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("functions", [False, True])
 def test_a_huge_ball_that_passes_near_the_origin(functions):
     ball, cost, rows = Ball([1e15 + 1.25], 1e15), np.array([1.0, 0]), np.array([[3.0, 0]])
@@ -80,6 +81,7 @@ def test_a_huge_ball_that_passes_near_the_origin(functions):
     assert Fraction(result.lower_bound) <= Fraction(5, 12)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seed=SEEDS, scales=st.tuples(SCALES, SCALES), offset=OFFSETS, stop=STOPS)
 def test_a_bound_is_under_the_exact_optimum(seed, scales, offset, stop):
@@ -93,6 +95,7 @@ def test_a_bound_is_under_the_exact_optimum(seed, scales, offset, stop):
     assert Fraction(result.lower_bound) <= Fraction(cost) * max(least, 0) / Fraction(row)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     seed=SEEDS,
@@ -124,6 +127,7 @@ def test_a_bound_is_under_what_its_dual_proves_exactly(
     assert Fraction(result.lower_bound) <= proved
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(seed=SEEDS, offset=OFFSETS, scale=SCALES, norm=st.sampled_from([1, 2, math.inf]))
 def test_a_trace_that_a_huge_ball_implies_is_not_too_small(seed, offset, scale, norm):

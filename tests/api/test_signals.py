@@ -23,6 +23,7 @@ def test_a_random_instance_reports_its_progress():
     assert result.relative_error <= 0.05
 
 
+@pytest.mark.slow
 def test_a_stack_and_a_complex_picture():
     arrays = stack_arrays()
     assert ptychography(arrays.pop("intensities"), **arrays).relative_error < 1e-2

@@ -23,6 +23,7 @@ from tests.api.programs import DOMAINS, SETS, RandomProgram, corner_problem, her
 CASES = list(itertools.product(DOMAINS, SETS, (float, complex)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("domain", "constraint", "dtype"), CASES)
 def test_agreement_with_an_interior_point_solver(domain, constraint, dtype):
@@ -50,6 +51,7 @@ def test_agreement_with_an_interior_point_solver(domain, constraint, dtype):
     assert domain != "fantope" or result.eigenvalues[0] <= 1 + 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [float, complex])
 @pytest.mark.parametrize("domain", ["fixed", "bounded", "fantope"])
 def test_all_methods_follow_the_same_iterates(domain, dtype):
@@ -99,6 +101,7 @@ def test_the_dimacs_errors_are_those_of_the_result():
         solve(program.by_matrices(domain=FixedTrace(2)), dimacs_errors=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["by_matrices", "by_primitives"])
 @pytest.mark.parametrize(("cost", "rows"), [(1e-7, 1e-6), (1e7, np.logspace(-4, 0, 5))])
 def test_the_units_of_the_data_do_not_matter(form, cost, rows):
@@ -122,6 +125,7 @@ def test_a_given_operator_norm_and_the_paper_preset():
     assert printed.objective == pytest.approx(plain.objective, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_bound_on_the_dual_leaves_only_the_penalty():
     problem = RandomProgram().by_matrices()
     limits = {"tolerance": 1e-9, "max_iterations": 200, "preset": "paper"}
@@ -130,6 +134,7 @@ def test_a_bound_on_the_dual_leaves_only_the_penalty():
     assert held.infeasibility > 2 * free.infeasibility
 
 
+@pytest.mark.slow
 def test_a_fantope_with_no_constraints_sums_eigenvalues():
     cost = hermitian(np.random.default_rng(0), 200, float)
     problem = MatrixProblem(
@@ -171,6 +176,7 @@ def test_the_seed_the_callback_and_silence(capsys):
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_doubling_reaches_a_trace_far_above_its_first_guess():
     seen = []
     problem = corner_problem(1, constraint=Equality([0.1, 1]))
@@ -199,6 +205,7 @@ def test_a_problem_with_no_cost_ends_once_it_is_feasible():
     np.testing.assert_allclose(matrix_of(result)[0], [1, 2], atol=0.07)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, 11))
 def test_rank_two_solves_the_instances_that_trap_burer_monteiro(data, number):
     file = scipy.io.loadmat(data / "waldspurger" / f"C{number}.mat")
@@ -216,6 +223,7 @@ def test_rank_two_solves_the_instances_that_trap_burer_monteiro(data, number):
     assert result.lower_bound <= truth @ cost @ truth
 
 
+@pytest.mark.slow
 def test_all_doublings_of_the_trace_share_one_risk_budget(monkeypatch):
     risks, enclose = [], domains.enclose_lowest
 

@@ -12,6 +12,7 @@ from tests.graphs import WEIGHT_KINDS, cycle, random_weights
 CRUDE = {"max_iterations": 1, "method": "sketchycgal"}
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.sampled_from(WEIGHT_KINDS), st.sampled_from([0, 1, 5]), st.integers(0, 999))
 def test_a_cut_is_no_worse_than_its_start(kind, sweeps, seed):

@@ -14,6 +14,7 @@ from tests.cli.processes import DATASETS
 from tests.graphs import random_weights
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "keywords", "reason"),
     [
@@ -50,6 +51,7 @@ def test_infeasibility_with_no_strict_proof_is_only_probable():
     assert "probably infeasible" in result.warnings[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "dtype"), [(8, float), (8, complex), (170, float)])
 def test_a_planted_farkas_vector_is_found_for_every_trace(size, dtype):
     rng = np.random.default_rng(size)
@@ -63,6 +65,7 @@ def test_a_planted_farkas_vector_is_found_for_every_trace(size, dtype):
     assert result.status == "infeasible"
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seed=st.integers(0, 999), name=st.sampled_from(SETS), trace=st.sampled_from([0.05, 0.5]))
 def test_a_feasible_program_is_never_infeasible_under_too_small_a_trace(seed, name, trace):
@@ -70,6 +73,7 @@ def test_a_feasible_program_is_never_infeasible_under_too_small_a_trace(seed, na
     assert solve(problem, trace_bound=trace, max_iterations=120).status != "infeasible"
 
 
+@pytest.mark.slow
 def test_data_that_drown_in_roundoff_stall_with_that_reason():
     data = {"cost": np.diag([1.0, 0]), "matrices": [np.diag([3.0, 0])], "domain": FixedTrace(1)}
     result = solve(MatrixProblem(**data, constraint=Ball([1e15 + 1.25], 1e15)), tolerance=1e-2)
@@ -84,11 +88,13 @@ def test_a_tolerance_beyond_double_precision_stalls_with_a_tight_bound():
     assert "roundoff" in result.warnings[-1]
 
 
+@pytest.mark.slow
 def test_slow_progress_is_no_stall():
     result = sketchycgal.maxcut(random_weights(30, 0.3), tolerance=1e-7, max_iterations=9000)
     assert result.status == "iteration_limit"
 
 
+@pytest.mark.slow
 def test_asking_for_more_gives_no_less():
     """With short Lanczos runs a picture is good long before its bound is."""
     solve = functools.partial(sketchycgal.ptychography, DATASETS / "cells.png", max_iterations=500)

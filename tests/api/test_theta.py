@@ -43,6 +43,7 @@ def stability(adjacency):
     return subsets[np.einsum("ki,ij,kj->k", subsets, adjacency, subsets) == 0].sum(axis=1).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adjacency", "value", "largest"),
     [

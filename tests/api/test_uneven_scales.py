@@ -21,6 +21,7 @@ def linear_program(gains, rows, constraint):
     return MatrixProblem(cost=cost, matrices=matrices, constraint=constraint, maximize=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("rows", "constraint"),
@@ -59,6 +60,7 @@ def test_a_converged_solution_meets_its_small_rows_too(seed):
     np.testing.assert_allclose(np.diag(matrix_of(result))[:3], values, rtol=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "price"), [("sketchycgal", 1e-5), ("hybrid", 1e-5), ("hybrid", 1e-12)]
 )
@@ -80,6 +82,7 @@ def test_a_loose_proof_of_a_negative_trace_is_a_status_and_no_error(method):
     assert result.status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", ["--tol 0.1", "--trace-bound 2000", "--method hybrid --tol 1e-6"]
 )
@@ -95,6 +98,7 @@ def test_a_checkpoint_from_a_release_that_proved_no_trace_resumes(tmp_path, monk
     assert 100 <= record["upper_bound"] < 120
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sampled_from(METHODS))
 def test_the_bound_of_a_knapsack_holds_exactly(seed, method):

@@ -4,6 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -57,6 +58,7 @@ def cycle_proofs(draw, graph, best):
     )
 
 
+@pytest.mark.slow
 @MANY
 @given(hostile_graphs(), st.data())
 def test_maxcut(method, graph, data):
@@ -84,6 +86,7 @@ def test_maxcut(method, graph, data):
         assert Fraction(made.cut_bound) >= best - graph.magnitude / 10**11
 
 
+@pytest.mark.slow
 @MANY
 @given(st.integers(1, 4), st.booleans(), st.booleans(), st.data())
 def test_qubo(method, size, spins, maximize, data):
@@ -118,6 +121,7 @@ def test_qubo(method, size, spins, maximize, data):
         assert sign * (best - Fraction(made.energy_bound)) <= magnitude / 10**11
 
 
+@pytest.mark.slow
 @MANY
 @given(hostile_graphs(), st.data())
 def test_bisection(method, graph, data):
@@ -135,6 +139,7 @@ def test_bisection(method, graph, data):
         assert Fraction(made.lower_bound) <= best + graph.magnitude / 10**11
 
 
+@pytest.mark.slow
 @MANY
 @given(hostile_graphs(), st.booleans(), st.data())
 def test_theta(method, graph, complement, data):
@@ -158,6 +163,7 @@ def test_theta(method, graph, complement, data):
     assert made.upper_bound >= best - 1e-9 or not verdict.found["upper_bound_proved"]
 
 
+@pytest.mark.slow
 @MANY
 @given(st.integers(1, 4), st.booleans(), st.data())
 def test_sdp(method, size, assumed, data):

@@ -33,6 +33,7 @@ def assert_decided(slack, truth, margin, **dual):
     return true
 
 
+@pytest.mark.slow
 @np.errstate(all="ignore")
 @settings(max_examples=150)
 @given(st.data(), st.integers(1, 5), st.booleans())
@@ -55,6 +56,7 @@ def test_no_eigenvalue_is_under_the_proved_one(method, data, size, low_rank):
         assert is_psd(exact + min(bounds) * fractions(np.eye(size)))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.integers(2, 9), st.integers(-8, 8))
 def test_a_singular_matrix_is_not_taken_for_a_definite_one(method, seed, size, ulps):
     factor = np.random.default_rng(seed).normal(size=(size, size - 1))
@@ -64,6 +66,7 @@ def test_a_singular_matrix_is_not_taken_for_a_definite_one(method, seed, size, u
     assert is_psd(fractions(matrix) + bound * fractions(np.eye(size)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("low_rank", [False, True])
 @given(weights=weight_matrices(24), seed=st.integers(0, 99))
 def test_a_claim_is_decided_as_a_dense_eigenvalue_decides_it(low_rank, weights, seed):

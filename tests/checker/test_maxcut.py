@@ -54,6 +54,7 @@ def moved(claims, name, amount):
     return dataclasses.replace(claims, **{name: getattr(claims, name) + amount})
 
 
+@pytest.mark.slow
 @given(st.integers(3, 40), st.integers(0, 999), st.sampled_from([1e-9, 1.0, 1e9]))
 def test_true_claims_pass_and_slightly_false_ones_fail(size, seed, scale):
     weights = hub_weights(size, seed, scale)

@@ -84,6 +84,7 @@ def test_the_options_for_reading_a_graph(problem):
     assert solve("verify", *reading, "--solution", "s.npz")["valid"]
 
 
+@pytest.mark.slow
 @BOTH
 @pytest.mark.parametrize(
     "options",
@@ -160,6 +161,7 @@ def test_a_resumed_run_equals_an_unbroken_one(problem):
     assert ("complement" if problem == "theta" else "problem") in refused.stderr
 
 
+@pytest.mark.slow
 @BOTH
 def test_ctrl_c_leaves_a_result_that_verifies(problem):
     endless = "--method", "sketchycgal", "--tol", 1e-12, "--history", "h.csv"
@@ -171,6 +173,7 @@ def test_ctrl_c_leaves_a_result_that_verifies(problem):
     assert solve("verify", "torus.txt", "--solution", "s.npz")["valid"]
 
 
+@pytest.mark.slow
 def test_a_suite_and_its_plot():
     instances = [
         {"problem": "theta", "path": "c9.txt", "settings": {"complement": [False, True]}},

@@ -37,11 +37,13 @@ def test_every_command_is_listed_and_has_help(name):
     assert result.stdout.startswith(f"Usage: sketchycgal {name} ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--help"], ["maxcut", "--help"], ["suite", "--help"]])
 def test_help_loads_no_numpy(arguments):
     assert "numpy" not in state_after(*arguments)[1]
 
 
+@pytest.mark.slow
 def test_a_small_solve_pins_blas_and_loads_nothing_heavy(monkeypatch):
     monkeypatch.delenv("SKETCHYCGAL_BACKEND", raising=False)
     blas_threads, modules = state_after("maxcut", DATASETS / "random500.txt")
@@ -65,6 +67,7 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
         assert process.communicate()[0].startswith("\\u2603: converged")
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_silent_and_loses_no_record(tmp_path):
     reading, writing = os.pipe()
     os.close(reading)

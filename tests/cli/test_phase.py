@@ -49,6 +49,7 @@ def test_noisy_data_gives_a_saved_signal_and_an_estimated_alpha():
         assert distance(saved["signal"], truth) < 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [
@@ -66,6 +67,7 @@ def test_a_resumed_run_ends_like_an_unbroken_one(words):
     assert [resumed[name] for name in NUMBERS] == [whole[name] for name in NUMBERS]
 
 
+@pytest.mark.slow
 def test_the_pictures_show_the_image(tmp_path):
     pillow = pytest.importorskip("PIL.Image")
     original = pillow.open(DATASETS / "cells.png").resize((40, 45))
@@ -114,6 +116,7 @@ def test_refusals_are_one_line(words, code, cause):
     assert cause in result.stderr
 
 
+@pytest.mark.slow
 def test_the_example_configs_run(tmp_path):
     pytest.importorskip("PIL")
     configs = ROOT / "configs"
@@ -125,6 +128,7 @@ def test_the_example_configs_run(tmp_path):
     assert (tmp_path / "cells-amplitude-10.png").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suite", "names"),
     [

@@ -37,6 +37,7 @@ def test_sources_are_named_only_if_they_hold_the_same_runs():
     assert list(group_solvers({"x": first, "y": first})) == ["x: sketchycgal", "y: sketchycgal"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF")])
 def test_a_history_is_drawn(tmp_path, name, start):
     pytest.importorskip("matplotlib")

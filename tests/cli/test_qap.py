@@ -46,6 +46,7 @@ def test_a_tour_lists_the_cities_in_order():
     assert record["cost"] == np.floor(legs + 0.5).sum()
 
 
+@pytest.mark.slow
 def test_a_reference_gives_the_gap_and_steers_nothing():
     plain = solve("w.dat", *QUICK)
     given = solve("w.dat", *QUICK, "--optimum", 100)
@@ -87,6 +88,7 @@ def test_the_summary_of_the_example_config():
     assert f"reference 100 (given), gap {record['cost'] - 100}%" in summary
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [16, 21])
 def test_a_resumed_run_equals_an_unbroken_one(stop):
     common = ("w.dat", "--polish", 100, "--max-iters")
@@ -108,6 +110,7 @@ def test_the_files_of_version_1_still_open(monkeypatch):
     assert record["reference"].items() >= {"source": "solution", "gap": 0}.items()
 
 
+@pytest.mark.slow
 def test_a_suite_of_both_formats(tmp_path):
     shutil.copy(DATASETS / "towns15.tsp", "t.tsp")
     (tmp_path / "s.yaml").write_text(

@@ -133,6 +133,7 @@ def test_a_resumed_run_equals_an_unbroken_one():
     assert [resumed[name] for name in RESULT] == [whole[name] for name in RESULT]
 
 
+@pytest.mark.slow
 def test_a_suite_and_its_plot(tmp_path):
     settings = {"maximize": [False, True], "polish": 50}
     write_suite(tmp_path / "s.yaml", problem="qubo", instances=["q.sparse"], settings=settings)

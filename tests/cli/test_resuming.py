@@ -17,6 +17,7 @@ def solve(*arguments):
     return parse_lines(result.stdout)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "loose", "tight"),
     [
@@ -50,6 +51,7 @@ def test_a_sketch_in_single_precision_stays_whole_in_a_run_that_needs_double(com
 
 
 # The expected figures are release 1's: at the save, and at the end of its unbroken run.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags", "objective", "iterations"),
     [

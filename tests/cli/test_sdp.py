@@ -81,6 +81,7 @@ def test_the_dimacs_errors_come_on_request():
     assert "DIMACS errors" in invoke("maxcut", DATASETS / "torus400.txt", "--dimacs-errors").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sketchycgal", "cgal", "thincgal"])
 def test_a_resumed_run_doubles_and_ends_as_an_unbroken_one(tmp_path, method):
     path = FIXTURES / "corner.dat-s"
@@ -93,6 +94,7 @@ def test_a_resumed_run_doubles_and_ends_as_an_unbroken_one(tmp_path, method):
     assert [resumed[name] for name in NUMBERS] == [whole[name] for name in NUMBERS]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sketchycgal", "cgal", "thincgal"])
 def test_a_checkpoint_of_version_1_resumes(tmp_path, monkeypatch, method):
     monkeypatch.setenv(BACKEND_VARIABLE, "numpy")
@@ -111,6 +113,7 @@ def test_a_bad_file_is_one_line(tmp_path):
     assert result.stderr.startswith(f"Error: {path}, line {line}: the row must be")
 
 
+@pytest.mark.slow
 def test_the_example_suite(tmp_path):
     result = invoke("suite", ROOT / "configs" / "sdp.yaml", "--out", tmp_path)
     assert result.exit_code == 0, result.stderr
@@ -122,6 +125,7 @@ def test_the_example_suite(tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SUITED)
 def test_the_suited_families_of_sdplib_converge(data, optima, name):
     path = data / "sdplib" / f"{name}.dat-s"
@@ -131,6 +135,7 @@ def test_the_suited_families_of_sdplib_converge(data, optima, name):
     assert record["upper_bound"] >= optima[path] * (1 - 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TIGHT)
 def test_the_hybrid_method_on_sdplib(data, optima, name):
     path = data / "sdplib" / f"{name}.dat-s"
@@ -143,6 +148,7 @@ def test_the_hybrid_method_on_sdplib(data, optima, name):
     assert (record["lower_bound"] or -math.inf) - slip <= optimum <= bound + slip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["control1", "gpp100", "mcp100"])
 def test_a_hybrid_run_resumes_in_every_stage(data, tmp_path, name):
     path, saved = data / "sdplib" / f"{name}.dat-s", tmp_path / "solution.npz"
@@ -173,6 +179,7 @@ def test_a_run_loads_no_scipy():
     assert subprocess.run(command, cwd=ROOT).returncode == 0
 
 
+@pytest.mark.slow
 def test_no_bound_on_sdplib_is_false(optima):
     for path, optimum in optima.items():
         for flags in ([], ["--trace-bound", 1], ["--method", "hybrid", "--max-iters", 5]):
@@ -184,6 +191,7 @@ def test_no_bound_on_sdplib_is_false(optima):
                 assert record["lower_bound"] <= optimum + 1e-5 * abs(optimum), path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags", "status"),
     [

@@ -33,6 +33,7 @@ def full(name):
     return name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -87,6 +88,7 @@ def test_a_report_that_fails_does_not_stop_later_inputs(name):
     assert all(name in each["error"] for each in records)
 
 
+@pytest.mark.slow
 def test_a_log_on_a_full_disk_costs_no_record():
     with open("/dev/full", "w") as log:
         streams = {"stdout": log, "stderr": subprocess.STDOUT}
@@ -95,6 +97,7 @@ def test_a_log_on_a_full_disk_costs_no_record():
     assert [each["cut"] for each in parse_lines(Path("r.jsonl").read_text())] == [8, 12]
 
 
+@pytest.mark.slow
 def test_a_suite_keeps_the_result_and_tries_the_file_again(tmp_path):
     suite = write_suite(tmp_path / "s.yaml", instances=["c9.txt"], settings={"cut_out": "c"})
     Path("out").mkdir()

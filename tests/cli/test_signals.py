@@ -10,6 +10,7 @@ TORUS = DATASETS / "torus400.txt"
 SIGNALS = [(signal.SIGINT, 130), (signal.SIGTERM, 143)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "code"), SIGNALS)
 def test_a_signal_writes_the_result_so_far_and_a_checkpoint(tmp_path, number, code):
     flags = ["--tol", "1e-12", "--json"]
@@ -33,6 +34,7 @@ def test_a_signal_writes_the_result_so_far_and_a_checkpoint(tmp_path, number, co
     assert numbers(resumed) == numbers(json.loads(invoke("maxcut", *further).stdout))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("number", "code"), SIGNALS)
 def test_a_signal_while_reading_stops_at_once(tmp_path, number, code):
     pipe = tmp_path / "graph.txt"

@@ -37,6 +37,7 @@ def listening(*pids):
     return [socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not (shutil.which("openssl") and shutil.which("setsid")), reason="needs openssl and setsid"
 )

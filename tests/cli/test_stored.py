@@ -36,6 +36,7 @@ def among_the_fixtures(monkeypatch):
     monkeypatch.chdir(FIXTURES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", problem_names())
 def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
     records = read_records("problems.jsonl") + read_records("../v1-records/problems.jsonl")
@@ -47,6 +48,7 @@ def test_a_record_opens_and_its_fields_and_settings_remain(problem, tmp_path):
     assert new["objective"] == pytest.approx(old["objective"], rel=3 * old["settings"]["tol"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "problem", "flags", "saved_at"),
     [

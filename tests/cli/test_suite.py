@@ -30,6 +30,7 @@ def table(folder):
         return [(row["instance"], row["status"]) for row in csv.DictReader(file)]
 
 
+@pytest.mark.slow
 def test_a_suite_gives_the_commands_records_and_resumes(suite, tmp_path, monkeypatch):
     out = tmp_path / "out"
     run(suite, "--jobs", 2)
@@ -56,6 +57,7 @@ def test_a_suite_gives_the_commands_records_and_resumes(suite, tmp_path, monkeyp
     assert run(suite, "--dry-run").stdout.endswith("4 to run, 0 done\n")
 
 
+@pytest.mark.slow
 def test_a_torn_last_line_is_run_again(suite, tmp_path):
     run(suite)
     log = tmp_path / "out" / "results.jsonl"
@@ -67,6 +69,7 @@ def test_a_torn_last_line_is_run_again(suite, tmp_path):
     assert list(map(numbers, after)) == list(map(numbers, before))
 
 
+@pytest.mark.slow
 def test_a_bad_file_fails_alone_and_is_tried_again(suite, tmp_path):
     out = tmp_path / "out"
     (tmp_path / "c1.txt").write_text("5 5\n1 2 1\n")
@@ -107,6 +110,7 @@ def test_a_file_that_changes_after_it_was_keyed_does_not_count(suite, tmp_path, 
     assert "changed while the suite was running" in run(suite, code=1).stderr
 
 
+@pytest.mark.slow
 def test_the_bar_shows_on_a_terminal_even_of_unknown_size_and_nowhere_else(suite):
     screen, terminal = os.openpty()
     with open(screen, "rb", buffering=0) as shown, open(terminal):

@@ -75,6 +75,7 @@ def comparable(folder):
     }
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_records(suite, tmp_path):
     assert invoke("suite", suite, "--out", "local").exit_code == 1
     with Cluster(tmp_path / "elsewhere") as cluster:
@@ -101,6 +102,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_records(suite, tmp_path):
     assert len(cuts[0]) == 6
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_a_suite_that_waits_for_workers(suite, tmp_path):
     with (
         Cluster(tmp_path / "elsewhere") as cluster,
@@ -127,6 +129,7 @@ def test_an_unreachable_scheduler_is_one_line(suite, monkeypatch):
     assert not os.path.exists("out")
 
 
+@pytest.mark.slow
 def test_a_malformed_address_is_one_line(suite):
     with launched("suite", suite, "--out", "out", "--scheduler", "127.0.0.1:port") as process:
         errors = process.communicate()[1]
@@ -134,6 +137,7 @@ def test_a_malformed_address_is_one_line(suite):
     assert "cannot reach a Dask scheduler" in errors
 
 
+@pytest.mark.slow
 def test_without_dask_only_the_scheduler_flag_fails(suite, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "sketchycgal_cli.suite.cluster", raising=False)

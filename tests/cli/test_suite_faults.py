@@ -42,6 +42,7 @@ def family_once_solving(process, out):
     return psutil.Process(process.pid).children(recursive=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "number", "words"),
     [
@@ -76,6 +77,7 @@ def test_the_memory_limit_ends_a_run_that_would_go_on(tmp_path, out):
     assert ["memory limit of 1 MiB" in record["error"] for record in logged(out)] == [True, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("send", "number", "code"),
     [
@@ -107,6 +109,7 @@ def test_a_stopped_suite_keeps_records_and_checkpoints_and_leaves_no_process(
     assert resumed["iterations"] > 1
 
 
+@pytest.mark.slow
 def test_a_full_disk_ends_the_suite_and_loses_nothing(tmp_path, out):
     suite = write_suite(tmp_path / "s.yaml", instances=["c9.txt"], settings={"seed": [*range(6)]})
 
@@ -125,6 +128,7 @@ def test_a_full_disk_ends_the_suite_and_loses_nothing(tmp_path, out):
     assert [record["settings"]["seed"] for record in logged(out)] == [*range(6)]
 
 
+@pytest.mark.slow
 def test_two_suites_on_one_folder_take_turns(tmp_path, out):
     suite = write_suite(tmp_path / "s.yaml", instances=["c9.txt"], settings={"seed": [0, 1, 2]})
     out.mkdir()
@@ -147,6 +151,7 @@ def test_a_run_does_not_inherit_the_nannys_setting_of_malloc(tmp_path, out):
     ] * 2
 
 
+@pytest.mark.slow
 def test_where_a_fork_is_unsafe_each_run_is_a_new_interpreter(tmp_path, out):
     suite = write_suite(tmp_path / "suite.yaml", instances=["c9.txt", endless()])
     program = (

@@ -40,6 +40,7 @@ def test_the_same_graph_in_another_format_will_do(tmp_path):
     assert result.stdout.startswith("c5: verified")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "name"),
     [

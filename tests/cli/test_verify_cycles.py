@@ -70,6 +70,7 @@ def test_a_tiny_file_cannot_ask_for_endless_work(tmp_path):
         assert message in sketchycgal("verify", GRAPH, "--solution", tmp_path / name).stderr
 
 
+@pytest.mark.slow
 def test_a_proof_by_eigenvalue_is_checked_too(tmp_path):
     pairs = [(i, j) for i in range(1, 13) for j in range(1, i) if (i * j + i + j) % 5]
     graph, saved = tmp_path / "dense.txt", tmp_path / "saved.npz"

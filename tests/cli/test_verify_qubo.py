@@ -32,6 +32,7 @@ def proof():
     return "proof.npz"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vartype", ["BINARY", "SPIN"])
 @pytest.mark.parametrize("options", ["", "--tighten", "--maximize --tighten", "--max-iters 1"])
 def test_what_the_solver_saves_is_proved(vartype, options):

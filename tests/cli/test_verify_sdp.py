@@ -157,6 +157,7 @@ def test_files_that_do_not_belong_together():
     assert "damaged" in invoke("verify", FIXED, "--solution", "half.npz").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_what_is_saved_for_badly_scaled_data_is_accepted(seed):
     """Rows, variables and the cost are scaled by up to 1e6, and a definite row bounds the trace."""

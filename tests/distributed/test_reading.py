@@ -83,6 +83,7 @@ def names_an_earlier_fault(found, expected):
     return all(lines) and 1 < int(lines[0][1]) < int(lines[1][1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "backend"), [(2, "numpy"), (3, "compiled")], indirect=["backend"]
 )

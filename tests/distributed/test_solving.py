@@ -36,6 +36,7 @@ def write_graphs(folder):
     return [write_cycle(folder / "cycle.txt", 201), DATASETS / "torus400.txt", *made]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "backend", "flags"),
     [
@@ -92,6 +93,7 @@ def test_the_ranks_bound_and_cut_as_one_process_does(tmp_path, count, backend, f
     assert sum(record["certificate"]["method"] == "lanczos" for record in records) >= 4
 
 
+@pytest.mark.slow
 def test_one_rank_is_the_single_process():
     flags = ["maxcut", DATASETS / "torus400.txt", "--json"]
     record, alone = json.loads(finished(1, *flags, "--distributed")[1]), invoke(*flags).stdout
@@ -99,6 +101,7 @@ def test_one_rank_is_the_single_process():
         assert record[name] == json.loads(alone)[name]
 
 
+@pytest.mark.slow
 def test_each_rank_warns_without_the_flag():
     code, output, errors = finished(2, "maxcut", DATASETS / "torus400.txt", "--json")
     assert (code, len(parse_lines(output))) == (0, 2)

@@ -36,6 +36,7 @@ def rank_of(launcher, rank):
     return next(each for each in processes if each.environ().get("PMI_RANK") == str(rank))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "rank"), [(signal.SIGTERM, 1), (signal.SIGINT, None), (signal.SIGKILL, 1)]
 )
@@ -64,6 +65,7 @@ def test_a_signal_ends_all_ranks_and_the_same_command_resumes(tmp_path, number, 
     assert len(list(tmp_path.glob("state.[ab].*"))) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fault", "cause"), [("memory", "memory"), ("bug", "a bug")])
 def test_an_error_on_one_rank_gives_one_failed_record(tmp_path, fault, cause):
     out = tmp_path / "records.jsonl"
@@ -74,6 +76,7 @@ def test_an_error_on_one_rank_gives_one_failed_record(tmp_path, fault, cause):
     assert errors.count(cause) == 1 and "Traceback" not in errors
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 @pytest.mark.parametrize("flag", ["--cut-out", "--history"])
 def test_a_file_that_fails_costs_the_ranks_nothing_else(tmp_path, flag):
@@ -84,6 +87,7 @@ def test_a_file_that_fails_costs_the_ranks_nothing_else(tmp_path, flag):
     assert (tmp_path / "s.npz").exists()
 
 
+@pytest.mark.slow
 def test_tasks_that_mpi_did_not_join_are_refused():
     alone = ["env", "-u", "PMI_SIZE", "SLURM_STEP_NUM_TASKS=4", *COMMAND]
     code, output, errors = finished(1, *SOLVE, program=alone)
@@ -91,6 +95,7 @@ def test_tasks_that_mpi_did_not_join_are_refused():
     assert "started 4 tasks, but MPI joined only 1" in errors
 
 
+@pytest.mark.slow
 def test_the_time_limit_of_one_rank_stops_them_all():
     code, output, errors = finished(2, "clock", *ENDLESS, **script("failing"))
     assert (code, json.loads(output)["status"]) == (0, "time_limit")
@@ -98,6 +103,7 @@ def test_the_time_limit_of_one_rank_stops_them_all():
     assert len(shown) == len(set(shown)) > 0
 
 
+@pytest.mark.slow
 def test_a_fault_that_all_ranks_meet_is_told_once_and_the_next_graph_is_solved(tmp_path):
     broken = write_cycle(tmp_path / "broken.txt", 300)
     broken.write_text(broken.read_text().replace("290 291", "290 301"))
@@ -111,6 +117,7 @@ def test_a_fault_that_all_ranks_meet_is_told_once_and_the_next_graph_is_solved(t
     assert "2, between which 5% of the edges cross" in output
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [(["--tighten"], "--tighten does not go"), (["--method", "hybrid"], "not hybrid")],
@@ -120,6 +127,7 @@ def test_what_the_ranks_cannot_share_is_refused_once(flags, cause):
     assert (code, output, errors.count(cause)) == (2, "", 1)
 
 
+@pytest.mark.slow
 def test_a_stored_set_of_checkpoints_resumes_only_as_it_was_saved(tmp_path):
     shutil.copytree(ROOT / "tests/fixtures/v2/ranks", tmp_path, dirs_exist_ok=True)
     flags = [*SOLVE, "--R", 2, "--max-iters", 30, "--checkpoint", tmp_path / "state"]

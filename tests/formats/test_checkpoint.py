@@ -40,6 +40,7 @@ def test_the_state_comes_back_and_numpy_can_open_it(saved):
         assert archive["state.iteration"] == 7
 
 
+@pytest.mark.slow
 def test_no_changed_byte_or_cut_gives_another_state(saved):
     whole = saved.read_bytes()
     flipped = (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in range(len(whole)))

@@ -51,6 +51,7 @@ AWKWARD = st.sampled_from(
 NAMES = st.lists(st.lists(AWKWARD, max_size=4).map("".join) | st.text(), min_size=1, unique=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(NAMES, st.randoms(use_true_random=False))
 @example([" a", '" a"', "a", "a ", ""], random.Random(0))

@@ -65,6 +65,7 @@ def test_camera_counts_in_any_layout_are_read_by_value(tmp_path):
     assert "ignored 'Truth'" in file.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_stack_without_a_shape_gets_one_that_holds_it(tmp_path):
     file = read_stack(saved(tmp_path, stack_arrays() | {"truth": None}))
     assert file.measurements.optics.shape == (9, 10)

@@ -31,12 +31,14 @@ int main(void) {
 """
 
 
+@pytest.mark.slow
 def test_the_sparse_kernel_needs_nothing_that_gcc_8_lacks(tmp_path):
     flags = ["-Werror=implicit-function-declaration", f"-I{KERNELS}", "-o", tmp_path / "program"]
     subprocess.run(["gcc", *flags, "-xc", "-", "-lm"], input=CONVERSIONS.encode(), check=True)
     assert subprocess.check_output(tmp_path / "program") == b"1 0.5 4464 -2 3 0 65535 7 "
 
 
+@pytest.mark.slow
 def test_a_kernel_that_does_not_build_is_named_with_the_compilers_words(tmp_path, monkeypatch):
     pytest.importorskip("Cython")
     folder = tmp_path / KERNELS.relative_to(ROOT)

@@ -82,6 +82,7 @@ def test_decimals_next_to_a_midpoint_are_correctly_rounded():
     assert_rounds_like_python([f"{x:.{digits}e}" for x in midpoints for digits in (17, 18, 25)])
 
 
+@pytest.mark.slow
 @given(st.lists(st.from_regex(r"[+-]?[0-9]{1,21}(\.[0-9]{0,21})?(e-?[0-9]{1,2})?", fullmatch=True)))
 def test_any_spelling(words):
     assert_rounds_like_python(words)

@@ -90,6 +90,7 @@ def test_a_bipartite_graph_of_decimals_is_still_proved():
     assert check_maxcut(np.block([[0 * half, half], [half.T, 0 * half]])).optimal
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(graphs, st.sampled_from(["sketchycgal", "hybrid"]))
 def test_bisection(weights, method):
@@ -111,6 +112,7 @@ def test_theta_where_it_equals_the_stable_set(size, seed):
     assert result.lower_bound <= largest <= result.upper_bound
 
 
+@pytest.mark.slow
 @given(st.data(), st.integers(2, 4))
 def test_qap(data, size):
     flow, distance = (data.draw(matrices(st.just(size), largest=2.0**53)) for _ in range(2))

@@ -30,6 +30,7 @@ def test_the_solver_and_the_checker_find_the_step_of_the_decimals(counts, step):
         assert (size == step and error >= off) or size == float(step)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(2, 8), STEPS, st.integers(0, 999))
 def test_cuts_are_proved_as_in_whole_numbers(size, step, seed):

@@ -67,6 +67,7 @@ def test_the_baseline_names_no_machines_folder(baseline):
         assert not Path(record["input"]["path"]).is_absolute()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "tol"), [("geometric800", 0.1), ("workshop12", 0.05), ("patterns200", 1e-3)]
 )
@@ -81,6 +82,7 @@ def test_twice_the_lanczos_steps_fail(worse, monkeypatch, instance, tol):
     assert "matvecs" in worse(instance, "sketchycgal", tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("instance", "tol"), [("torus400", 1e-4), ("torus10000", 1e-2)])
 def test_twice_the_hybrid_iterations_fail(worse, monkeypatch, instance, tol):
     """Half of the sweeps do nothing, which in these cases doubles the iterations."""
@@ -95,12 +97,14 @@ def test_twice_the_hybrid_iterations_fail(worse, monkeypatch, instance, tol):
     assert "iterations" in worse(instance, "hybrid", tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instance", ["random500", "powerlaw1000"])
 def test_a_polish_of_16_sweeps_fails(worse, instance):
     assert worse(instance, "sketchycgal", 0.1) == set()
     assert worse(instance, "sketchycgal", 0.1, polish=16) == {"cut"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "lost"),
     [

@@ -1,5 +1,7 @@
 import shutil
 
+import pytest
+
 from sketchycgal_cli.suite import shipping
 from sketchycgal_cli.suite.config import read_suite
 from sketchycgal_cli.suite.tasks import make_tasks
@@ -8,6 +10,7 @@ from tests.cli.processes import write_suite
 MATRICES = "3\n0 1 2\n1 0 3\n2 3 0\n\n0 4 5\n4 0 6\n5 6 0\n"
 
 
+@pytest.mark.slow
 def test_a_further_input_is_keyed_and_travels_with_its_run(tmp_path):
     inputs = tmp_path / "inputs"
     inputs.mkdir()

@@ -163,6 +163,7 @@ def unweighted_files():
         yield table((*counts, 10), *([1, *row] for row in lists))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["g.txt", "g.graph", "g.csv"])
 def test_no_cut_off_file_passes_in_silence(read, name):
     for text in unweighted_files():

@@ -16,6 +16,7 @@ def sparse(graph):
     return scipy.sparse.csr_array((weights, graph.neighbours, graph.offsets), (graph.size,) * 2)
 
 
+@pytest.mark.slow
 def test_every_reference_graph(data, backend):
     with open(data / "reference.csv") as table:
         for row in list(csv.DictReader(table))[:: 1 if backend == "compiled" else 4]:

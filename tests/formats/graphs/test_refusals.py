@@ -138,6 +138,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", DAMAGED)
 def test_a_damaged_file_gives_an_error_or_a_graph(read, name):

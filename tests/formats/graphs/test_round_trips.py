@@ -59,6 +59,7 @@ def small_blocks(monkeypatch):
         monkeypatch.setattr(module, "SLICE_ENTRIES", 16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 @settings(max_examples=10)
 @given(matrix=adjacency(), compress=st.sampled_from(COMPRESSORS))
@@ -69,6 +70,7 @@ def test_every_format(read, name, matrix, compress):
     assert np.array_equal(dense(file), matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("backend", "small_blocks")
 @pytest.mark.parametrize("name", LINE_WRITERS)
 @settings(max_examples=25)
@@ -88,6 +90,7 @@ def test_every_spelling(read, name, matrix, separator, decimal_commas, spelling,
     assert np.array_equal(dense(file), matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("small_blocks")
 @settings(max_examples=120)
 @given(

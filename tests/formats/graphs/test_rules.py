@@ -15,6 +15,7 @@ ENTRIES = st.lists(st.tuples(st.integers(1, 5), st.integers(1, 5), st.integers(-
 RULES = {"sum": np.add, "mean": lambda a, b: (a + b) / 2, "max": np.maximum}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("backend")
 @pytest.mark.parametrize("rule", [None, *RULES])
 @given(entries=ENTRIES, weighted=st.booleans())

@@ -26,6 +26,7 @@ def is_definite(matrix):
     return not len(matrix)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heavy", [1e4, 1e6, 1e8])
 @pytest.mark.parametrize("seed", range(8))
 def test_heavy_edges_beside_light_ones_converge_with_a_true_dual(seed, heavy):

@@ -24,6 +24,7 @@ from tests.graphs import (
 )
 
 
+@pytest.mark.slow
 @given(weights=weight_matrices(12))
 def test_small_graphs_get_their_maximum_cut(backend, weights):
     result = solve(weights, max_iterations=3, polish_sweeps=100)
@@ -55,6 +56,7 @@ def test_without_polish_the_cut_is_the_best_rounded_one():
     assert result.cut == max(result.cuts["spectral"], result.cuts["hyperplane"])
 
 
+@pytest.mark.slow
 @given(weights=weight_matrices(40))
 def test_ordering_keeps_the_graph(backend, weights):
     ordered = order_graph(graph_of(3e7 * weights))
@@ -68,6 +70,7 @@ def test_ordering_brings_a_meshs_neighbours_together(backend):
     assert np.abs(rows - graph.neighbours).mean() < graph.size / 20
 
 
+@pytest.mark.slow
 def test_recombination_finds_the_maximum_of_a_chain_with_long_bonds(backend):
     """Single flips cannot move its domains."""
     rng, places = np.random.default_rng(0), np.arange(14)
@@ -98,6 +101,7 @@ def test_recombination_takes_the_best_part_of_each_cut(backend):
     assert parents[0].weight < found.weight == cut_weight(weights, found.sides) == 180
 
 
+@pytest.mark.slow
 def test_the_threads_change_no_cut(monkeypatch):
     monkeypatch.setattr(polish, "_SWEEPS_TO_SPLIT", 3)
     monkeypatch.setattr(polish, "_LONGEST_COOLING", 0)

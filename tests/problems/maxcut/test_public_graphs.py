@@ -29,6 +29,7 @@ def assert_encloses(record, row):
     assert value * (1 - 1e-6) <= record["upper_bound"] <= 1.15 * value, row["file"]
 
 
+@pytest.mark.slow
 def test_gset_converges_and_its_cuts_add_up(data, references, tmp_path):
     rows = [row for name, row in references.items() if name.startswith("gset/")]
     options = ("--polish", 50, "--max-iters", 1500, "--cut-out", tmp_path / "{instance}.cut")
@@ -42,6 +43,7 @@ def test_gset_converges_and_its_cuts_add_up(data, references, tmp_path):
         assert record["cut"] == weights[sides[tails - 1] != sides[heads - 1]].sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options"),
     [
@@ -61,12 +63,14 @@ def test_hard_graphs_converge(data, references, name, options):
     assert_encloses(record, references[name])
 
 
+@pytest.mark.slow
 def test_the_default_cut_reaches_the_biq_mac_optima(data, references):
     rows = [row for name, row in references.items() if name.startswith("biqmac/")]
     for record, row in zip(run(*(data / row["file"] for row in rows)), rows, strict=True):
         assert record["cut"] == float(row["best_cut"]), row["file"]
 
 
+@pytest.mark.slow
 def test_the_default_cut_reaches_the_optima_of_chains_with_uneven_weights(data):
     with (data / "exact/reference.csv").open(newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["file"].startswith("ising")]
@@ -75,11 +79,13 @@ def test_the_default_cut_reaches_the_optima_of_chains_with_uneven_weights(data):
     assert [record["cut"] for record in records] == [float(row["best"]) for row in rows]
 
 
+@pytest.mark.slow
 def test_the_tightened_factor_rounds_to_the_optimum_without_a_search(data):
     [record] = run(data / "biqmac/ising2.5-100_5555", "--polish", 0, "--tighten")
     assert record["cuts"]["hyperplane"] < record["cut"] == record["cut_bound"] == 2460049
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names",
     [("gset/G1.txt", "mtx/G1.mtx"), ("dimacs10/delaunay_n10.graph", "mtx/delaunay_n10.mtx")],
@@ -90,6 +96,7 @@ def test_the_format_changes_no_number(data, names):
         assert first[field] == second[field]
 
 
+@pytest.mark.slow
 def test_a_tight_tolerance_gets_one_hint(data):
     [record] = run(data / "gset/G11.txt", "--tol", 1e-4, "--max-iters", 300, "--polish", 0)
     assert ["--method hybrid" in warning for warning in record["warnings"]] == [True]

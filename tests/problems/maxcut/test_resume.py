@@ -38,6 +38,7 @@ def numbers(result):
     return (result.status, *values, *(array.tobytes() for array in arrays))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

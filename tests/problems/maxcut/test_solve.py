@@ -67,6 +67,7 @@ def assert_proved(weights, result):
     assert result.gap == pytest.approx(gap, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", ["default", "hybrid"])
 @pytest.mark.parametrize("name", CLOSED_FORMS)
 def test_closed_forms(backend, name, variant):
@@ -81,6 +82,7 @@ def test_closed_forms(backend, name, variant):
     assert_proved(weights, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 @given(
     weights=weight_matrices(9),
@@ -96,6 +98,7 @@ def test_bounds_hold_against_brute_force(backend, variant, weights, seed, iterat
     assert_proved(weights, result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("iterations", [1, 3, 20, 150])
 def test_lanczos_bounds_hold_after_early_stops_on_hub_graphs(backend, variant, iterations):

@@ -77,6 +77,7 @@ def test_without_the_flag_the_bound_is_the_relaxations_rounded_down(weight):
     assert (result.optimal, result.cycle_proof, result.search) == (True, None, None)
 
 
+@pytest.mark.slow
 def test_a_planar_graph_is_proved_with_no_eigenvalue(backend):
     weights = dense_of(generate_graph("delaunay", 120))
     plain, result = solve(weights, polish_sweeps=0), solve(weights, polish_sweeps=0, tighten=True)
@@ -85,6 +86,7 @@ def test_a_planar_graph_is_proved_with_no_eigenvalue(backend):
     assert verdict_of(weights, result).found["cut_bound"] == result.cut
 
 
+@pytest.mark.slow
 def test_triangles_of_all_pairs_prove_a_dense_graph(backend):
     weights = random_weights(16, 0.9, seed=1) * (3 + 2 * random_weights(16, 0.5, seed=2))
     reports = []
@@ -95,6 +97,7 @@ def test_triangles_of_all_pairs_prove_a_dense_graph(backend):
     assert [each.iteration for each in reports] == list(range(1, result.iterations + 1))
 
 
+@pytest.mark.slow
 def test_the_work_ends_a_run_and_the_threads_change_nothing(monkeypatch):
     monkeypatch.setattr(tuning, "budget", lambda vertices, edges: 3e7)
     monkeypatch.setattr(tuning, "LEAST_ROUNDS", 1)
@@ -153,11 +156,13 @@ def test_the_search_stalls_where_no_cycle_helps():
     assert (result.optimal, result.search.status) == (False, "stalled")
 
 
+@pytest.mark.slow
 def test_a_graph_with_fewer_vertices_than_the_usual_rank_is_tightened():
     result = qubo(np.array([[-4e-6, -6e10], [0, -7e-6]]), maximize=True, tighten=True)
     assert result.energy == 0 <= result.energy_bound < 1
 
 
+@pytest.mark.slow
 def test_a_model_is_proved():
     terms = random_terms(12, seed=3)
     matrix = np.zeros((12, 12))

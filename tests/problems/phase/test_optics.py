@@ -35,6 +35,7 @@ def on_unknowns(optics, matrix):
     return matrix @ unitary
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(arrays=PATTERNS | STACKS, batch_pixels=st.sampled_from([1, 200, 2**18]))
 def test_every_operator_matches_its_matrix(arrays, batch_pixels, backend, monkeypatch):

@@ -20,6 +20,7 @@ def visible(matrix, signal):
     return np.linalg.pinv(matrix, 1e-8) @ (matrix @ signal.ravel())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ARRAYS)
 def test_the_signal_and_the_optimum_are_found(name, backend):
     measurements, matrix = instance(ARRAYS[name])
@@ -37,6 +38,7 @@ def test_the_signal_and_the_optimum_are_found(name, backend):
     assert result.misfit == pytest.approx(np.linalg.norm(fitted - wanted) / np.linalg.norm(wanted))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ARRAYS)
 @pytest.mark.parametrize("preset", [None, "paper"])
 @pytest.mark.parametrize(("noise", "iterations"), [(0, 1), (0, 40), (0.05, 3), (0.05, 60)])
@@ -78,6 +80,7 @@ def test_a_noisy_optimum_matches_a_conic_solver():
     assert result.objective == pytest.approx(optimum, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "seeds"), [(100, 20), (1000, 20), (10_000, 1)])
 def test_random_signals_take_few_iterations_at_any_size(size, seeds):
     for seed in range(seeds):
@@ -87,6 +90,7 @@ def test_random_signals_take_few_iterations_at_any_size(size, seeds):
         assert result.iterations < 40
 
 
+@pytest.mark.slow
 def test_the_method_as_printed_recovers_the_signal():
     result = solve(random_patterns(30, 0), preset="paper", target_error=3e-2)
     assert (result.status, result.alpha) == ("converged", 90)

@@ -126,6 +126,7 @@ def printed_relaxation_value(assignment, signed=None):
     return cvxpy.Problem(cvxpy.Minimize(cost), constraints).solve("SCS", eps=1e-5, max_iters=5000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "preset", "share"), [("asymmetric", None, 0.98), ("tour", "paper", 0.95)]
 )
@@ -138,6 +139,7 @@ def test_the_bound_approaches_the_printed_relaxation(kind, preset, share):
     assert result.objective == pytest.approx(value, rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_pairs", [0, 2])
 def test_fewer_inequalities_give_the_bound_and_the_gap_of_that_relaxation(max_pairs):
     assignment = Assignment.of_tour(random_assignment("tour", 7, seed=1).distance * (1 - np.eye(7)))

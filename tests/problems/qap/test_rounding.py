@@ -6,6 +6,7 @@ from benchmarks.qap import published_cases
 from tests.cli.processes import DATASETS, invoke
 
 
+@pytest.mark.slow
 def test_the_draws_better_the_papers_rounding_of_the_same_iterates(data, monkeypatch):
     cases = [
         case for case in published_cases(data) if case.path.stem in ("chr15a", "chr18a", "gr17")
@@ -21,6 +22,7 @@ def test_the_draws_better_the_papers_rounding_of_the_same_iterates(data, monkeyp
     assert np.all(drawn <= plain) and drawn.mean() < 0.7 * plain.mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["workshop12.dat", "towns15.tsp"])
 def test_the_time_limit_ends_a_search_that_would_take_years(name):
     result = sketchycgal_cli.qap(DATASETS / name, polish_moves=10**15, time_limit=0.01)

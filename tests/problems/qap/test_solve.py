@@ -26,6 +26,7 @@ def check(assignment, result):
     assert not result.optimal or result.cost == pytest.approx(least, abs=slack)
 
 
+@pytest.mark.slow
 @given(
     kind=st.sampled_from(KINDS),
     size=st.integers(1, 6),
@@ -56,6 +57,7 @@ def test_constant_matrices(flow, distance, size, backend):
     assert result.optimal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keywords",
     [
@@ -74,6 +76,7 @@ def test_every_setting_gives_true_bounds(keywords, backend):
     check(assignment, solve(assignment, **keywords))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("exchange", [False, True])
 def test_the_relaxation_alone_recovers_a_planted_permutation(exchange):
     rng = np.random.default_rng(4)
@@ -91,6 +94,7 @@ def test_the_relaxation_alone_recovers_a_planted_permutation(exchange):
     assert first_row == pytest.approx(np.append(1, np.eye(8)[expected]), abs=0.15)
 
 
+@pytest.mark.slow
 def test_more_iterations_never_lose_a_permutation_or_a_bound():
     assignment = random_assignment("symmetric", 10)
     results = [solve(assignment, max_iterations=2**k, tolerance=1e-4) for k in range(1, 9)]
@@ -102,6 +106,7 @@ def test_more_iterations_never_lose_a_permutation_or_a_bound():
     assert all(result.rounded_at.bit_count() == 1 for result in results)
 
 
+@pytest.mark.slow
 def test_a_converged_objective_is_near_the_bound_from_either_side():
     for kind in ("tour", "asymmetric"):
         result = solve(random_assignment(kind, 9), max_iterations=5000, tolerance=0.05)

@@ -78,6 +78,7 @@ def extreme_models(draw):
     return size, terms
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     model=extreme_models(),
@@ -104,6 +105,7 @@ def test_the_bounds_are_true_at_any_scale_and_stop(model, spins, **chosen):
     assert result.energy == float(energy_of(as_read, result.sample))
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     model=extreme_models(),
@@ -192,6 +194,7 @@ def test_a_large_penalty_does_not_spoil_the_search():
     assert stable_set(10_000) > 0.98 * stable_set(2)
 
 
+@pytest.mark.slow
 def test_short_tenures_shorten_a_tour_under_penalties(monkeypatch):
     """Variable (t, c) says that city c comes at time t, and each time and city must come once."""
     cities, one, every = (
@@ -208,6 +211,7 @@ def test_short_tenures_shorten_a_tour_under_penalties(monkeypatch):
     assert result.energy < qubo(matrix, max_iterations=5).energy
 
 
+@pytest.mark.slow
 def test_public_instances_reach_their_best_values(data):
     with open(data / "qubo/reference.csv") as file:
         rows = [row for row in csv.DictReader(file) if row["variables"] != "2048"]
