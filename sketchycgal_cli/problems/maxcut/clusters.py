@@ -13,8 +13,9 @@ from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of
 from sketchycgal_cli.solver.control import Control
 
 # Weights are uneven if their mean square is this many times the square of their mean size. That
-# ratio is 1 for weights of one size, and 1.57 for Gaussian ones.
-_UNEVEN = 2
+# ratio is 1.57 for Gaussian weights, 2 to 3.4 for Biq Mac's random QUBOs, where clusters gained
+# nothing, and at least 45 for its chains.
+_UNEVEN = 10
 # A budget of both so many sweeps and so much work gets one pass through the levels, and each
 # doubling gets another.
 _LEAST_SWEEPS = 80
