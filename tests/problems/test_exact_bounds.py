@@ -136,5 +136,6 @@ def test_the_total_weight_is_exact_where_huge_weights_cancel():
 
 def test_tightening_ends_when_roundoff_keeps_its_estimates_below_the_cut():
     state = SimpleNamespace(cut=Cut(0.0, np.zeros(2, np.uint8)), bound=5e-18)
-    assert not stalled([-1e-17] * 20, state)
-    assert stalled([-1e-17] * 100, state)
+    assert not stalled([-1e-17] * 20, [state.bound] * 20, state)
+    assert stalled([-1e-17] * 100, [state.bound] * 100, state)
+    assert not stalled([-1e-17] * 100, [1.0] * 60 + [state.bound] * 40, state)

@@ -213,3 +213,10 @@ def test_the_worst_triangle_comes_first(backend):
 def test_published_optima_are_proved(data, name, best):
     result = maxcut(data / name, tighten=True)
     assert (result.cut, result.cut_bound, result.optimal) == (best, best, True)
+
+
+@pytest.mark.slow
+def test_tightening_goes_on_while_its_certificates_gain(data):
+    """The estimates fall below the cut long before a certificate reaches it."""
+    result = maxcut(data / "exact/ising3.0-100_5555", tighten=True)
+    assert (result.cut_bound, result.optimal) == (2448189, True)

@@ -36,9 +36,10 @@ def cutting_planes(program: Program, state: State, rng: np.random.Generator) -> 
     separators = separators_for(program.support, state)
     most = tuning.most_steps(state.graph.edge_count)
     estimates: list[float] = []
+    bounds: list[float] = []
     checked = 0
     with contextlib.suppress(Stopped):
-        while not (state.done or stalled(estimates, state)):
+        while not (state.done or stalled(estimates, bounds, state)):
             found = Cycles.joined(*(each.violated(program.point, rng) for each in separators))
             program.pool = program.pool.with_new(found, most)
             del found
@@ -49,18 +50,20 @@ def cutting_planes(program: Program, state: State, rng: np.random.Generator) -> 
                 checked = count
                 if estimate < state.bound:
                     program.certify(estimate, rng)
+            bounds.append(state.bound)
             state.control.poll()
             program.round(count, rng)
     if len(estimates) > checked and estimates[-1] < state.bound and not state.closes(state.bound):
         program.certify(estimates[-1], rng)
 
 
-def stalled(estimates: list[float], state: State) -> bool:
-    """Say whether the `estimates`, one for each round, have stopped closing the gap."""
+def stalled(estimates: list[float], bounds: list[float], state: State) -> bool:
+    """Say whether the rounds' `estimates` and best `bounds` have stopped closing the gap."""
     if len(estimates) < tuning.PATIENCE:
         return False
     earlier, now = min(estimates[: len(estimates) * 2 // 3]), min(estimates)
     # An estimate below the cut defeats the test that follows, as when the gap is all roundoff.
-    if earlier == now and len(estimates) >= tuning.MOST_PATIENCE:
+    idle = earlier == now and bounds[len(bounds) // 2] == state.bound
+    if idle and len(estimates) >= tuning.MOST_PATIENCE:
         return True
     return earlier - now <= max(tuning.STALL * (now - state.cut.weight), now - state.bound)

@@ -26,7 +26,7 @@ STEP_PENALTY = 0.002
 PATIENCE = 12
 STALL = 0.03
 CLOSED = 1e-9
-# After so many rounds it has stalled, whatever the gap, if the last third of them gained nothing.
+# After so many rounds it has stalled, whatever the gap, if the last half of them proved nothing.
 MOST_PATIENCE = 96
 
 # The linear program. The first values are this far from the cut's. The length of a proximal step,
