@@ -1,5 +1,6 @@
 """Each module here registers the problem of its name, with - for _, as its `PROBLEM`."""
 
+import functools
 import importlib
 import pkgutil
 from typing import TYPE_CHECKING
@@ -11,7 +12,13 @@ _LISTED_FIRST = ("maxcut", "qubo", "theta", "bisection", "sdp", "qap")
 
 
 def problem_names() -> tuple[str, ...]:
-    found = (module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
+    return _names_in(*__path__)
+
+
+@functools.cache
+def _names_in(*folders: str) -> tuple[str, ...]:
+    """`compare` asks several times for each record, so the folders are listed only once."""
+    found = (module.name.replace("_", "-") for module in pkgutil.iter_modules(folders))
     return tuple(dict.fromkeys((*_LISTED_FIRST, *found)))
 
 
