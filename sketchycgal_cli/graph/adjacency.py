@@ -77,6 +77,10 @@ class Graph:
         weights = np.empty(0) if self.weights is None else self.weights
         return self.sums.on_first(_digest, offsets, self.neighbours, weights)
 
+    def entry_rows(self) -> np.ndarray:
+        """Return the row in which each of the `neighbours` stands."""
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
     def weights_as(self, dtype: DTypeLike) -> np.ndarray:
         """Return the weights as an array, which the caller must not change."""
         if self.weights is None:

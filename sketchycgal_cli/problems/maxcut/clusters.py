@@ -65,7 +65,7 @@ def _coarsen(
 
 def _clusters(graph: Graph, sides: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, int]:
     """Label and count the components of the heaviest edges that the cut gets right."""
-    rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+    rows = graph.entry_rows()
     lower = np.flatnonzero(graph.neighbours < rows)
     factors = rng.uniform(1, _NOISE, graph.size) * (1 - 2.0 * sides)
     gains = graph.weights_as(float)[lower] * factors[rows[lower]] * factors[graph.neighbours[lower]]

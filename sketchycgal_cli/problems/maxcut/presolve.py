@@ -51,7 +51,7 @@ class Presolve:
         a, b, c = weights, np.roll(weights, 1, axis=0), np.roll(weights, 2, axis=0)
         new = (abs(a - b + c) + abs(a - b - c) - abs(a + b + c) - abs(a + b - c)) / 4
         real = (a != 0) & (b != 0)
-        rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+        rows = graph.entry_rows()
         size = int(np.count_nonzero(kept))
         first = graph.sums.before(size)
         numbers = graph.halo.extend(

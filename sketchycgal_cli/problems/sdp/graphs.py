@@ -28,7 +28,7 @@ class GraphSdp(TabulatedSdp):
 
     def edges(self, graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return each edge's lower and higher row, and which entries of `graph` the edges are."""
-        rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+        rows = graph.entry_rows()
         upper = rows < graph.neighbours
         ends = self.position[rows[upper]], self.position[graph.neighbours[upper]]
         return np.minimum(*ends), np.maximum(*ends), upper

@@ -21,7 +21,7 @@ class Edges:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        rows = np.repeat(np.arange(graph.size, dtype=np.int32), np.diff(graph.offsets))
+        rows = graph.entry_rows()
         upper = rows < graph.neighbours
         self.tails, self.heads = rows[upper], graph.neighbours[upper]
         self.weights = graph.weights_as(float)[upper]
@@ -46,8 +46,7 @@ def all_pairs(graph: Graph) -> Graph:
     """Return the graph with an edge of weight 0 for each pair that has none."""
     size = graph.size
     dense, apart = np.zeros((size, size)), ~np.eye(size, dtype=bool)
-    rows = np.repeat(np.arange(size), np.diff(graph.offsets))
-    dense[rows, graph.neighbours] = graph.weights_as(float)
+    dense[graph.entry_rows(), graph.neighbours] = graph.weights_as(float)
     offsets = np.arange(size + 1, dtype=np.int64) * (size - 1)
     return Graph(offsets, np.nonzero(apart)[1].astype(np.int32), dense[apart])
 
