@@ -13,7 +13,7 @@ from sketchycgal_cli.api.graphs import labelled
 from sketchycgal_cli.api.keywords import settings_from
 from sketchycgal_cli.api.starts import Start, take_start
 from sketchycgal_cli.errors import InputError, SettingsError
-from sketchycgal_cli.formats.cut_reader import BITS, SPINS
+from sketchycgal_cli.formats.cut_reader import sample_kind
 from sketchycgal_cli.formats.models.reading import checked_model
 from sketchycgal_cli.formats.qubo import read_model
 from sketchycgal_cli.kinds import choice
@@ -59,11 +59,11 @@ def qubo(
         if instance is not None:
             raise SettingsError("instance goes only with a file")
         terms, names = _from_memory(model, format or "coo")
-        sample = take_start(start, names, SPINS if terms.spins else BITS)
+        sample = take_start(start, names, sample_kind(terms.spins))
         return replace(solve_qubo(terms, settings, control, sample), labels=names)
     with threads_of_run(settings.threads):
         file = read_model(model, format=format, maximize=settings.maximize, instance=instance)
-    sample = take_start(start, file.labels, SPINS if file.model.spins else BITS)
+    sample = take_start(start, file.labels, sample_kind(file.model.spins))
     settings = replace(settings, maximize=bool(file.maximize))
     return labelled(solve_qubo(file.model, settings, control, sample), file.labels, file.warnings)
 

@@ -55,8 +55,12 @@ class AnswerKind(NamedTuple):
 CUT = AnswerKind(
     (-1, 0, 1), "a side is 0 or 1, or -1 or +1", "vertex", "vertices", "cut", "graph", "side"
 )
-BITS = AnswerKind((0, 1), "a variable of this model is 0 or 1")
-SPINS = AnswerKind((-1, 1), "a spin is -1 or +1")
+
+
+def sample_kind(spins: bool) -> AnswerKind:
+    if spins:
+        return AnswerKind((-1, 1), "a spin is -1 or +1")
+    return AnswerKind((0, 1), "a variable of this model is 0 or 1")
 
 
 def read_answer(path: str | os.PathLike[str], labels: Any, kind: AnswerKind = CUT) -> np.ndarray:

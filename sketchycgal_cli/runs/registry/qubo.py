@@ -81,9 +81,9 @@ def _read_file(path: str, values: Values) -> "ModelFile":
 
 
 def _read_sample(file: "ModelFile", path: str) -> "np.ndarray":
-    from sketchycgal_cli.formats.cut_reader import BITS, SPINS, read_answer
+    from sketchycgal_cli.formats.cut_reader import read_answer, sample_kind
 
-    return read_answer(path, file.labels, SPINS if file.model.spins else BITS)
+    return read_answer(path, file.labels, sample_kind(file.model.spins))
 
 
 def _fields(model: "Model") -> Record:
