@@ -38,8 +38,8 @@ class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
         self._graph = graph
         self._fresh: Cut | None = None
         self.reserve = table_reserve(graph, settings.sketch_rank)
-        step = weight_step(graph, is_whole(graph))
-        self.incumbent = Incumbent(Sense.MINIMIZE, negative_weight(graph), step)
+        self._least, step = negative_weight(graph), weight_step(graph, is_whole(graph))
+        self.incumbent = Incumbent(Sense.MINIMIZE, self._least, step)
 
     def presearch(self) -> None:
         graph, settings = self._graph, self.settings
@@ -51,7 +51,7 @@ class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
     def relax(self) -> Result:
         relaxed, self._max_rank = BisectionRelaxation(self._graph).solve(self, self._fitting_rank)
         if relaxed.certificate.method == "trivial":
-            return replace(relaxed, lower_bound=float_below(negative_weight(self._graph)))
+            return replace(relaxed, lower_bound=float_below(self._least))
         return relaxed
 
     def round(self, relaxed: Result) -> list[Cut]:
