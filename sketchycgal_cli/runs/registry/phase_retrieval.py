@@ -7,17 +7,8 @@ from sketchycgal_cli.formats.names import instance_name
 from sketchycgal_cli.kinds import FILE, whole
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.runs import intensities
-from sketchycgal_cli.runs.options import (
-    Option,
-    Role,
-    Values,
-)
-from sketchycgal_cli.runs.problem import (
-    Help,
-    Instance,
-    Outcome,
-    ProblemKind,
-)
+from sketchycgal_cli.runs.options import Option, Role, Values
+from sketchycgal_cli.runs.problem import Help, Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:
     from sketchycgal_cli.solver.control import Control

@@ -13,11 +13,7 @@ from sketchycgal_cli.kinds import FILE, Kind, whole
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
 from sketchycgal_cli.report.record import add_errors
 from sketchycgal_cli.runs import intensities
-from sketchycgal_cli.runs.options import (
-    Option,
-    Role,
-    Values,
-)
+from sketchycgal_cli.runs.options import Option, Role, Values
 from sketchycgal_cli.runs.problem import Help, Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:

@@ -9,15 +9,8 @@ from sketchycgal_cli.kinds import FILE, real
 from sketchycgal_cli.problems.qap.settings import QapSettings
 from sketchycgal_cli.report.numbers import counted, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import (
-    Rows,
-    certificate_rows,
-)
-from sketchycgal_cli.runs.options import (
-    Option,
-    Role,
-    Values,
-)
+from sketchycgal_cli.report.summary import Rows, certificate_rows
+from sketchycgal_cli.runs.options import Option, Role, Values
 from sketchycgal_cli.runs.problem import Answer, Help, Instance, Outcome, ProblemKind
 
 if TYPE_CHECKING:

@@ -8,24 +8,10 @@ from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.report.numbers import counted, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import (
-    Rows,
-    bound_rows,
-    certificate_rows,
-)
+from sketchycgal_cli.report.summary import Rows, bound_rows, certificate_rows
 from sketchycgal_cli.runs.hints import hybrid_hint
-from sketchycgal_cli.runs.options import (
-    SAVE_SOLUTION,
-    Values,
-)
-from sketchycgal_cli.runs.problem import (
-    Help,
-    Instance,
-    Outcome,
-    ProblemKind,
-    Subject,
-    Verifier,
-)
+from sketchycgal_cli.runs.options import SAVE_SOLUTION, Values
+from sketchycgal_cli.runs.problem import Help, Instance, Outcome, ProblemKind, Subject, Verifier
 from sketchycgal_cli.runs.records import input_fields
 
 if TYPE_CHECKING:
