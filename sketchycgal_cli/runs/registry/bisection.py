@@ -57,12 +57,14 @@ def _arrays(result: "BisectionResult", values: Values) -> dict[str, Any]:
 
 
 def _subject(path: str, reading: Values) -> Subject:
+    from sketchycgal_cli.checker.graphs import side_sizes
+
     fields, graph, edges, read_cut = graph_subject(path, reading)
 
     def read_balanced(cut: str) -> "np.ndarray":
-        ones = int((sides := read_cut(cut)).sum())
-        if abs(len(sides) - 2 * ones) > 1:
-            sizes = f"{len(sides) - ones:,} and {ones:,}"
+        zeros, ones = side_sizes(sides := read_cut(cut))
+        if abs(zeros - ones) > 1:
+            sizes = f"{zeros:,} and {ones:,}"
             raise InputError(f"this is no bisection: its sides have {sizes} vertices", cut)
         return sides
 
