@@ -103,7 +103,8 @@ def _read(
 
     start, samples, best = starts[0], [], 0
     if len(starts) > 1:
-        brief = functools.partial(solve, max_iterations=1, tighten=False, callback=None)
+        unproved = {"tighten": False, "exact": False, "gap": None, "max_nodes": None}
+        brief = functools.partial(solve, max_iterations=1, callback=None, **unproved)
         least = math.inf
         for read, own in enumerate(starts):
             seconds = share_of_time(len(starts) - read + 1)

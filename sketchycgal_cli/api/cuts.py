@@ -32,6 +32,9 @@ def maxcut(
     max_rank: int | None = None,
     polish_sweeps: int | None = None,
     tighten: bool = False,
+    exact: bool = False,
+    gap: float | None = None,
+    max_nodes: int | None = None,
     dimacs_errors: bool = False,
 ) -> MaxCutResult:
     """Bound the MaxCut SDP of `graph`, and find a large cut.

@@ -43,6 +43,9 @@ def qubo(
     max_rank: int | None = None,
     polish_sweeps: int | None = None,
     tighten: bool = False,
+    exact: bool = False,
+    gap: float | None = None,
+    max_nodes: int | None = None,
     maximize: bool = False,
 ) -> QuboResult:
     """Find a sample of low energy, and a bound that no sample can beat.

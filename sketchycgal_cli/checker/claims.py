@@ -3,6 +3,7 @@
 The readers vouch for the shapes, for the ranges of indices and bits, and that all is finite.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,26 @@ class CycleProof:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TreeProof:
+    """Why no cut weighs more than `bound`, by branch and cut.
+
+    It is about a graph of its own, close to the given one: edge e joins `tails[e]` < `heads[e]`,
+    and weighs `unit` times the whole number `weights[e]`. The `removed` vertices leave it one by
+    one. The edges that are then left, in sorted order, belong to the numbered `parts`. The blocks
+    of `leaves` are the bytes of leaves that cover all cuts of each part.
+    """
+
+    bound: float
+    unit: float
+    tails: np.ndarray
+    heads: np.ndarray
+    weights: np.ndarray
+    removed: np.ndarray
+    parts: np.ndarray
+    leaves: Iterable[bytes]
+
+
+@dataclass(frozen=True, kw_only=True)
 class MaxCutClaims:
     cut: float
     lower_bound: float
@@ -38,6 +59,7 @@ class MaxCutClaims:
     dual: np.ndarray
     cut_bound: float | None = None
     cycle_proof: CycleProof | None = None
+    tree_proof: TreeProof | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +76,7 @@ class QuboClaims:
     sample: np.ndarray
     dual: np.ndarray
     cycle_proof: CycleProof | None = None
+    tree_proof: TreeProof | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ from sketchycgal_cli.checker.claims import MaxCutClaims
 from sketchycgal_cli.checker.cuts import bound_cuts
 from sketchycgal_cli.checker.cycles import bound_by_cycles, malformed
 from sketchycgal_cli.checker.graphs import EdgeList
+from sketchycgal_cli.checker.trees import bound_by_tree
 from sketchycgal_cli.checker.verdict import Proof, Verdict
 
 
@@ -37,6 +38,12 @@ def check_maxcut(graph: EdgeList, claims: MaxCutClaims, sides: np.ndarray | None
             proof = bound_by_cycles(graph, cycles, evidence)
             verdict.judge_bound("cycle_bound", evidence, proof, answer=best)
             proofs += filter(None, [proof])
+
+    if tree := claims.tree_proof:
+        evidence = scale.claim(tree.bound)
+        if proof := bound_by_tree(graph, tree, verdict):
+            verdict.judge_bound("tree_bound", evidence, proof, answer=best)
+            proofs.append(proof)
 
     # The cut bound is what the evidence claims, rounded down. The first files did not have it.
     bound = scale.round_down(min(proof.bound for proof in proofs))

@@ -19,6 +19,7 @@ from sketchycgal_cli.checker.cuts import bound_cuts
 from sketchycgal_cli.checker.cycles import bound_by_cycles, malformed
 from sketchycgal_cli.checker.graphs import EdgeList
 from sketchycgal_cli.checker.steps import as_multiples
+from sketchycgal_cli.checker.trees import bound_by_tree
 from sketchycgal_cli.checker.verdict import Proof, Scale, Verdict
 
 
@@ -76,6 +77,10 @@ def check_qubo(model: Terms, claims: QuboClaims, sample: np.ndarray | None = Non
         if not faults and (proof := bound_by_cycles(graph, cycles, evidence)):
             proofs.append(in_energies(proof))
             hopes.append(max(origin + unit * evidence.value, proofs[-1].limit))
+
+    if claims.tree_proof and (proof := bound_by_tree(graph, claims.tree_proof, verdict)):
+        proofs.append(in_energies(proof))
+        hopes.append(proofs[-1].bound)
 
     # No term gains more than its own cost, twice over for spins, against the empty cut.
     gains = 2 * costs if model.spins else -costs

@@ -11,9 +11,9 @@ _PROBLEM, _FILES, _CHECKPOINTS, _OTHER = "The problem", "Results", "Checkpoints"
 # An option that is not named here goes by its role, or else belongs to the problem.
 _KEYS = {
     _PROBLEM: "",
-    "When to stop": "tol target_error max_iters time_limit",
+    "When to stop": "tol target_error max_iters time_limit gap max_nodes",
     "The solver": "method preset R max_rank test_matrix dual_bound seed threads distributed",
-    "After the solve": "start polish tighten refine dimacs_errors",
+    "After the solve": "start polish tighten exact refine dimacs_errors",
     _FILES: "",
     _CHECKPOINTS: "",
     _OTHER: "config help",

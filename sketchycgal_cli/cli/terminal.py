@@ -12,7 +12,7 @@ from sketchycgal_cli.errors import OutputError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.progress import Display, progress_bar
-from sketchycgal_cli.report.record import Record, add_errors, is_finished, to_json
+from sketchycgal_cli.report.record import Record, add_errors, field, is_finished, to_json
 from sketchycgal_cli.report.summary import summarize
 from sketchycgal_cli.report.writers import check_output, write_record
 from sketchycgal_cli.runs.interrupts import Interrupts
@@ -36,8 +36,14 @@ def check_outputs(runs: Sequence[Run], values: Values) -> None:
 def exit_code(records: Sequence[Record], *, strict: bool) -> int:
     if not all(map(is_finished, records)):
         return EXIT_FAILED
-    converged = all(record["status"] == "converged" for record in records)
-    return EXIT_NOT_CONVERGED if strict and not converged else 0
+    return EXIT_NOT_CONVERGED if strict and not all(map(_met_its_goal, records)) else 0
+
+
+def _met_its_goal(record: Record) -> bool:
+    """An exact search that has ended makes the relaxation's own accuracy moot."""
+    if field(record, "settings.exact"):
+        return field(record, "search.status") in ("optimal", "gap_limit")
+    return record["status"] == "converged"
 
 
 def failure_line(record: Record) -> str:

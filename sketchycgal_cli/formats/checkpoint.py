@@ -1,7 +1,8 @@
 """The checkpoint file: the solver's arrays in an .npz file, with what they belong to.
 
 The member `header` is JSON text with the `version`, the run's `identity` and the names of the
-`arrays`. Array NAME is the member `state.NAME`. Nothing is pickled.
+`arrays`. Array NAME is the member `state.NAME`. Nothing is pickled. An array whose name ends in
+`spool` is read into a `Spool`. Version 3 added the arrays of an exact search.
 """
 
 import contextlib
@@ -19,11 +20,12 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.errors import InputError, OutputError
 from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.formats.checkpoint_migration import FREED_SETTINGS, from_version_1
-from sketchycgal_cli.formats.members import write_member
+from sketchycgal_cli.formats.members import member_blocks, write_member
 from sketchycgal_cli.formats.versions import require_readable
 from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.spool import Spool
 
-CHECKPOINT_VERSION = 2
+CHECKPOINT_VERSION = 3
 _FORMAT = "sketchycgal checkpoint"
 _USUAL_INTERVAL_SECONDS = 60.0
 _SHARE_SPENT_SAVING = 0.02
@@ -62,8 +64,13 @@ class CheckpointFile:
             return None
         with self._opened() as archive:
             header = self._header(archive)
-            arrays = {name: _read(archive, f"state.{name}") for name in header["arrays"]}
+            arrays = {name: self._array(archive, f"state.{name}") for name in header["arrays"]}
             return from_version_1(arrays, header["identity"]) if header["version"] == 1 else arrays
+
+    def _array(self, archive: zipfile.ZipFile, name: str) -> Any:
+        if name.endswith("spool"):
+            return Spool(self.path, member_blocks(archive, name))
+        return _read(archive, name)
 
     def due(self) -> bool:
         return time.monotonic() >= self._next_save

@@ -1,7 +1,8 @@
-"""Write an array as a member of an .npz file, a block at a time."""
+"""Write and read an array as a member of an .npz file, a block at a time."""
 
 import math
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,3 +27,15 @@ def write_member(archive: zipfile.ZipFile, name: str, value: Any) -> None:
         for start in range(0, len(value), rows):
             block = label_array(value[start : start + rows])
             member.write(np.asarray(block, first.dtype).tobytes())
+
+
+def member_blocks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    """Yield the bytes of a vector of uint8. Any other member raises a ValueError."""
+    with archive.open(f"{name}.npy") as member:
+        np.lib.format.read_magic(member)
+        (left,), _, kind = np.lib.format.read_array_header_1_0(member)
+        while kind == np.uint8 and (block := member.read(_BLOCK_ENTRIES)):
+            left -= len(block)
+            yield block
+        if left or kind != np.uint8:
+            raise ValueError(f"{name} is not the vector of bytes that it says it is")

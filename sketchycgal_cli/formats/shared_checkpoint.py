@@ -29,7 +29,7 @@ class SharedCheckpoint:
         settings: Mapping[str, Any],
         interval: float | None = None,
     ) -> None:
-        self._path, self._sums, self._sha256 = path, sums, instance_sha256
+        self.path, self._sums, self._sha256 = path, sums, instance_sha256
         self._settings = {**settings, "ranks": sums.ranks}
         self.warnings: list[str] = []
         number = 0
@@ -46,9 +46,7 @@ class SharedCheckpoint:
         if not self._index.resumes:
             return 0
         if "ranks" not in self._index.stored_settings:
-            raise InputError(
-                f"the checkpoint was saved without --distributed; {ADVICE}", self._path
-            )
+            raise InputError(f"the checkpoint was saved without --distributed; {ADVICE}", self.path)
         return int((self._index.load() or {})["save"])
 
     def load(self) -> Snapshot | None:
@@ -58,7 +56,7 @@ class SharedCheckpoint:
             part = self._part(self._number)
             if not part.resumes:
                 cause = f"its part {part.path} is missing; {ADVICE}"
-                raise InputError(cause, self._path)
+                raise InputError(cause, self.path)
             return part.load()
 
     def due(self) -> bool:
@@ -81,7 +79,7 @@ class SharedCheckpoint:
         self.warnings = next(filter(None, self._sums.each(warnings)), [])
 
     def _name(self, number: int) -> str:
-        return f"{self._path}.{'ab'[number % 2]}.{self._sums.rank}"
+        return f"{self.path}.{'ab'[number % 2]}.{self._sums.rank}"
 
     def _remove(self, number: int) -> None:
         with contextlib.suppress(OSError):

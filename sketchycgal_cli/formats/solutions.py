@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof
+from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.atomic import replacing
-from sketchycgal_cli.formats.members import write_member
+from sketchycgal_cli.formats.members import member_blocks, write_member
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.solver.result import Result
 
@@ -24,7 +24,7 @@ _METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 def write_solution(
     path: str | Path, problem: str, version: int, result: Result, own: Mapping[str, Any]
 ) -> None:
-    """Write what every solution has, any cycles, and the problem's `own` arrays."""
+    """Write what every solution has, any cycles or tree, and the problem's `own` arrays."""
     common = {
         "format": f"sketchycgal {problem} solution",
         "version": version,
@@ -34,6 +34,8 @@ def write_solution(
     }
     if cycles := getattr(result, "cycle_proof", None):
         common |= {f"cycle_{name}": value for name, value in vars(cycles).items()}
+    if tree := getattr(result, "_tree_proof", None):
+        common |= {f"tree_{name}": value for name, value in vars(tree).items()}
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         for name, value in {**common, **own}.items():
             if isinstance(value, np.ndarray) and value.dtype.kind not in "biufU":
@@ -50,7 +52,7 @@ def open_archive(path: str | Path) -> Iterator["Archive"]:
                 # Other methods can blow a few bytes up to gigabytes.
                 if {each.compress_type for each in arrays.zip.infolist()} - _METHODS:
                     raise InputError("the solution is compressed in a way that NumPy never uses")
-                yield Archive(arrays)
+                yield Archive(arrays, path)
         except InputError as error:
             raise InputError(error.cause, os.fspath(path)) from None
         except MemoryError:
@@ -64,8 +66,8 @@ def open_archive(path: str | Path) -> Iterator["Archive"]:
 class Archive:
     """Hands out only arrays of the expected shape and kind."""
 
-    def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
-        self._arrays = arrays
+    def __init__(self, arrays: Any, path: str | Path) -> None:
+        self._arrays, self._path = arrays, path
         named = "format" in self and re.fullmatch(
             r"sketchycgal (\S+) solution", self.text("format")
         )
@@ -147,6 +149,30 @@ class Archive:
             multipliers=multipliers,
             dual=self.floats("cycle_dual", (size * has_dual,)),
         )
+
+    def tree_proof(self, size: int) -> TreeProof | None:
+        """Return the tree on so many vertices, if the file has one. Its leaves are read later."""
+        if not any(name.startswith("tree_") for name in self._arrays):
+            return None
+        weights = self.numbers("tree_weights", (None,))
+        if weights.dtype.kind != "i":
+            raise InputError("tree_weights does not hold whole numbers")
+        if "tree_leaves" not in self:
+            raise InputError("the solution lacks the array tree_leaves")
+        return TreeProof(
+            bound=self.number("tree_bound"),
+            unit=self.number("tree_unit"),
+            tails=self.indices("tree_tails", len(weights), size),
+            heads=self.indices("tree_heads", len(weights), size),
+            weights=weights.astype(np.int64),
+            removed=self.indices("tree_removed", None, size),
+            parts=self.indices("tree_parts", None, size),
+            leaves=self._blocks("tree_leaves"),
+        )
+
+    def _blocks(self, name: str) -> Iterator[bytes]:
+        with open_archive(self._path) as archive:
+            yield from member_blocks(archive._arrays.zip, name)
 
     def _member(self, name: str) -> np.ndarray:
         if name not in self._arrays:

@@ -71,6 +71,7 @@ if TYPE_CHECKING:
         annealing,
         cycles,
         fields,
+        hypermetric,
         kronecker,
         lowrank,
         multilevel,

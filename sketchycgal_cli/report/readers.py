@@ -18,7 +18,7 @@ _NUMBER_FIELDS = (
     *("lower_bound", "upper_bound", "gap", "cut", "cost", "relative_error", "peak_memory_mb"),
     *("time_seconds.solve", "time_seconds.total", "settings.tol", "conditional_upper_bound"),
     *("terms", "offset", "scale", "energy", "energy_bound", "cut_bound", "stable_set_size"),
-    "optimality_gap",
+    *("optimality_gap", "search.nodes", "search.open_nodes"),
 )
 _NESTED_FIELDS = ("settings", "input", "time_seconds")
 

@@ -16,10 +16,12 @@ _OUTCOMES = {
     "infeasible": "proved infeasible",
 }
 _SEARCH_ENDINGS = {
-    "work_limit": "; tightening met its budget of work, which a --time-limit lifts",
-    "time_limit": "; tightening met the time limit",
-    "interrupted": "; tightening was interrupted",
-    "stalled": "; tightening stalled",
+    "gap_limit": "reached the gap that was asked for",
+    "node_limit": "met the limit of nodes",
+    "work_limit": "met its budget of work, which a --time-limit lifts",
+    "time_limit": "met the time limit",
+    "interrupted": "was interrupted",
+    "stalled": "stalled",
 }
 
 
@@ -120,6 +122,15 @@ def proved(answer: str, record: Record) -> str | None:
 
 def advice(record: Record) -> str:
     """Say what may narrow the gap that is left."""
-    if not field(record, "settings.tighten"):
+    exact = field(record, "settings.exact")
+    if not (exact or field(record, "settings.tighten")):
         return "; --tighten may narrow that"
-    return _SEARCH_ENDINGS.get(field(record, "search.status"), "")
+    ending = _SEARCH_ENDINGS.get(field(record, "search.status"))
+    return f"; {'the search' if exact else 'tightening'} {ending}" if ending else ""
+
+
+def tree_rows(record: Record) -> Rows:
+    if (nodes := field(record, "search.nodes")) is None:
+        return []
+    left = field(record, "search.open_nodes")
+    return [("exact search", f"{counted(nodes, 'node')} solved, {left:,} open")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sketchycgal_cli.report.numbers import rounded, rounded_down, rounded_up
+from sketchycgal_cli.report.numbers import counted, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field
 from sketchycgal_cli.report.table import format_section
 
@@ -17,6 +17,7 @@ _ROWS = (
     ("infeasibility (not judged)", "infeasibility", rounded_up, 3),
     ("upper bound", "upper_bound", rounded_up, 12),
     ("cycle bound", "cycle_bound", rounded_up, 12),
+    ("tree bound", "tree_bound", rounded_up, 12),
     ("cut bound", "cut_bound", None, 12),
     ("{optimum}", "energy_bound", None, 12),
     ("conditional bound", "conditional_upper_bound", rounded_up, 12),
@@ -36,6 +37,8 @@ def describe_verdict(verdict: Record) -> str:
         right=(1, 2),
     )
     lines = [table, f"  proof: {_proof(verdict['certificate'])}"]
+    if verdict.get("leaves"):
+        lines[-1] += f", with a tree of {counted(verdict['leaves'], 'leaf', 'leaves')}"
     if own:
         gap = verdict["optimality_gap"]
         share = f", at worst {rounded_up(100 * gap, 3)}% from the optimum" if gap else ""

@@ -108,6 +108,12 @@ COMMON_OPTIONS = (
     ),
     Option("out", FILE, "Write the record to .json, or append it to .jsonl or .csv.", Role.COMMAND),
     Option("json", SWITCH, "Print one record per line, not the summary.", Role.COMMAND, False),
-    Option("strict", SWITCH, "Exit with 3 if the tolerance is not reached.", Role.COMMAND, False),
+    Option(
+        "strict",
+        SWITCH,
+        "Exit with 3 if the tolerance is not reached, or an exact search does not end.",
+        Role.COMMAND,
+        False,
+    ),
     Option("quiet", SWITCH, "Print no summary, progress or warnings.", Role.COMMAND, False),
 )

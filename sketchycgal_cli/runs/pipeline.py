@@ -150,7 +150,8 @@ class Performance:
 
         with history, self._watcher.progress() as show:
             control = self._control([history, show, advise], checkpoint)
-            control.announce = show.announce
+            control.announce, control.warn = show.announce, lambda text: self._warn([text])
+            control.proof_path = self.run.values.get("save_solution")
             outcome = instance.solve(control)
         if checkpoint is None:
             return outcome, history.warnings

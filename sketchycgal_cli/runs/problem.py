@@ -178,7 +178,8 @@ class ProblemKind:
     def chosen(self, result: "Result") -> Values:
         """Return the settings that were left to the solver, as the `result` has them."""
         options = (each for each in self.options if each.argument and each.kind is not SWITCH)
-        known = vars(result)
+        # The relaxation's gap is no setting, though the search's has that name.
+        known = {name: value for name, value in vars(result).items() if name != "gap"}
         return {each.key: known[each.argument] for each in options if each.argument in known}
 
     @property

@@ -86,7 +86,7 @@ def require_divisible(run: Run) -> None:
     """Refuse the settings that several ranks cannot share."""
     if (method := run.values["method"]) != "sketchycgal":
         raise SettingsError(f"--distributed runs only the method sketchycgal, not {method}")
-    for key in ("tighten", "dimacs_errors", "start"):
+    for key in ("tighten", "exact", "dimacs_errors", "start"):
         if run.values[key]:
             raise SettingsError(f"--{key.replace('_', '-')} does not go with --distributed")
 

@@ -47,6 +47,8 @@ class Stopped(Exception):
 class Checkpoint(Protocol):
     """A place for the solver's state: named arrays, some of them zero-dimensional."""
 
+    path: str
+
     def load(self) -> Snapshot | None:
         """Return the state to resume from, if there is one."""
 
@@ -60,8 +62,10 @@ class Checkpoint(Protocol):
 class Control:
     """The clock, the callbacks and the stop request of one solve.
 
-    `announce` takes a few words on work that has no iterations to report. With `sums` of several
-    ranks, each question about stopping is collective, and a reason on one rank stops them all.
+    `announce` takes a few words on work that has no iterations to report, and `warn` a warning that
+    cannot wait for the result. `proof_path` is the file that will take the proof, if any will. With
+    `sums` of several ranks, each question about stopping is collective, and a reason on one rank
+    stops them all.
     """
 
     def __init__(
@@ -74,7 +78,9 @@ class Control:
         self._sums = sums
         self.announce: Callable[[str], object] = lambda activity: None
         self.report: Callable[[Progress], object] = callback or (lambda progress: None)
+        self.warn: Callable[[str], object] = lambda warning: None
         self.checkpoint = checkpoint
+        self.proof_path: str | None = None
         self._started = time.perf_counter()
         self._limit = self._deadline = self._last_call = math.inf
         self._interrupted_at, self._reserved = math.inf, (0.0, 0.0)

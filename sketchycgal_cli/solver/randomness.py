@@ -20,6 +20,7 @@ class Stream(IntEnum):
     REFINEMENT = 6
     SET_UP = 7
     TIGHTENING = 8
+    BRANCHING = 9
 
 
 def generator(seed: int, stream: Stream, counter: int = 0) -> np.random.Generator:

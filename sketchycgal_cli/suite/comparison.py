@@ -222,7 +222,8 @@ def _measures(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[_Measure]:
 def _gain_by_rounding(record: Record, answer: Answer) -> float:
     """Rounded to a whole value, a relaxation's bound moves by a step where it moved by a hair."""
     own, relaxed = record.get(str(answer.bound)), record.get(answer.relaxed_bound)
-    if own is None or relaxed is None or field(record, "settings.tighten"):
+    searched = field(record, "settings.tighten") or field(record, "settings.exact")
+    if own is None or relaxed is None or searched:
         return 0.0
     return min(abs(own - relaxed), 1.0)
 

@@ -24,9 +24,11 @@ RESULTS = (
 ERRORS = "InputError OperatorError SettingsError SketchyCGALError TooLargeError"
 COMMON = "sketch_rank tolerance method preset max_iterations time_limit seed test_matrix callback"
 KEYWORDS = {
-    "maxcut": f"graph {COMMON} threads max_rank polish_sweeps tighten dimacs_errors format "
+    "maxcut": f"graph {COMMON} threads max_rank polish_sweeps tighten exact gap max_nodes "
+    "dimacs_errors format "
     "symmetrize start",
-    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten format instance maximize start",
+    "qubo": f"model {COMMON} threads max_rank polish_sweeps tighten exact gap max_nodes "
+    "format instance maximize start",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
     "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",

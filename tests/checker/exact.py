@@ -43,7 +43,8 @@ def edges_of(weights):
 def claims_of(kind, result, **given):
     """Return the claims that a solution file would make for a solver's result."""
     names = {each.name for each in dataclasses.fields(kind)} - set(given)
-    return kind(**{name: getattr(result, name.replace("factor", "U")) for name in names}, **given)
+    own = {"factor": "U", "tree_proof": "_tree_proof"}
+    return kind(**{name: getattr(result, own.get(name, name)) for name in names}, **given)
 
 
 def cut_weights(graph, *, balanced=False):

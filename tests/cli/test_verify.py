@@ -76,7 +76,7 @@ def test_what_the_solver_saves_is_proved(tmp_path, options, name):
         ({"sides": np.arange(5)}, "other than 0 and 1"),
         ({"sides": np.zeros(6)}, "the cut has 6 vertices, and the graph has 5"),
         ({"graph_sha256": "0"}, "wrong graph"),
-        ({"version": 3}, "upgrade sketchycgal"),
+        ({"version": 4}, "upgrade sketchycgal"),
         ({"format": None}, "not a solution from"),
     ],
 )

@@ -59,7 +59,7 @@ def test_what_the_solver_saves_is_proved(vartype, options):
         ({"sample": [0, 1, 1]}, "other than -1 and 1"),
         ({"sample": [1, 1]}, "wrong length"),
         ({"instance": 0.5}, "instance must be a whole number"),
-        ({"version": 2}, "upgrade sketchycgal"),
+        ({"version": 3}, "upgrade sketchycgal"),
     ],
 )
 def test_a_bad_solution_says_what_is_wrong(proof, changes, message):

@@ -19,10 +19,19 @@ _LATE = "the interrupt came after the relaxation's solve, and cut short the work
 class SearchReport:
     """`status` says why the work on the bound on all answers ended.
 
-    It is `optimal`, `gap_limit`, `work_limit`, `time_limit`, `interrupted` or `stalled`.
+    It is `optimal`, `gap_limit`, `node_limit`, `work_limit`, `time_limit`, `interrupted` or
+    `stalled`.
     """
 
     status: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreeReport(SearchReport):
+    """Branch and cut solved so many `nodes`, and left so many `open_nodes`."""
+
+    nodes: int
+    open_nodes: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +47,7 @@ class DiscreteResult(TimedResult):
     """A `Result` with an answer. It is `optimal` if no answer is better, in exact arithmetic.
 
     `optimality_gap` is the distance from the answer to the bound on all answers, as a share of the
-    answer. `search` is None unless that bound was tightened.
+    answer. `search` is None unless that bound was tightened, or searched by branch and cut.
     """
 
     optimal: bool = False

@@ -48,11 +48,16 @@ class Step(NamedTuple):
 
 @dataclass
 class Incumbent:
-    """The `answer` is worth `value`, and it is `proved` that none is worth more than that."""
+    """The `answer` is worth `value`, and it is `proved` that none is worth more than that.
+
+    Work on the bound may end at a gap of `allowed`, as a share of the value's distance from `zero`.
+    """
 
     sense: Sense
     proved: Number
     step: Step
+    allowed: float = 0.0
+    zero: Fraction = Fraction(0)
 
     def __post_init__(self) -> None:
         self.answer = np.zeros(0)
@@ -84,6 +89,17 @@ class Incumbent:
     def optimal(self) -> bool:
         """No two answers differ by so little, unless they are equal in the input's decimals."""
         return self.sense * (self.bound - Fraction(self.value)) <= 2 * self.step.error
+
+    def is_enough(self, bound: Number) -> bool:
+        """Say whether this `bound` would prove the answer optimal, or within the allowed gap."""
+        value = Fraction(self.value)
+        slack = Fraction(self.allowed) * abs(value - self.zero)
+        return self.sense * (self.attainable(bound) - value) <= max(slack, 2 * self.step.error)
+
+    def least_slack(self) -> Fraction:
+        """Return the least room that the allowed gap leaves, whichever answer turns out best."""
+        low, high = sorted((Fraction(self.value) - self.zero, self.bound - self.zero))
+        return Fraction(self.allowed) * max(low, -high, Fraction(0))
 
     @property
     def gap(self) -> float:

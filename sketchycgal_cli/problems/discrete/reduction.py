@@ -46,3 +46,6 @@ class Reduction(NamedTuple):
         size = abs(self.scale)
         step = Step(size * step.size, self.exact(step.origin), size * step.error)
         return Incumbent(sense, self.exact(reduced.bound + reduced.sense * self.error), step)
+
+
+IDENTITY = Reduction(Fraction(1), Fraction(0), Fraction(0))

@@ -1,11 +1,11 @@
 """The result of a MaxCut solve, in cut units and in the input's vertex order."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof
+from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.problems.discrete.driver import DiscreteResult
 
 
@@ -17,9 +17,9 @@ class MaxCutResult(DiscreteResult):
     better of `cut` and <L/4, V V^T>, where V is U diag(eigenvalues)^(1/2) with each row scaled to
     length 1, and a zero row replaced by (1, 0, ..., 0).
 
-    No cut weighs more than `cut_bound`. It rests on the `cycle_proof` if tightening found one, and
-    else on `upper_bound`. Where no float holds their values, `cut` is rounded down and `cut_bound`
-    up.
+    No cut weighs more than `cut_bound`. It rests on the best of `upper_bound`, the `cycle_proof` if
+    tightening found one, and the tree of an exact search. Where no float holds their values, `cut`
+    is rounded down and `cut_bound` up.
 
     Entry i of `sides`, which is 0 or 1, and of `dual`, and row i of `U`, belong to the vertex named
     `labels[i]`. `cuts` maps `spectral`, `hyperplane` and `polished` to the weight that each step
@@ -35,3 +35,4 @@ class MaxCutResult(DiscreteResult):
     cuts: dict[str, float | None]
     polish_sweeps: int
     max_rank: int | None
+    _tree_proof: TreeProof | None = field(default=None, repr=False)

@@ -1,4 +1,4 @@
-"""MaxCut for the driver: its relaxation, its roundings, the polish and the tightening."""
+"""MaxCut for the driver: its relaxation, its roundings, the polish, and the work on a proof."""
 
 import math
 from dataclasses import replace
@@ -6,11 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof
+from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.graph.weighing import cut_weight
 from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult, SearchReport
 from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense
+from sketchycgal_cli.problems.discrete.reduction import IDENTITY, Reduction
 from sketchycgal_cli.problems.discrete.reserves import cut_reserve
 from sketchycgal_cli.problems.discrete.steps import weight_step, with_parity
 from sketchycgal_cli.problems.maxcut import rounding
@@ -27,12 +28,15 @@ from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.stopping import with_feasible_gap
 
 _STEPS = "spectral", "hyperplane", "polished"
+# Where no step lets a gap close entirely.
+_DEFAULT_GAP = 1e-9
 
 
 class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
     """The incumbent has the input's units, and a `Cut` those of the `ordered` graph.
 
-    `start` has the sides of a cut, in the input's order. The result is no worse than that.
+    `start` has the sides of a cut, in the input's order. The result is no worse than that. A
+    graph that stands for another problem has that problem's `reduction`.
     """
 
     def __init__(
@@ -42,26 +46,32 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         control: Control,
         search: Search = polish,
         start: np.ndarray | None = None,
+        reduction: Reduction = IDENTITY,
     ) -> None:
         super().__init__(settings, control)
         self._ordered, self._search, graph = ordered, search, ordered.graph
         self._reached: dict[str, float | None] = dict.fromkeys(_STEPS)
         self._cycle_proof: CycleProof | None = None
-        self._start = None
+        self._tree_proof: TreeProof | None = None
+        self._start, self._reduction = None, reduction
         if start is not None:
             self._start = rounding.score(graph, start[np.argsort(ordered.position)])
         sweeps = default_sweeps(graph) if settings.choices.search else 0
         self._sweeps = sweeps if settings.polish_sweeps is None else settings.polish_sweeps
         step = weight_step(graph, ordered.is_whole, ordered.unit)
         seconds = polish_seconds(graph, self._sweeps)
-        if settings.tighten:
+        if settings.tighten or settings.exact:
             from sketchycgal_cli.problems.maxcut.tightening.solve import require_room
 
             require_room(ordered, settings)
             step, seconds = with_parity(step, graph, ordered.unit), math.inf
+        if settings.exact and control.checkpoint:
+            from sketchycgal_cli.problems.maxcut.branching.keeping import TreeCheckpoint
+
+            control.checkpoint = TreeCheckpoint(control.checkpoint)
         self.reserve = cut_reserve(graph, settings.sketch_rank, seconds)
         most = ordered.positive_weight * Fraction(ordered.unit)
-        self.incumbent = Incumbent(Sense.MAXIMIZE, most, step)
+        self.incumbent = Incumbent(Sense.MAXIMIZE, most, step, zero=reduction.origin)
 
     def relax(self) -> Result:
         solved = solve_relaxation(self._ordered, self.settings, self.control, self.risk)
@@ -98,8 +108,26 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         self.incumbent.offer(np.zeros(graph.size, np.uint8), 0.0)
 
     def tighten(self, relaxed: Result) -> SearchReport | None:
-        if not self.settings.tighten:
-            return None
+        settings, best = self.settings, self.incumbent
+        best.allowed = float(settings.gap or 0)
+        if not settings.exact:
+            return self._cut_planes(relaxed) if settings.tighten else None
+        from sketchycgal_cli.problems.maxcut.branching import tuning
+        from sketchycgal_cli.problems.maxcut.branching.solve import branch_and_cut
+
+        if settings.gap is None and not best.step.size:
+            best.allowed = _DEFAULT_GAP
+        if settings.tighten or self._ordered.graph.size > tuning.TIGHTENED:
+            self._cut_planes(relaxed)
+        self.settle()
+        parts = self._ordered, best, self._reduction, settings, self.control
+        report, self._tree_proof = branch_and_cut(
+            *parts, by_chance=self.risk.failure_probability > 0
+        )
+        self._reached["exact"] = best.reported()[0]
+        return report
+
+    def _cut_planes(self, relaxed: Result) -> SearchReport:
         from sketchycgal_cli.problems.maxcut.tightening.solve import tighten
 
         status, self._cycle_proof = tighten(
@@ -135,6 +163,7 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
             cut=cut,
             cut_bound=cut_bound,
             cycle_proof=self._cycle_proof,
+            _tree_proof=self._tree_proof,
             sides=self.incumbent.answer[ordered.position],
             cuts=self._reached,
             polish_sweeps=self._sweeps,

@@ -1,11 +1,11 @@
 """The result of a QUBO or Ising solve, in the model's own sense and units."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof
+from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.problems.discrete.driver import DiscreteResult
 
 
@@ -27,3 +27,4 @@ class QuboResult(DiscreteResult):
     maximize: bool = False
     polish_sweeps: int
     max_rank: int | None
+    _tree_proof: TreeProof | None = field(default=None, repr=False)

@@ -36,7 +36,7 @@ def solve_qubo(
     idle, ordered = np.diff(graph.offsets) == 0, replace(order_graph(graph), origin=origin)
     del graph
     sides, step = None if start is None else sides_of(model, start), cut_step(model, origin)
-    cuts = MaxCut(ordered, settings, control, search, sides)
+    cuts = MaxCut(ordered, settings, control, search, sides, reduction)
     # A graph with roundoff in its weights has no step of its own that `verify` could find.
     if not model.is_exact or step.size > cuts.incumbent.step.size:
         cuts.incumbent.step = step.within(reduction.error)
@@ -56,6 +56,7 @@ def solve_qubo(
         energy_bound=best.sense.better_float(best.bound),
         sample=best.answer,
         cycle_proof=found.cycle_proof,
+        _tree_proof=found._tree_proof,
         maximize=bool(settings.maximize),
         polish_sweeps=found.polish_sweeps,
         max_rank=found.max_rank,

@@ -8,7 +8,14 @@ from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
 from sketchycgal_cli.report.numbers import exact, rounded, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved, weighted_graph_row
+from sketchycgal_cli.report.summary import (
+    Rows,
+    advice,
+    bound_rows,
+    proved,
+    tree_rows,
+    weighted_graph_row,
+)
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
 from sketchycgal_cli.runs.options import (
     CUT_OUT,
@@ -39,6 +46,7 @@ _HELP = Help(
     [
         "G67.txt --R 10 --tol 1e-1",
         "G1.txt --method hybrid --tol 1e-4 --json",
+        "g05_100.4 --exact --save-solution proof.npz",
         "G*.txt --out results.csv --cut-out '{instance}.cut'",
         "road.graph --checkpoint road.npz --time-limit 3600",
     ],
@@ -89,7 +97,7 @@ def _rows(record: Record) -> Rows:
         rows.append(
             ("maximum cut", proved("cut", record) or _shortfall(cut, upper, advice(record)))
         )
-    return rows + bound_rows(record)
+    return rows + tree_rows(record) + bound_rows(record)
 
 
 def _shortfall(cut: float, upper: float, hint: str) -> str:
@@ -109,7 +117,7 @@ def _arrays(result: "MaxCutResult", values: Values) -> dict[str, Any]:
 def _claims(archive: "Archive", graph: "Graph") -> object:
     from sketchycgal_cli.checker.claims import MaxCutClaims
 
-    # Version 2 added the bound on the cut, and the cycles that prove it.
+    # Version 2 added the bound on the cut, and the cycles that prove it. Version 3 added the tree.
     has_cut_bound = archive.version != 1 or "cut_bound" in archive
     return MaxCutClaims(
         sides=archive.vertex_bits("sides", "the cut", graph),
@@ -120,6 +128,7 @@ def _claims(archive: "Archive", graph: "Graph") -> object:
         upper_bound=archive.number("upper_bound"),
         cut_bound=archive.number("cut_bound") if has_cut_bound else None,
         cycle_proof=archive.cycle_proof(graph.size),
+        tree_proof=archive.tree_proof(graph.size),
     )
 
 
@@ -133,7 +142,7 @@ PROBLEM = ProblemKind(
     reported=("cut", "cut_bound", "optimal", "optimality_gap", "cuts"),
     rows=_rows,
     answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=True),
-    verifier=Verifier(2, _arrays, graph_subject, _claims, "maxcut:check_maxcut", "cut"),
+    verifier=Verifier(3, _arrays, graph_subject, _claims, "maxcut:check_maxcut", "cut"),
     modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.maxcut.solve"),
     kernels=("renumbering", "scores", "sparse", "vectors", "tridiagonal", "refinement"),
 )

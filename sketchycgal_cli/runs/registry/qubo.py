@@ -10,7 +10,7 @@ from sketchycgal_cli.kinds import FILE, choice
 from sketchycgal_cli.problems.qubo.settings import QuboSettings
 from sketchycgal_cli.report.numbers import counted, exact, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field
-from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved
+from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved, tree_rows
 from sketchycgal_cli.runs.options import SAVE_SOLUTION, Option, Role, Values
 from sketchycgal_cli.runs.problem import (
     PART,
@@ -65,7 +65,7 @@ _HELP = Help(
     """,
     [
         "bqp250-1.sparse",
-        "QPLIB_3506.qplib Q.npy --tighten",
+        "QPLIB_3506.qplib Q.npy --exact",
         "bqp1000_1.qubo --maximize --sample-out best.txt",
         "chimera512.txt --format ising --polish 1e5 --json",
     ],
@@ -155,6 +155,7 @@ def _rows(record: Record) -> Rows:
         ("maximize" if maximize else "minimize", f"{formula} over {x} in {values}"),
         ("best energy", rounded(energy, 15)),
         ("maximum" if maximize else "minimum", proved("energy", record) or known),
+        *tree_rows(record),
         *bound_rows(record),
     ]
 
@@ -206,6 +207,7 @@ def _claims(archive: "Archive", file: "ModelFile") -> object:
         sample=archive.bits("sample", (model.size,), low=-model.spins).astype("i1"),
         dual=archive.floats("dual", (model.size + 1,)),
         cycle_proof=archive.cycle_proof(model.size + 1),
+        tree_proof=archive.tree_proof(model.size + 1),
     )
 
 
@@ -219,6 +221,6 @@ PROBLEM = ProblemKind(
     reported=("energy", "energy_bound", "optimal", "optimality_gap"),
     rows=_rows,
     answer=Answer("Energy", "energy", "energy_bound", "sample", maximize=False),
-    verifier=Verifier(1, _arrays, model_subject, _claims, "qubo:check_qubo", "sample", _reading),
+    verifier=Verifier(2, _arrays, model_subject, _claims, "qubo:check_qubo", "sample", _reading),
     modules=("sketchycgal_cli.formats.qubo", "sketchycgal_cli.problems.qubo.solve"),
 )

@@ -59,6 +59,8 @@ class State:
     def closes(self, bound: float) -> bool:
         """Say whether this bound would leave nothing to prove, or nothing but roundoff."""
         best, bound = self._incumbent, bound * self._unit
+        if best.allowed and best.is_enough(bound):
+            return True
         room, roundoff = best.attainable(bound) - best.value, tuning.CLOSED * abs(bound)
         # Where there is a step, the gap must close entirely, unless roundoff would hide that.
         return room < best.step.size / 2 if 100 * best.step.size > roundoff else room <= roundoff
