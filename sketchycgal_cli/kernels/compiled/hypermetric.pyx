@@ -10,10 +10,11 @@ cdef extern from "hypermetric_pool.h" nogil:
     enum: SLOTS
     ctypedef struct Rates:
         float penalty, decay, dual_step, momentum, averaging, curvature, crowding, barrier, floor
+        float turning, braking, hastening, most_pace
     ctypedef struct Pair:
         pass
     ctypedef struct Iterate:
-        int size, width, rank, count
+        int size, width, rank, count, threads
         const float *weights
         const int16_t *members
         float *factor
@@ -23,6 +24,7 @@ cdef extern from "hypermetric_pool.h" nogil:
         float *dual
         float *mean_dual
         float *stiffest
+        float *paces
         float *gram
         float *slacks
         Pair *pairs
@@ -36,7 +38,7 @@ cdef extern from "hypermetric_pool.h" nogil:
         float *means
         int32_t *places
         int count, mask
-    float take_steps(const Iterate *, Rates, int, float, float *)
+    void take_steps(const Iterate *, Rates, int, float *)
     void insert(Pool *, const int16_t *, int, float, float)
     void by_length(const Pool *, int16_t *, float *, float *)
     void add_triangles(Pool *, const float *, int, int, int, float, int32_t *)
@@ -49,11 +51,13 @@ cdef float *aligned(float[::1] room):
 
 def ascend(const float[:, ::1] weights, int size, float[:, :, ::1] factors, float[:, ::1] vectors,
            const int16_t[:, ::1] members, float[:, ::1] columns, float[:, ::1] gram, rates,
-           int steps, float pace):
-    cdef int rank = factors.shape[1], width = factors.shape[2], count = members.shape[0], t, pairs = 0
+           int steps, int threads):
+    """The factor and the matrices are copied to where their rows are aligned."""
+    cdef int rank = factors.shape[1], width = factors.shape[2], count = members.shape[0]
+    cdef int t, pairs = 0
     cdef Rates own
-    (own.penalty, own.decay, own.dual_step, own.momentum, own.averaging, own.curvature, own.crowding,
-     own.barrier, own.floor) = rates
+    (own.penalty, own.decay, own.dual_step, own.momentum, own.averaging, own.curvature,
+     own.crowding, own.barrier, own.floor, own.turning, own.braking, own.hastening, own.most_pace) = rates
     for t in range(count):
         pairs += members[t, 0] * (members[t, 0] - 1) // 2
     cdef int area = width * width, block = rank * width
@@ -61,17 +65,19 @@ def ascend(const float[:, ::1] weights, int size, float[:, :, ::1] factors, floa
     cdef float *at = aligned(room)
     cdef float *blocks = at + 2 * area
     cdef Iterate it = Iterate(
-        size, width, rank, count, &weights[0, 0], &members[0, 0], blocks + 3 * block,
-        blocks + 4 * block, &columns[0, 0], &columns[1, 0], &vectors[0, 0], &vectors[1, 0],
-        &vectors[2, 0], at + area, &columns[2, 0], <Pair *>(blocks + 5 * block + count), at, blocks,
-        blocks + block, blocks + 2 * block)
+        size=size, width=width, rank=rank, count=count, threads=threads, weights=&weights[0, 0],
+        members=&members[0, 0], factor=blocks + 3 * block, velocity=blocks + 4 * block,
+        multipliers=&columns[0, 0], means=&columns[1, 0], dual=&vectors[0, 0],
+        mean_dual=&vectors[1, 0], stiffest=&vectors[2, 0], paces=&vectors[3, 0], gram=at + area,
+        slacks=&columns[2, 0], pairs=<Pair *>(blocks + 5 * block + count), matrix=at,
+        gradient=blocks, lengths=blocks + block, spare=blocks + 2 * block)
     cdef double value = 0
     with nogil:
         for t in range(2 * area + 3 * block):
             at[t] = 0
         for t in range(2 * block):
             it.factor[t] = (&factors[0, 0, 0])[t]
-        pace = take_steps(&it, own, steps, pace, blocks + 5 * block)
+        take_steps(&it, own, steps, blocks + 5 * block)
         for t in range(2 * block):
             (&factors[0, 0, 0])[t] = it.factor[t]
         for t in range(area):
@@ -80,7 +86,7 @@ def ascend(const float[:, ::1] weights, int size, float[:, :, ::1] factors, floa
             value += it.mean_dual[t]
         for t in range(count):
             value += it.means[t] * (squared_length(&members[t, 0]) - 1)
-    return value, pace
+    return value
 
 
 cdef inline int squared_length(const int16_t *row) noexcept nogil:

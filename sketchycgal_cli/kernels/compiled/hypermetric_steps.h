@@ -1,8 +1,6 @@
 /* Primal-dual steps on a factor and on the multipliers. The twin's docstrings say what they do. */
-#include "dispatch.h"
+#include "dense_products.h"
 
-typedef float Eight VECTOR_OF(float, 8);
-#define AT(pointer) (*(Eight *)(pointer))
 #define EACH_VERTEX _Pragma("omp simd") for (int j = 0; j < width; j++)
 #define EACH_VERTEX_SUMMING(sum) \
     _Pragma(STRING(omp simd reduction(+ : sum))) for (int j = 0; j < width; j++)
@@ -12,6 +10,7 @@ enum { SLOTS = 12 };
 
 typedef struct {
     float penalty, decay, dual_step, momentum, averaging, curvature, crowding, barrier, floor;
+    float turning, braking, hastening, most_pace;
 } Rates;
 
 typedef struct {
@@ -20,49 +19,14 @@ typedef struct {
 } Pair;
 
 typedef struct {
-    int size, width, rank, count;
+    int size, width, rank, count, threads;
     const float *weights;
     const int16_t *members;
-    float *factor, *velocity, *multipliers, *means, *dual, *mean_dual, *stiffest, *gram, *slacks;
+    float *factor, *velocity, *multipliers, *means, *dual, *mean_dual, *stiffest, *paces, *gram, *slacks;
     /* Room for a pair of each inequality, for one more matrix, and for three more factors. */
     Pair *pairs;
     float *matrix, *gradient, *lengths, *spare;
 } Iterate;
-
-/* Four rows and 8 * `vectors` columns of a product. Entry (i, k) of the left is at
-   i * down + k * along. */
-INLINE void tile(int vectors, int depth, const float *left, int down, int along,
-                 const float *right, float *out, int width) {
-    Eight sums[4][3] = {{{0}}};
-    for (int k = 0; k < depth; k++, left += along, right += width)
-        for (int i = 0; i < 4; i++)
-            for (int j = 0; j < vectors; j++) sums[i][j] += left[i * down] * AT(right + 8 * j);
-    for (int i = 0; i < 4; i++)
-        for (int j = 0; j < vectors; j++) AT(out + i * width + 8 * j) = sums[i][j];
-}
-
-/* With `lower`, what lies above the diagonal may be left out. */
-INLINE void product(int rows, int depth, const float *left, int down, int along,
-                    const float *right, float *out, int width, int lower) {
-    for (int j = 0, vectors; j < width; j += 8 * vectors) {
-        vectors = width - j == 32 ? 2 : width - j < 24 ? (width - j) / 8 : 3;
-        for (int i = lower ? j : 0; i < rows; i += 4) {
-            const float *own = left + i * down;
-            float *to = out + i * width + j;
-            if (vectors == 3) tile(3, depth, own, down, along, right + j, to, width);
-            else if (vectors == 2) tile(2, depth, own, down, along, right + j, to, width);
-            else tile(1, depth, own, down, along, right + j, to, width);
-        }
-    }
-}
-
-INLINE void mirror(float *matrix, int size, int width) {
-    for (int i = 0; i < size; i += 4)
-        for (int j = 0; j <= i; j += 4)
-            for (int a = 0; a < 4; a++)
-                for (int b = 0; b < 4; b++)
-                    if (j < i || b < a) matrix[(j + b) * width + i + a] = matrix[(i + a) * width + j + b];
-}
 
 INLINE void list_pairs(const Iterate *it) {
     Pair *pair = it->pairs;
@@ -157,13 +121,12 @@ INLINE void precondition(const Iterate *it, Rates rates, const float *spreads,
     }
 }
 
-/* Returns the cosine of the angle from the last step's direction to this one's. */
-INLINE float move(const Iterate *it, Rates rates, const float *restrict stiff,
-                  const float *dampings, float pace, float *last_square) {
+INLINE void move(const Iterate *it, Rates rates, const float *restrict stiff, const float *dampings,
+                 float *restrict last_square) {
     int width = it->width;
-    float radial[width], squares[width], inner = 0, square = 1e-30f;
-    float normal[width];
-    EACH_VERTEX normal[j] = radial[j] = 0, squares[j] = 1e-20f;
+    float radial[width], squares[width], normal[width], inner[width], square[width];
+    float *restrict paces = it->paces;
+    EACH_VERTEX normal[j] = radial[j] = inner[j] = square[j] = 0, squares[j] = 1e-20f;
     for (int k = 0; k < it->rank; k++) {
         const float *v = it->factor + k * width, *g = it->gradient + k * width;
         EACH_VERTEX {
@@ -182,12 +145,11 @@ INLINE float move(const Iterate *it, Rates rates, const float *restrict stiff,
             along += stiff[j] * lengths[j] * g[j];
         }
         along *= dampings[k];
-#pragma omp simd reduction(+ : inner, square)
-        for (int j = 0; j < width; j++) {
+        EACH_VERTEX {
             float step = lengths[j] * (along * stiff[j] - g[j]);
-            inner -= step * last[j], square -= step * g[j];
+            inner[j] += lengths[j] * g[j] * last[j], square[j] += lengths[j] * g[j] * g[j];
             last[j] = g[j];
-            g[j] = pace * step;
+            g[j] = paces[j] * step;
             velocity[j] = rates.momentum * velocity[j] + g[j];
             radial[j] += velocity[j] * v[j];
         }
@@ -203,22 +165,27 @@ INLINE float move(const Iterate *it, Rates rates, const float *restrict stiff,
     }
     EACH_VERTEX squares[j] = 1 / sqrtf(squares[j]);
     for (int k = 0; k < it->rank; k++) EACH_VERTEX it->factor[k * width + j] *= squares[j];
-    float cosine = inner / (sqrtf(square) * sqrtf(*last_square));
-    *last_square = square;
-    return cosine;
+    EACH_VERTEX {
+        int turned_back = inner[j] < -rates.turning * sqrtf(square[j]) * sqrtf(last_square[j]);
+        float pace = paces[j] * (turned_back ? rates.braking : rates.hastening);
+        paces[j] = pace < rates.most_pace ? pace : rates.most_pace, last_square[j] = square[j];
+    }
 }
 
-DISPATCHED float take_steps(const Iterate *it, Rates rates, int steps, float pace, float *pressures) {
+DISPATCHED void take_steps(const Iterate *it, Rates rates, int steps, float *pressures) {
     int width = it->width, rank = it->rank, ends[SLOTS] = {0};
-    float spreads[rank], dampings[rank], stiff[width], last_square = 1, *restrict dual = it->dual;
+    float spreads[rank], dampings[rank], stiff[width], last_square[width], *restrict dual = it->dual;
     for (int t = 0; t < it->count; t++) ends[it->members[SLOTS * t]]++;
     for (int length = 1; length < SLOTS; length++) ends[length] += ends[length - 1];
+    Product gram = {it->size, rank, width, 1, width, 1, it->factor, it->factor, it->gram};
+    Product gradient = {rank, it->size, width, width, 1, 0, it->factor, it->matrix, it->gradient};
     list_pairs(it);
+    EACH_VERTEX last_square[j] = 0;
     for (int step = 0;; step++) {
-        product(it->size, rank, it->factor, 1, width, it->factor, it->gram, width, 1);
+        multiply(gram, it->threads);
         if (step == steps) break;
         reweigh_by_pressures(it, ends, rates, pressures);
-        product(rank, it->size, it->factor, width, 1, it->matrix, it->gradient, width, 0);
+        multiply(gradient, it->threads);
         EACH_VERTEX dual[j] = 0;
         for (int k = 0; k < rank; k++) {
             float *restrict v = it->factor + k * width, *restrict g = it->gradient + k * width, sum = 0;
@@ -231,10 +198,8 @@ DISPATCHED float take_steps(const Iterate *it, Rates rates, int steps, float pac
             }
         }
         EACH_VERTEX it->mean_dual[j] += rates.averaging * (dual[j] - it->mean_dual[j]);
-        if (step < 1) precondition(it, rates, spreads, pressures, stiff, dampings);
-        float cosine = move(it, rates, stiff, dampings, pace, &last_square);
-        pace = cosine < -0.5f ? 0.8f * pace : pace < 0.99f ? 1.01f * pace : 1;
+        if (!step) precondition(it, rates, spreads, pressures, stiff, dampings);
+        move(it, rates, stiff, dampings, last_square);
     }
     mirror(it->gram, it->size, width);
-    return pace;
 }

@@ -1,10 +1,10 @@
 """The relaxation of a small graph with triangle and larger inequalities, in single precision.
 
 It minimizes <W, X> over X = V V^T with rows of length 1. An inequality is a row of 12 int16
-`members`: an odd length, and then so many sorted codes. A code is twice a vertex, plus 1 for a minus
-sign. If b is the sum of those signed unit vectors, then b'X b - 1 is the slack, which no cut makes
-negative. The rows are sorted by length. Their three float32 `columns` hold the multipliers, the
-running means of those, and the last slacks.
+`members`: an odd length, and then so many sorted codes. A code is twice a vertex, plus 1 for a
+minus sign. If b is the sum of those signed unit vectors, then b'X b - 1 is the slack, which no cut
+makes negative. The rows are sorted by length. Their three float32 `columns` hold the multipliers,
+the running means of those, and the last slacks.
 
 The factor is stored as V^T. It and all matrices are padded with zeros to a width that 8 divides,
 and 4 divides its rank. There are at most 4,096 vertices.
@@ -54,26 +54,25 @@ def ascend(
     gram: np.ndarray,
     rates: tuple[float, ...],
     steps: int,
-    pace: float,
-) -> tuple[float, float]:
-    """Take steps in place, and leave X in `gram`. Return the dual value and the next pace.
+    threads: int,
+) -> float:
+    """Take steps in place, and leave X in `gram`. Return the dual value at the means.
 
-    `factors` has the factor and its velocity. `vectors` has the dual y, its running mean, and the
-    stiffest direction of the slack matrix, which is W + diag(y) less the multipliers' b b'.
+    `factors` has the factor and its velocity. `vectors` has the dual y, its running mean, the
+    stiffest direction of the slack matrix, and each vertex's pace. The slack matrix is W + diag(y)
+    less the multipliers' b b'.
 
     A step first finds each inequality's pressure: its multiplier less its penalty times its slack,
     or 0. The multipliers and means move a share of the way there. The factor then takes a step with
     momentum on the Lagrangian at those pressures, less a barrier of the logarithms of its columns'
     squared lengths. The barrier keeps the slack matrix positive on the factor's range. Each entry's
-    step is scaled by its curvature, and the `pace` falls whenever the direction turns back.
+    step is scaled by its curvature, and by a pace that falls whenever its vertex turns back.
     """
-    penalty, decay, dual_step, momentum, averaging, curvature, crowding, barrier, floor = rates
-    (factor, velocity), (dual, mean_dual, top), (multipliers, means, slacks) = (
-        factors,
-        vectors,
-        columns,
-    )
-    sums, last = _vectors(members, len(weights)), (np.zeros_like(factor), 1.0)
+    penalty, decay, dual_step, momentum, averaging, curvature, crowding, barrier, floor = rates[:9]
+    turning, braking, hastening, most_pace = rates[9:]
+    (factor, velocity), (dual, mean_dual, top, pace) = factors, vectors
+    multipliers, means, slacks = columns
+    sums, last = _vectors(members, len(weights)), (np.zeros_like(factor), np.zeros_like(dual))
     penalties = (penalty / (3 + decay * (members[:, 0] - 3.0))).astype(np.float32)
     squares = _squares(sums)
     for step in range(steps):
@@ -105,11 +104,12 @@ def ascend(
         velocity -= (velocity * factor).sum(axis=0) * factor
         factor += momentum * velocity + pace * move
         factor /= np.sqrt((factor**2).sum(axis=0) + 1e-20)
-        square = abs(float(np.vdot(move, gradient))) + 1e-30
-        turned_back = float(np.vdot(move, last[0])) > 0.5 * (square * last[1]) ** 0.5
-        pace, last = 0.8 * pace if turned_back else min(1.01 * pace, 1.0), (gradient, square)
+        length = np.sqrt((lengths * gradient**2).sum(axis=0))
+        turned_back = (lengths * gradient * last[0]).sum(axis=0) < -turning * length * last[1]
+        pace[:] = np.minimum(pace * np.where(turned_back, braking, hastening), most_pace)
+        last = gradient, length
     gram[:] = factor.T @ factor
-    return float(mean_dual.sum(dtype=float) + means @ (squares.astype(float) - 1)), pace
+    return float(mean_dual.sum(dtype=float) + means @ (squares.astype(float) - 1))
 
 
 def _stiff(slack: np.ndarray, roots: np.ndarray, top: np.ndarray, curvature: float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Solve a node by the semidefinite relaxation with triangle and larger inequalities."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -41,13 +42,15 @@ class _Relaxation:
     def _optimize(self, plain: Node) -> Node:
         """Go on until the node closes, or the trend says that it is better to branch."""
         task, iterate, root = self._task, self._iterate, not len(self._task.parent.point)
-        span, barrier = tuning.SPAN[root], tuning.MOST_BARRIER
+        patience = max(1, len(self._names) / tuning.PATIENT_SIZE)
+        least, most, span, horizon = (round(patience * each) for each in tuning.ROUNDS[root])
+        barrier = most_barrier = tuning.MOST_BARRIER * patience
         if not root:
             room = 4 * (task.parent.bound - self._target) / iterate.unit
             barrier = min(barrier, tuning.BARRIER_SHARE * abs(room))
         trend: list[float] = []
         lagging, value, gap = 0, 0.0, 0.0
-        for count in range(1, tuning.MOST_ROUNDS[root] + 1):
+        for count in range(1, most + 1):
             if count > 2 or not root:
                 iterate.separate(grow=count > 5 or not root)
             value = iterate.ascend(barrier)
@@ -57,30 +60,36 @@ class _Relaxation:
             trend.append((gap := value - goal) - barrier)
             if gap < 0 and (node := self._certified(plain, self._target)):
                 return node
-            if count >= tuning.LEAST_ROUNDS[root]:
+            if count >= least:
                 progress = max(trend[-1 - span] - trend[-1], 0) / span
-                if trend[-1] > tuning.HORIZON[root] * progress and not self._round():
+                if trend[-1] > horizon * progress and not self._round():
                     break
             barrier = max(tuning.BARRIER_SHARE * abs(gap), tuning.BARRIER_DECAY * barrier)
-            barrier = min(barrier, tuning.MOST_BARRIER)
+            barrier = min(barrier, most_barrier)
             lagging = lagging + 1 if gap < -barrier / 2 else 0
             if lagging >= tuning.LAGGING:
                 iterate.relieve()
-            if count % tuning.ROUNDS_PER_TURN == 0 or (root and count < tuning.ROUNDS_PER_TURN):
+            if count % 2 or (root and count == 2):
                 iterate.turn(may_shrink=not root, lagging=lagging >= tuning.LAGGING)
         else:
             self._round()
-        return self._opened(plain, value, max(abs(gap) / 10, 1e-4))
+        return self._opened(plain, value, gap, barrier)
 
-    def _opened(self, plain: Node, value: float, excess: float) -> Node:
+    def _opened(self, plain: Node, value: float, gap: float, barrier: float) -> Node:
         """Prove a bound a little above the estimate, and say how to branch."""
-        iterate = self._iterate
-        while not self._task.control.overdue():
+        iterate, excess = self._iterate, max(abs(gap) / 5, 1e-4)
+        pair, point = self._pair(iterate.scores()), iterate.point()
+        for attempt in itertools.count():
+            if self._task.control.overdue():
+                break
+            if attempt in tuning.MENDED_ATTEMPTS and len(self._names) > tuning.PATIENT_SIZE:
+                iterate.freeze()
+                value, excess = iterate.ascend(barrier / 2), excess / 3
             hope = (2 * self._twice + (value + excess) * iterate.unit) / 4
             if not abs(hope) < MOST_MAGNITUDE / 16:
                 break
             if node := self._certified(plain, math.ceil(hope)):
-                return replace(node, pair=self._pair(iterate.scores()), point=iterate.point())
+                return replace(node, pair=pair, point=point)
             excess *= 3
         return replace(plain, pair=self._pair(np.abs(self._matrix)))
 
@@ -98,7 +107,8 @@ class _Relaxation:
         matrix, constant = kernel.reweighted(self._matrix, members, multipliers)
         room = 4 * target - 1 - 2 * self._twice - constant
         # Each value gets an equal share of the room, less what roundoff could add to their sum.
-        dual = np.floor(dual + (room - dual.sum() - 1e-15 * (magnitude + abs(room))) / size)
+        spare = room - dual.sum() - 1e-15 * (magnitude + abs(room))
+        dual = np.floor(dual + spare / size)
         total, slack = int(dual.astype(np.int64).sum()), matrix.astype(float)
         # That is several times the shift that covers the roundoff, so the checker's test passes.
         slack.flat[:: size + 1] = dual - 5e-16 * (size + 8) * np.abs(dual).sum()

@@ -1,6 +1,5 @@
 """Choose the engine for a task. A root tries what may suit its part, and its children follow it."""
 
-import math
 from dataclasses import replace
 
 from sketchycgal_cli import kernels
@@ -10,11 +9,11 @@ from sketchycgal_cli.problems.maxcut.branching.nodes import Node, Subtree, Task
 from sketchycgal_cli.problems.maxcut.branching.parts import Part
 
 
-def solve(task: Task, most_nodes: float = math.inf) -> Subtree | None:
+def solve(task: Task, most_nodes: float, threads: int) -> Subtree | None:
     """The result depends on nothing but the task. There is none if the run must end."""
     if task.control.stop_reason():
         return None
-    with threads_of_run(1), kernels.remembering():
+    with threads_of_run(threads), kernels.remembering():
         if not len((parent := task.parent).point):
             return _root(task._replace(parent=Node(part=parent.part, bound=0)), most_nodes)
         return dense.solve(task) if len(parent.dual) else sparse.solve(task)[0]

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.machine import thread_count
 from sketchycgal_cli.problems.maxcut.branching import tuning
 from sketchycgal_cli.problems.maxcut.branching.nodes import Task
 
@@ -33,10 +34,10 @@ class Iterate:
 
         first_rank = 4 * math.ceil(min(tuning.RANK_FACTOR * math.sqrt(size), size) / 4)
         self._factors = np.zeros((2, len(parent.point) or first_rank, width), np.float32)
-        self._vectors = np.zeros((3, width), np.float32)
+        self._vectors = np.zeros((4, width), np.float32)
         self._vectors[2, :size] = 1 + self._rng.random(size, np.float32)
         self._gram = np.zeros((width, width), np.float32)
-        self._pace, self._relief = tuning.FIRST_PACE, 1.0
+        self._vectors[3], self._relief = tuning.FIRST_PACE, 1.0
         self._members, self._columns = kernels.hypermetric.pooled(
             parent.lengths, parent.codes, parent.multipliers / np.float32(self.unit), places
         )
@@ -83,6 +84,10 @@ class Iterate:
     def relieve(self) -> None:
         self._relief = max(self._relief * tuning.RELIEF, tuning.MOST_RELIEF)
 
+    def freeze(self) -> None:
+        """Hold the multipliers at their means, so that further steps only mend the dual."""
+        self._columns[0], self._factors[1], self._relief = self._columns[1], 0, 0.0
+
     def separate(self, *, grow: bool) -> None:
         size, count = self._size, len(self._members)
         seeds = self._rng.random(int(tuning.SEEDS * size) if grow and count else 0) * count
@@ -104,7 +109,8 @@ class Iterate:
         calls = math.ceil(tuning.STEPS * self._factor.size * self._size / _WORK_BETWEEN_POLLS)
         for _ in range(calls):
             value = self._steps(math.ceil(tuning.STEPS / calls), barrier)
-            if self._control.stop_reason():
+            # Frozen steps serve the last bound of a run that has stopped.
+            if self._control.stop_reason() if self._relief else self._control.overdue():
                 break
         return value
 
@@ -121,10 +127,11 @@ class Iterate:
             tuning.CROWDING,
             barrier / self._factors.shape[1],
             tuning.BARRIER_FLOOR,
+            *tuning.PACING,
         )
         arrays = self._factors, self._vectors, self._members, self._columns, self._gram
-        value, self._pace = kernels.hypermetric.ascend(
-            self._weights, self._size, *arrays, rates, count, self._pace
+        value = kernels.hypermetric.ascend(
+            self._weights, self._size, *arrays, rates, count, thread_count()
         )
         return value
 
@@ -140,7 +147,7 @@ class Iterate:
     def scores(self) -> np.ndarray:
         """It is best to merge a pair that is undecided, and that many other vertices follow."""
         squares = self._gram[: self._size, : self._size] ** 2
-        sway = np.sqrt(np.abs(self._vectors[1, : self._size])) * squares.sum(axis=1)
+        sway = np.abs(self._vectors[1, : self._size]) * squares.sum(axis=1) ** tuning.FOLLOWING
         return (1.001 - squares) * sway * sway[:, None]
 
     def hyperplane_cut(self) -> np.ndarray:

@@ -41,6 +41,8 @@ def search(tree: Tree, watcher: Watcher, control: Control, seed: int, most_nodes
                 if not (node := tree.take()) or promised + len(node.child_paths()) > most_nodes:
                     break
                 pending.append([])
+                # A root that has nothing beside it gets all the threads.
+                threads = 1 if node.pair or len(pending) > 1 else thread_count()
                 for path in node.child_paths():
                     promised, number = promised + 1, node.part
                     rng = generator(seed, Stream.BRANCHING, promised)
@@ -49,7 +51,7 @@ def search(tree: Tree, watcher: Watcher, control: Control, seed: int, most_nodes
                     # A root may solve more nodes, if no other task can then pass the limit.
                     alone = len(tree.parts) == 1 and not path
                     share = most_nodes if alone or most_nodes == math.inf else 1
-                    pending[-1].append(submit(partial(engines.solve, task, share)))
+                    pending[-1].append(submit(partial(engines.solve, task, share, threads)))
             if not pending:
                 return
             results = [wait() for wait in pending.popleft()]

@@ -1,61 +1,66 @@
 """The tuned constants of branch and cut.
 
-Tuned on Biq Mac's g05, pm1d, pw05, w09, be150 and ising graphs, on bqp250-1, and on G13.
+Tuned on Biq Mac's g05, pm1d, pw05, w09, be150 and be200 graphs, on QPLIB's tournaments, and on G13.
 """
 
 # The dense engine. Its unit is the typical length of a row of weights. A round takes so many steps.
-STEPS = 15
-# The penalty of a triangle is a third of this, and that of each further member falls as if there
-# were so many more. Past so many active inequalities for each vertex, it falls by this power.
-PENALTY = 0.6
-PENALTY_DECAY = 6.0
+STEPS = 12
+# The penalty of a triangle is a third of this, and each further member counts as so many. Past so
+# many active inequalities for each vertex, it falls by this power.
+PENALTY = 0.55
+PENALTY_DECAY = 4.0
 CROWD = 20
 CROWD_POWER = 1.5
 # A step moves the multipliers by this share, and their means, which make the proof, by that one.
-DUAL_STEP = 0.08
-AVERAGING = 0.22
+DUAL_STEP = 0.13
+AVERAGING = 0.25
 MOMENTUM = 0.85
 # A step's length is its pace over a curvature, which counts the weights and the penalty so often.
 CURVATURE = 1.5
-CROWDING = 7.0
+CROWDING = 3.5
 FIRST_PACE = 0.4
+# If a vertex turns back by more than this cosine, its pace takes the first factor, and else the
+# second, up to a cap.
+PACING = 0.6, 0.8, 1.012, 1.5
 # The barrier costs about this share of the gap, falls by at most this factor, and has a cap. It
 # sees each column's squared length plus the floor.
-BARRIER_SHARE = 0.4
-BARRIER_DECAY = 0.6
-MOST_BARRIER = 4.0
-BARRIER_FLOOR = 0.05
+BARRIER_SHARE = 0.5
+BARRIER_DECAY = 0.7
+MOST_BARRIER = 2.5
+BARRIER_FLOOR = 0.02
 
 # For each vertex, a round adds up to so many triangles, and tries to grow so many inequalities.
 TRIANGLES = 3
-SEEDS = 1
+SEEDS = 1.4
 LONGEST = 7
 # An inequality is added if it is violated by this much. It is dropped if it has that much slack and
 # no more than this multiplier. A tenth of that is left out of the proof.
-VIOLATION = 0.02
+VIOLATION = 0.07
 KEPT = 0.02
-LEAST_MULTIPLIER = 1e-4
+LEAST_MULTIPLIER = 2e-5
 
-# The first rank is this multiple of sqrt(n). Every so many rounds the factor is turned to its
-# principal axes, and its last columns get this much noise. The rank then grows if the last column's
-# squared length is over the first of these, and faster if it is over the second.
-RANK_FACTOR = 4
-ROUNDS_PER_TURN = 4
+# The first rank is this multiple of sqrt(n). Whenever the factor is turned to its principal axes,
+# its last columns get this much noise. The rank then grows if the last column's squared length is
+# over the first of these, and faster if it is over the second.
+RANK_FACTOR = 3.8
 NOISY_COLUMNS = 12
-NOISE = 0.05
-SATURATED = (0.05, 0.25)
+NOISE = 0.03
+SATURATED = 0.04, 0.2
 # After so many rounds in which the estimate would close the node but no proof does, the factor is
 # taken to lag, and the penalty falls by this factor in each round, down to that share.
 LAGGING = 3
-RELIEF = 0.85
+RELIEF = 0.78
 MOST_RELIEF = 0.02
 
-# A node branches if its trend will not close it in `HORIZON` more rounds. A trend spans `SPAN`
-# rounds. Each of these has the value for a node and that for a root.
-LEAST_ROUNDS = (3, 9)
-MOST_ROUNDS = (20, 100)
-SPAN = (2, 4)
-HORIZON = (10, 30)
+# For a node and for a root: the least and the most rounds, the rounds that make a trend, and those
+# within which the trend must close the node, or else it branches. Past so many vertices they all
+# grow, and so does the barrier's cap. The dual of so large a node is mended before these attempts
+# to prove its bound.
+ROUNDS = (3, 20, 2, 9), (9, 100, 4, 30)
+PATIENT_SIZE = 220
+MENDED_ATTEMPTS = 1, 3
+# A vertex's claim to be merged is its dual value times this power of its squared cosines' sum.
+FOLLOWING = 1.4
 HYPERPLANES = 8
 
 # A part is tried with cycles alone if its weights are like those of a graph of at most this mean
