@@ -51,6 +51,16 @@ def backend(request, monkeypatch):
     return request.param
 
 
+@pytest.fixture
+def weak_nodes(monkeypatch):
+    """Make the exact search branch even on small graphs."""
+    from sketchycgal_cli.problems.maxcut.branching import tuning
+
+    monkeypatch.setattr(tuning, "ROUNDS", ((2, 2, 1, 0), (2, 2, 1, 0)))
+    monkeypatch.setattr(tuning, "TRIANGLES", 0.1)
+    monkeypatch.setattr(tuning, "SEEDS", 0.1)
+
+
 def pytest_make_parametrize_id(val, argname):
     """Keep bytes out of test names. Archives hold a time stamp, and workers must agree on names."""
     return argname if isinstance(val, bytes) else None

@@ -110,3 +110,10 @@ def test_no_read_ends_worse_than_its_initial_state():
 def test_bad_reads_and_states_are_refused_as_by_dimods_own_samplers(keywords):
     with pytest.raises(ValueError, match=r"num_reads|mismatch|insufficient"):
         SketchyCGALSampler().sample(dimod.BQM.from_ising({}, {(0, 1): 1}), **keywords)
+
+
+def test_an_exact_search_proves_the_best_of_several_reads():
+    bqm = dimod.generators.ran_r(1, 14, seed=3)
+    samples = SketchyCGALSampler().sample(bqm, exact=True, gap=0, num_reads=2, polish_sweeps=0)
+    assert samples.info["optimal"]
+    assert samples.first.energy == dimod.ExactSolver().sample(bqm).first.energy

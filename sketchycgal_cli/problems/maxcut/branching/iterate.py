@@ -130,10 +130,9 @@ class Iterate:
             *tuning.PACING,
         )
         arrays = self._factors, self._vectors, self._members, self._columns, self._gram
-        value = kernels.hypermetric.ascend(
+        return kernels.hypermetric.ascend(
             self._weights, self._size, *arrays, rates, count, thread_count()
         )
-        return value
 
     def evidence(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the inequalities, and the means of their multipliers and of the dual."""

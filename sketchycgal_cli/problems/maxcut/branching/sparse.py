@@ -93,7 +93,10 @@ def _inherited(
     real &= np.repeat(kept, lengths)
     numbers = np.searchsorted(keys, pair_keys(size, here[real] >> 1, there[real] >> 1))
     steps = (2 * numbers + odd[real]).astype(np.int32)
-    return Cycles(np.append(0, np.cumsum(left[kept])), steps, parent.multipliers[kept] / scale)
+    cycles = Cycles(np.append(0, np.cumsum(left[kept])), steps, parent.multipliers[kept] / scale)
+    # Where a walk turns back along an edge, its edges no longer say which vertices it visits.
+    turns_back = numbers == cycles.edges_before()
+    return cycles.where(~np.logical_or.reduceat(turns_back, cycles.starts[:-1]))
 
 
 def _bound(weights: np.ndarray, cycles: Cycles, multipliers: np.ndarray) -> int:

@@ -120,11 +120,15 @@ class Cycles:
         plain = (self.multipliers * self.slacks(np.zeros(len(weights)))).sum()
         return float(plain + _EPSILON * (crowd + 256) * terms)
 
+    def edges_before(self) -> np.ndarray:
+        """Return the edge of the step before each step."""
+        before = np.roll(self.steps, 1)
+        before[self.starts[:-1]] = self.steps[self.starts[1:] - 1]
+        return before >> 1
+
     def vertices(self, edges: Edges) -> np.ndarray:
         """Return the vertex from which each step leaves."""
-        numbers = self.steps >> 1
-        before = np.roll(numbers, 1)
-        before[self.starts[:-1]] = numbers[self.starts[1:] - 1]
+        numbers, before = self.steps >> 1, self.edges_before()
         tails = edges.tails[numbers]
         shared = (tails == edges.tails[before]) | (tails == edges.heads[before])
         return np.where(shared, tails, edges.heads[numbers])
