@@ -49,8 +49,11 @@ def _layout(merges: int, inequalities: int, codes: int, duals: int) -> list[tupl
     return list(zip(kinds, (3 * merges, inequalities, codes, inequalities, duals), strict=True))
 
 
-def read_leaves(blocks: Iterable[bytes]) -> Iterator[Leaf]:
-    """Only the layout is checked. Nothing is allocated for bytes that are not there."""
+def read_leaves(blocks: Iterable[bytes], vertices: int | None = None) -> Iterator[Leaf]:
+    """Only the layout is checked. Nothing is allocated for bytes that are not there.
+
+    A path is read only as far as its first merge too many for so many `vertices`.
+    """
     blocks, waiting = iter(blocks), bytearray()
 
     def has(count: int) -> bool:
@@ -70,7 +73,7 @@ def read_leaves(blocks: Iterable[bytes]) -> Iterator[Leaf]:
         merges, lengths, codes, multipliers, dual = (
             np.frombuffer(take(int(kind[-1]) * count), kind) for kind, count in _layout(*counts)
         )
-        path = tuple(map(tuple, merges.reshape(-1, 3).tolist()))
+        path = tuple(map(tuple, merges.reshape(-1, 3)[:vertices].tolist()))
         yield Leaf(
             part=part, path=path, lengths=lengths, codes=codes, multipliers=multipliers, dual=dual
         )

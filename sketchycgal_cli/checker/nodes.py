@@ -14,6 +14,9 @@ The merges then leave a graph with the symmetric matrix W, whose cuts weigh
 """
 
 import functools
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +26,17 @@ from sketchycgal_cli.checker.whole import MOST, Refuted, WholeGraph
 
 _MOST_MEMBERS = 15
 _MOST_DUALS = 8192
+# The pairs of so many inequalities are in memory at once.
+_AT_ONCE = 4096
 
-_Terms = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+class _Terms(NamedTuple):
+    """The `constant`, plus the `weights` times the y of `one` and the `other`."""
+
+    constant: int
+    one: np.ndarray
+    other: np.ndarray
+    weights: np.ndarray
 
 
 def bound_leaf(part: WholeGraph, leaf: Leaf) -> int:
@@ -40,20 +52,21 @@ def bound_leaf(part: WholeGraph, leaf: Leaf) -> int:
         raise Refuted("its numbers are too large")
 
     added = _hypermetric if len(dual) else _cycles
-    constant, terms = added(lengths, codes, multipliers.astype(np.int64), places)
-    terms.append((places[part.tails], places[part.heads], part.weights))
-    one, other, weights = map(np.concatenate, zip(*terms, strict=True))
-    # If just one end is opposite the vertex that stands for it, y turns into 1 - y.
-    turned = (one ^ other) & 1
-    constant += int(weights @ turned)
-    one, other, weights = one >> 1, other >> 1, weights * (1 - 2 * turned)
+    inequalities = added(lengths, codes, multipliers.astype(np.int64), places)
+    edges = _Terms(0, places[part.tails], places[part.heads], part.weights)
+    terms = map(_merged, itertools.chain([edges], inequalities))
     if len(dual):
-        return constant + _bound_by_dual(size, one, other, weights, dual.astype(np.int64))
-    keys = np.minimum(one, other) * size + np.maximum(one, other)
-    pairs, groups = np.unique(keys[one != other], return_inverse=True)
-    sums = np.zeros(len(pairs), np.int64)
-    np.add.at(sums, groups, weights[one != other])
-    return constant + int(sums[sums > 0].sum())
+        return _bound_by_dual(size, terms, dual.astype(np.int64))
+    return _bound_by_positive_weights(size, terms)
+
+
+def _merged(terms: _Terms) -> _Terms:
+    """If just one end is opposite the vertex that stands for it, y turns into 1 - y."""
+    constant, one, other, weights = terms
+    turned = (one ^ other) & 1
+    return _Terms(
+        constant + int(weights @ turned), one >> 1, other >> 1, weights * (1 - 2 * turned)
+    )
 
 
 def _places(size: int, path: Path) -> np.ndarray:
@@ -76,7 +89,7 @@ def _require(holds: np.ndarray, fault: str) -> None:
 
 def _cycles(
     lengths: np.ndarray, codes: np.ndarray, multipliers: np.ndarray, places: np.ndarray
-) -> tuple[int, list[_Terms]]:
+) -> Iterator[_Terms]:
     """A step from a vertex to itself has y = 0, and leaves the inequality true."""
     ends = np.cumsum(lengths)
     firsts, odd, tails = ends - lengths, codes & 1, places[codes >> 1]
@@ -85,24 +98,23 @@ def _cycles(
     heads = np.roll(tails, -1)
     heads[ends - 1] = tails[firsts]
     changes = np.repeat(multipliers, lengths) * (1 - 2 * odd)
-    return int(multipliers @ (subsets - 1)), [(tails, heads, changes)]
+    yield _Terms(int(multipliers @ (subsets - 1)), tails, heads, changes)
 
 
 def _hypermetric(
     lengths: np.ndarray, codes: np.ndarray, multipliers: np.ndarray, places: np.ndarray
-) -> tuple[int, list[_Terms]]:
+) -> Iterator[_Terms]:
     _require(lengths % 2 == 1, "has an even number of vertices")
     _require(lengths <= _MOST_MEMBERS, f"has over {_MOST_MEMBERS} vertices")
-    constant, terms = 0, []
     for length in np.flatnonzero(np.bincount(lengths)).tolist():
-        chosen = lengths == length
-        members, own = codes[np.repeat(chosen, lengths)].reshape(-1, length).T, multipliers[chosen]
-        vertices, signs, (u, v) = places[members >> 1], 1 - 2 * (members & 1), _pairs(length)
-        constant += int(own @ ((signs.sum(axis=0) ** 2 - 1) // 4))
-        terms.append(
-            (vertices[u].ravel(), vertices[v].ravel(), (-own * signs[u] * signs[v]).ravel())
-        )
-    return constant, terms
+        chosen, (u, v) = lengths == length, _pairs(length)
+        rows, factors = codes[np.repeat(chosen, lengths)].reshape(-1, length), multipliers[chosen]
+        for first in range(0, len(rows), _AT_ONCE):
+            members, own = rows[first : first + _AT_ONCE].T, factors[first : first + _AT_ONCE]
+            vertices, signs = places[members >> 1], 1 - 2 * (members & 1)
+            constant = int(own @ ((signs.sum(axis=0) ** 2 - 1) // 4))
+            changes = -own * signs[u] * signs[v]
+            yield _Terms(constant, vertices[u].ravel(), vertices[v].ravel(), changes.ravel())
 
 
 @functools.cache
@@ -110,19 +122,29 @@ def _pairs(length: int) -> tuple[np.ndarray, ...]:
     return np.triu_indices(length, 1)
 
 
-def _bound_by_dual(
-    size: int, one: np.ndarray, other: np.ndarray, weights: np.ndarray, dual: np.ndarray
-) -> int:
+def _bound_by_positive_weights(size: int, terms: Iterable[_Terms]) -> int:
+    constants, *columns = zip(*terms, strict=True)
+    one, other, weights = map(np.concatenate, columns)
+    keys = np.minimum(one, other) * size + np.maximum(one, other)
+    pairs, groups = np.unique(keys[one != other], return_inverse=True)
+    sums = np.zeros(len(pairs), np.int64)
+    np.add.at(sums, groups, weights[one != other])
+    return sum(constants) + int(sums[sums > 0].sum())
+
+
+def _bound_by_dual(size: int, terms: Iterable[_Terms], dual: np.ndarray) -> int:
     if not len(dual) == size <= _MOST_DUALS:
         raise Refuted(f"it has {len(dual):,} dual values for {size:,} vertices")
-    halves = np.zeros(size * size, np.int64)
-    np.add.at(halves, one * size + other, weights)
+    constant, halves = 0, np.zeros(size * size, np.int64)
+    for each in terms:
+        constant += each.constant
+        np.add.at(halves, each.one * size + each.other, each.weights)
     slack = halves.reshape(size, size) + halves.reshape(size, size).T
     np.fill_diagonal(slack, dual)
     total = int(slack.sum())
     if not _is_psd(slack.astype(float)):
         raise Refuted("its dual values do not make its matrix positive semidefinite")
-    return total // 4
+    return constant + total // 4
 
 
 def _is_psd(matrix: np.ndarray) -> bool:

@@ -41,7 +41,7 @@ def _prove(graph: EdgeList, tree: TreeProof, verdict: Verdict) -> Proof:
     covered: list[set[Path]] = [set() for _ in parts]
     count, method = 0, "positive_weights"
     try:
-        for count, leaf in enumerate(read_leaves(tree.leaves), 1):  # noqa: B007
+        for count, leaf in enumerate(read_leaves(tree.leaves, graph.size), 1):  # noqa: B007
             if leaf.part >= len(parts):
                 raise Refuted("it belongs to no part")
             bound = bound_leaf(parts[leaf.part], leaf)
@@ -77,6 +77,8 @@ def _parts(graph: WholeGraph, numbers: np.ndarray) -> list[WholeGraph]:
 
 def _cover(covered: set[Path], path: Path) -> None:
     """Two paths that differ only in the side of their last merge cover the path before it."""
+    if any(path[:length] in covered for length in range(len(path) + 1)):
+        raise Refuted("it has only cuts that earlier leaves cover")
     while path and _sibling(path) in covered:
         covered.remove(_sibling(path))
         path = path[:-1]

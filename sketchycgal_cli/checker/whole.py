@@ -66,6 +66,8 @@ def reduced(graph: WholeGraph, removed: np.ndarray) -> tuple[WholeGraph, int]:
     """Return what is left, and a constant. A maximum cut weighs that much more than one of it."""
     if not len(removed):
         return graph, 0
+    if np.bincount(removed).max() > 1:
+        raise Refuted("a reduction is false: it removes a vertex that is gone")
     rows: dict[int, dict[int, int]] = defaultdict(dict)
     for tail, head, weight in zip(*(each.tolist() for each in graph[1:]), strict=True):
         rows[tail][head] = rows[head][tail] = weight

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import struct
+import tracemalloc
 from dataclasses import replace
 from fractions import Fraction
 
@@ -111,7 +113,7 @@ def test_reductions_keep_the_maximum_cut():
     for _ in range(120):
         counts = signed_counts(random, 6)
         counts[0, 1] = counts[1, 0] = random.choice([-12, 12])
-        graph, removed = edges_of(counts), [0, *random.permutation(6)]
+        graph, removed = edges_of(counts), [0, *1 + random.permutation(5)]
         found = outcome(graph, tree_of(counts, [], times=64, removed=removed, parts=[]))
         finished += not isinstance(found, str)
         assert "none outweighs" in str(found) or found == max(cut_weights(graph))
@@ -274,3 +276,33 @@ def test_no_hostile_proof_gives_a_bound_under_the_maximum_cut(seed, times, graph
         graph, tree_of(counts, [data], times=times, parts=parts, unit=unit or 1 / times)
     )
     assert isinstance(found, str) or found >= max(cut_weights(graph))
+
+
+def test_a_leaf_that_is_there_again_is_refused():
+    """Twenty bytes of zeros are a leaf, so a megabyte of a compressed file holds 50 million."""
+    assert "in leaf 2," in str(outcome(edges_of(PENTAGON), tree_of(PENTAGON, [bytes(20 * 100)])))
+
+
+def test_a_vertex_that_is_removed_again_is_refused():
+    tree = tree_of(PENTAGON, [], removed=[*range(5)] * 100, parts=[])
+    assert isinstance(outcome(edges_of(PENTAGON), tree), str)
+
+
+@pytest.mark.parametrize(
+    ("leaf", "times"),
+    [
+        (leaf_of(*[[0] * 15] * 30_000, multiplier=0, dual=[9] * 5), 50),
+        (struct.pack("<5I", 0, 10**5, 0, 0, 0) + bytes(12 * 10**5), 5),
+    ],
+    ids=["inequalities", "merges"],
+)
+def test_a_leaf_takes_little_more_memory_than_its_bytes(leaf, times):
+    """These bytes compress to almost none, and each inequality has 105 pairs of vertices."""
+    tree = tree_of(CLIQUE, [leaf])
+    tracemalloc.start()
+    try:
+        outcome(edges_of(CLIQUE), tree)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < times * len(tree.leaves[0])

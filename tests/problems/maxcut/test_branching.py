@@ -197,7 +197,7 @@ def test_threads_change_nothing(weak_nodes):
 
 @pytest.mark.slow
 def test_open_nodes_keep_to_their_memory(weak_nodes, monkeypatch):
-    weights, held = random_weights(70, 0.5, "signed"), []
+    weights, held = random_weights(100, 0.5, "signed"), []
     replace_first = Tree.replace_first
 
     def counting(tree, subtrees):
@@ -205,11 +205,15 @@ def test_open_nodes_keep_to_their_memory(weak_nodes, monkeypatch):
         return replace_first(tree, subtrees)
 
     monkeypatch.setattr(Tree, "replace_first", counting)
-    free, most = proved(weights)[0], max(held)
-    held.clear()
+    proved(weights, max_nodes=300)
+    assert max(held) > 100
+    small = random_weights(40, 0.5, "signed")
+    optimum = proved(small)[0].cut
     monkeypatch.setattr(tuning, "OPEN_BYTES", 50_000)
-    assert proved(weights)[0].cut_bound == free.cut_bound == free.cut
-    assert max(held) < most / 3
+    assert proved(small)[0].cut_bound == optimum
+    held.clear()
+    proved(weights, max_nodes=300)
+    assert max(held) < 50
 
 
 @pytest.mark.parametrize("limit", [1, 2, 8])
