@@ -16,7 +16,7 @@ import scipy.sparse.csgraph
 
 # What these loops cost, as multiples of the compiled ones.
 _SEARCH_COST = 40
-_ASCENT_COST = 8
+_ASCENT_COST = 16
 
 
 class Separator:
@@ -133,7 +133,7 @@ def ascend(
         moved = pushed.clip(0, 1)
         pushed += moved - values
         values[:] = moved
-    return _ASCENT_COST * sweeps * (2 * len(steps) + len(values))
+    return _ASCENT_COST * sweeps * (len(steps) + len(values) // 2)
 
 
 def forest_sides(size: int, tails: np.ndarray, heads: np.ndarray, apart: np.ndarray) -> np.ndarray:

@@ -3,6 +3,8 @@
 On a planar graph its optimum is the maximum cut (Barahona and Mahjoub).
 """
 
+import contextlib
+
 import numpy as np
 
 from sketchycgal_cli import kernels
@@ -16,9 +18,11 @@ from sketchycgal_cli.problems.maxcut.recombination import (
 )
 from sketchycgal_cli.problems.maxcut.rounding import best_of, score
 from sketchycgal_cli.problems.maxcut.tightening import tuning
+from sketchycgal_cli.problems.maxcut.tightening.cutting_planes import cutting_planes
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
-from sketchycgal_cli.problems.maxcut.tightening.separators import Point, Support
+from sketchycgal_cli.problems.maxcut.tightening.separators import Point, Support, separators_for
 from sketchycgal_cli.problems.maxcut.tightening.state import Evidence, State
+from sketchycgal_cli.solver.control import Stopped
 
 _STEPS_BETWEEN_POLLS = 5 * 10**7
 
@@ -42,7 +46,7 @@ class LinearProgram:
     def optimize(self) -> float:
         edges, state, pool, weights = self._edges, self._state, self.pool, self._edges.weights
         self._length = min(self._length * tuning.STEP_GROWTH, tuning.STEP[1] / self._scale)
-        self._ascend(self.point.values)
+        self._ascend(weights)
         self._sweeps = min(self._sweeps + tuning.SWEEP_GROWTH, tuning.SWEEPS[1])
         active = pool.where(pool.multipliers > 0)
         bound = active.offset(weights) + float(active.reweighted(weights).clip(0).sum())
@@ -52,9 +56,24 @@ class LinearProgram:
         state.work += tuning.ROUND_WORK * (len(edges) + len(self.pool.steps) // 4)
         return bound
 
-    def _ascend(self, values: np.ndarray) -> None:
-        pool, length = self.pool, self._length
-        pushed = values + length * pool.reweighted(self._edges.weights)
+    def lean(self, rng: np.random.Generator) -> None:
+        """Move towards a vertex of the optimal face, and round there.
+
+        Where many cuts tie, the program's optimum is a mixture of them, which rounds badly.
+        """
+        values, separators = self.point.values, separators_for(self.support, self._state)
+        middles = rng.normal(0.5, tuning.LEANING_NOISE, len(values))
+        for _ in range(tuning.LEANING_ROUNDS):
+            if self._state.done:
+                return
+            found = Cycles.joined(*(each.violated(self.point, rng) for each in separators))
+            self.pool = self.pool.with_new(found, tuning.most_steps(len(values)))
+            self._ascend(self._edges.weights + tuning.LEANING * self._scale * (values - middles))
+        self.round(0, rng)
+
+    def _ascend(self, weights: np.ndarray) -> None:
+        pool, length, values = self.pool, self._length, self.point.values
+        pushed = values + length * pool.reweighted(weights)
         at_once = max(1, min(tuning.SWEEP_GROWTH, _STEPS_BETWEEN_POLLS // (len(pool.steps) + 1)))
         for _ in range(self._sweeps // at_once):
             if self._state.control.stop_reason():
@@ -75,8 +94,15 @@ class LinearProgram:
             _polish_if_near(graph, state, rng)
 
 
+def solve_linear_program(program: LinearProgram, state: State, rng: np.random.Generator) -> None:
+    cutting_planes(program, state, rng)
+    if state.is_within(tuning.LEANING_GAP):
+        with contextlib.suppress(Stopped):
+            program.lean(rng)
+
+
 def _polish_if_near(graph: Graph, state: State, rng: np.random.Generator) -> None:
-    if state.done or state.bound - state.cut.weight > tuning.NEAR * abs(state.bound):
+    if state.done or not (state.polishes and state.is_within(tuning.NEAR)):
         return
     work = min(state.work, state.budget - state.work)
     if sweeps := int(work / tuning.ANNEALING_WORK / sweep_work(graph)):

@@ -14,7 +14,11 @@ from sketchycgal_cli.problems.maxcut.settings import CutSettings
 from sketchycgal_cli.problems.maxcut.tightening import tuning
 from sketchycgal_cli.problems.maxcut.tightening.cutting_planes import cutting_planes
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Edges
-from sketchycgal_cli.problems.maxcut.tightening.linear import LinearProgram, linear_floor
+from sketchycgal_cli.problems.maxcut.tightening.linear import (
+    LinearProgram,
+    linear_floor,
+    solve_linear_program,
+)
 from sketchycgal_cli.problems.maxcut.tightening.semidefinite import semidefinite_program
 from sketchycgal_cli.problems.maxcut.tightening.state import Evidence, State
 from sketchycgal_cli.solver.certificate import Risk
@@ -62,7 +66,7 @@ def _solve_programs(
     state.budget = budget
     # The semidefinite program will beat the plain relaxation, whose optimum is near its objective.
     if linear_floor(edges) < min(state.bound, relaxed.objective / unit):
-        cutting_planes(LinearProgram(edges, state), state, rng)
+        solve_linear_program(LinearProgram(edges, state), state, rng)
     state.budget = state.work + budget
     if not state.done:
         start = relaxed.U * np.sqrt(relaxed.eigenvalues)

@@ -28,6 +28,8 @@ class State:
     The incumbent's value is the cutoff: a bound that reaches it ends the work.
     """
 
+    polishes = True
+
     def __init__(
         self, ordered: OrderedGraph, incumbent: Incumbent, control: Control, risk: Risk
     ) -> None:
@@ -64,6 +66,9 @@ class State:
         room, roundoff = best.attainable(bound) - best.value, tuning.CLOSED * abs(bound)
         # Where there is a step, the gap must close entirely, unless roundoff would hide that.
         return room < best.step.size / 2 if 100 * best.step.size > roundoff else room <= roundoff
+
+    def is_within(self, gap: float) -> bool:
+        return self.bound - self.cut.weight <= gap * abs(self.bound)
 
     @property
     def spent(self) -> bool:

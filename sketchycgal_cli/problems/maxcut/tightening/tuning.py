@@ -1,23 +1,28 @@
 """The tuned constants of tightening.
 
-Tuned on G11, G14, G67, Biq Mac's g05 graphs, and Delaunay and road graphs of a million vertices.
+Tuned on G11, G14, G66 to G81, Biq Mac's g05 graphs, and Delaunay and road graphs of a million
+vertices.
 """
 
 # A search from one vertex first visits this many times the mean degree. That doubles, up to this
-# many visits, whenever fewer than this share of the searches find a cycle.
+# many visits, for each of these shares that the searches which find a cycle fall short of.
 FIRST_REACH = 8
-MOST_REACH = 8192
-YIELD = 0.3
+MOST_REACH = 2**17
+YIELDS = 0.3, 0.03
+# Nearer searches go on beside those. Their reaches are this factor apart, and each gets that share
+# of a round's visits.
+REACH_FACTOR = 8
+NEARER_SHARE = 0.25
 # Searches start at edges whose value is so far from a cut's. A round has so many visits for each
 # edge, or for so many edges if the graph has fewer.
 LEAST_MOVE = 0.02
 VISITS_PER_EDGE = 100
 LEAST_EDGES = 10_000
 CYCLES_PER_SOURCE = 2
-# An inequality is added if it is violated by this much, and dropped if it has no multiplier and
-# that much slack.
+# An inequality is added if it is violated by this much. The linear program drops it if it has no
+# multiplier and that much slack. With less, the values drift and the same cycles return.
 VIOLATION = 0.01
-KEPT = 0.01
+KEPT = 0.6
 # A search adds this to the length of each step, which favours short cycles.
 STEP_PENALTY = 0.002
 
@@ -32,10 +37,16 @@ MOST_PATIENCE = 96
 # The linear program. The first values are this far from the cut's. The length of a proximal step,
 # over the mean weight, grows from round to round within this range, and so do a round's sweeps.
 FIRST_PUSH = 0.3
-STEP = (0.2, 2.0)
+STEP = (0.2, 6.0)
 STEP_GROWTH = 1.05
-SWEEPS = (24, 240)
+SWEEPS = (24, 120)
 SWEEP_GROWTH = 8
+# If it ends under this relative gap, then for so many rounds each value is pushed from about a half
+# by this share of the mean weight. That much noise breaks the ties.
+LEANING_GAP = 0.01
+LEANING_ROUNDS = 10
+LEANING = 0.04
+LEANING_NOISE = 0.05
 
 # Under this relative gap the cut may be what falls short. So from this round on, each time the
 # rounds have doubled, it is polished for about as long as they took.
