@@ -25,8 +25,9 @@ class Leaf:
     After that v is gone, and u stands for both.
 
     Inequality t has the next `lengths[t]` of the `codes`. A code is twice a vertex, plus a flag.
-    With a `dual`, which has a value for each vertex that is left, the inequalities are hypermetric
-    and the flag is a minus sign. With none they are cycles, and it marks the odd subset.
+    With a `dual` the inequalities are hypermetric, and the flag is a minus sign. With none they are
+    cycles, and it marks the odd subset. The dual has a value for each vertex that is left by the
+    path, or by a first part of it.
     """
 
     part: int

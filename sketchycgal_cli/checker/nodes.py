@@ -41,6 +41,10 @@ class _Terms(NamedTuple):
 
 def bound_leaf(part: WholeGraph, leaf: Leaf) -> int:
     places, size = _places(part.size, leaf.path), part.size - len(leaf.path)
+    if size < len(leaf.dual) <= part.size:
+        # What bounds the cuts that follow the first merges, bounds those that follow all.
+        size = len(leaf.dual)
+        places = _places(part.size, leaf.path[: part.size - size])
     lengths, codes = leaf.lengths.astype(np.int64), leaf.codes.astype(np.int64)
     # Any multipliers will do, and so will whole ones.
     multipliers, dual = np.rint(leaf.multipliers.astype(float)), np.ceil(leaf.dual)

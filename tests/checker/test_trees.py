@@ -84,6 +84,10 @@ VALID = {
         CLIQUE,
         tree_of(CLIQUE, [leaf_of(ALL_FIVE, multiplier=64, dual=[1] * 5)], times=64),
     ),
+    "an ancestor's dual": (
+        CLIQUE,
+        tree_of(CLIQUE, [leaf_of(dual=[65] * 5, path=[(0, 1, each)]) for each in (0, 1)], times=64),
+    ),
     "branches": (CLIQUE, tree_of(CLIQUE, every_cut(5))),
     "shuffled": (CLIQUE, tree_of(CLIQUE, every_cut(5)[::2] + every_cut(5)[::-2])),
     "stars": (PENTAGON, tree_of(PENTAGON, [], removed=range(5), parts=[])),
@@ -147,6 +151,8 @@ def false_step(cause, *leaves, **changes):
         false_step("not lists of the part's vertices", leaf_of([1, 3, 11])),
         false_step("not lists of the part's vertices", leaf_of([], ODD_CYCLE)),
         false_step("it has 4 dual values for 5 vertices", leaf_of(dual=[9] * 4)),
+        false_step("it has 6 dual values for 4", leaf_of(dual=[9] * 6, path=[(0, 1, 0)])),
+        false_step("merge 2 is wrong", leaf_of(dual=[9] * 5, path=[(0, 1, 0), (1, 2, 0)])),
         false_step("positive semidefinite", leaf_of(dual=[0, 1, 1, 1, 1])),
         # In floats this matrix is all the same number, and so is semidefinite.
         false_step("positive semidefinite", leaf_of(dual=[2**55] * 5), weights=[2**55 + 1] * 10),

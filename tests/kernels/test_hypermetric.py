@@ -69,7 +69,7 @@ def test_the_searches_find_violated_inequalities(backend, size):
     def squares(sums):
         return np.einsum("ti,ij,tj->t", sums, gram[:size, :size], sums)
 
-    every = np.array([each for each in itertools.product((-1, 0, 1), repeat=min(size, 8))])
+    every = np.array(list(itertools.product((-1, 0, 1), repeat=min(size, 8))))
     every = np.pad(every[np.abs(every).sum(axis=1) == 3], ((0, 0), (0, size - every.shape[1])))
     triangles = renewed(pool, 6, np.zeros(0, np.int64))
     found = squares(vectors_of(triangles[0], size))

@@ -121,9 +121,9 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
             self._cut_planes(relaxed)
         self.settle()
         parts = self._ordered, best, self._reduction, settings, self.control
-        report, self._tree_proof = branch_and_cut(
-            *parts, by_chance=self.risk.failure_probability > 0
-        )
+        linear = self._cycle_proof is not None and not len(self._cycle_proof.dual)
+        by_chance = self.risk.failure_probability > 0 and not linear
+        report, self._tree_proof = branch_and_cut(*parts, by_chance=by_chance)
         self._reached["exact"] = best.reported()[0]
         return report
 

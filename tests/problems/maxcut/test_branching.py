@@ -18,7 +18,8 @@ from sketchycgal_cli.checker.maxcut import check_maxcut
 from sketchycgal_cli.graph.generators import generate_graph
 from sketchycgal_cli.graph.ordering import order_graph
 from sketchycgal_cli.problems.maxcut.branching import dense, outlook, tuning
-from sketchycgal_cli.problems.maxcut.branching.parts import in_whole_numbers
+from sketchycgal_cli.problems.maxcut.branching.nodes import Node, Subtree
+from sketchycgal_cli.problems.maxcut.branching.parts import Part, in_whole_numbers
 from sketchycgal_cli.problems.maxcut.branching.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.branching.tree import Tree
 from sketchycgal_cli.problems.maxcut.rounding import Cut
@@ -195,25 +196,39 @@ def test_threads_change_nothing(weak_nodes):
     assert len(proofs) == 1
 
 
-@pytest.mark.slow
-def test_open_nodes_keep_to_their_memory(weak_nodes, monkeypatch):
-    weights, held = random_weights(100, 0.5, "signed"), []
-    replace_first = Tree.replace_first
+def test_open_nodes_keep_to_their_memory(monkeypatch):
+    def most_held():
+        part = Part(2, np.array([0]), np.array([1]), np.array([100]))
+        tree, held = Tree([part], [np.zeros(2, np.uint8)], None), []
+        tree.plant()
+        # Each level gains the same, so the best bound is that of the shallowest node.
+        while tree.take():
+            depth, paths = len(tree.taken[0].path), tree.taken[0].child_paths()
+            leaves = [Node(part=0, path=each, bound=109 - depth, pair=(0, 1)) for each in paths]
+            tree.replace_first([Subtree([leaf], tree.cuts[0]) for leaf in leaves])
+            held.append(tree.open_nodes)
+        return tree.nodes, max(held)
 
-    def counting(tree, subtrees):
-        held.append(sum(1 for _ in tree.waiting()))
-        return replace_first(tree, subtrees)
-
-    monkeypatch.setattr(Tree, "replace_first", counting)
-    proved(weights, max_nodes=300)
-    assert max(held) > 100
-    small = random_weights(40, 0.5, "signed")
-    optimum = proved(small)[0].cut
+    nodes, free = most_held()
     monkeypatch.setattr(tuning, "OPEN_BYTES", 50_000)
-    assert proved(small)[0].cut_bound == optimum
-    held.clear()
-    proved(weights, max_nodes=300)
-    assert max(held) < 50
+    assert (nodes, free) == (2**12 - 1, 2**10)
+    same, bounded = most_held()
+    assert (same, bounded < 50) == (nodes, True)
+
+
+def test_a_child_that_proves_less_keeps_its_parents_evidence(weak_nodes, monkeypatch):
+    opened = dense._Relaxation._opened
+
+    def careless(self, plain, value, gap, barrier):
+        return opened(self, plain, value + 20 * bool(plain.path), gap, barrier)
+
+    weights = random_weights(40, 0.5, "signed")
+    root = proved(weights, max_nodes=1)[0]
+    monkeypatch.setattr(dense._Relaxation, "_opened", careless)
+    result, _ = proved(weights, max_nodes=9)
+    leaves = list(read_leaves(result._tree_proof.leaves))
+    assert any(len(leaf.path) > 1 and len(leaf.dual) == 40 for leaf in leaves)
+    assert result.cut_bound <= root.cut_bound
 
 
 @pytest.mark.parametrize("limit", [1, 2, 8])
@@ -234,7 +249,7 @@ def test_a_gap_ends_the_search_sooner(weak_nodes):
 
 
 def test_a_gap_ends_tightening_too():
-    result = solve(dense_of(generate_graph("delaunay", 120)), tighten=True, gap=0.03)
+    result = solve(dense_of(generate_graph("delaunay", 600)), tighten=True, gap=0.03)
     assert (result.search.status, 0 < result.optimality_gap <= 0.03) == ("gap_limit", True)
 
 
@@ -297,3 +312,11 @@ def test_a_published_optimum(data, name):
     else:
         value = (result := qubo(data / "exact" / name, exact=True)).energy
     assert (value, result.optimal) == (float(row["best"]), True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "best"), [("G13", 582), ("G34", 1384)])
+def test_cycles_alone_prove_a_torus(data, name, best):
+    """These need cycles that go round the torus, and short ones everywhere at the same time."""
+    result = maxcut(data / f"gset/{name}.txt", exact=True, max_nodes=1)
+    assert (result.cut, result.optimal, result.search.nodes) == (best, True, 0)

@@ -16,7 +16,11 @@ def solve(task: Task, most_nodes: float, threads: int) -> Subtree | None:
     with threads_of_run(threads), kernels.remembering():
         if not len((parent := task.parent).point):
             return _root(task._replace(parent=Node(part=parent.part, bound=0)), most_nodes)
-        return dense.solve(task) if len(parent.dual) else sparse.solve(task)[0]
+        child = dense.solve(task) if len(parent.dual) else sparse.solve(task)[0]
+    [node] = child.leaves
+    if node.bound - parent.bound > tuning.SETBACK * abs(parent.bound - task.target):
+        node = replace(parent, path=node.path, pair=node.pair, point=node.point)
+    return child._replace(leaves=[node])
 
 
 def _root(task: Task, most_nodes: float) -> Subtree:

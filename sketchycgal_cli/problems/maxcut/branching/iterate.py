@@ -55,11 +55,15 @@ class Iterate:
     def _inherit(self, task: Task, places: np.ndarray) -> None:
         kept, gone, apart = task.path[-1]
         into, out = places[kept] >> 1, gone - sum(each[1] < gone for each in task.path)
-        point, dual = task.parent.point, task.parent.dual / self.unit
-        for new, old in ((self._factor, point), (self._vectors[:2, : self._size], dual[None])):
-            new[:, :out], new[:, out:] = old[:, :out], old[:, out + 1 :]
-        self._factor[:, into] += (1 - 2 * apart) * point[:, out]
-        self._vectors[:2, into] += 0.7 * dual[out]
+        point, dual, factor = task.parent.point, task.parent.dual / self.unit, self._factor
+        factor[:, :out], factor[:, out:] = point[:, :out], point[:, out + 1 :]
+        factor[:, into] += (1 - 2 * apart) * point[:, out]
+        # The dual is an ancestor's, and has a value for each vertex that has gone since.
+        shares, earlier = np.ones(len(places)), len(places) - len(dual)
+        for number, (_, vertex, _) in enumerate(task.path):
+            shares[vertex] = tuning.MERGED_DUAL * (number >= earlier)
+        left = np.flatnonzero(shares)
+        self._vectors[:2, : self._size] = np.bincount(places[left] >> 1, dual * shares[left])
 
     def turn(self, *, may_shrink: bool, lagging: bool = False) -> None:
         """Turn the factor to its principal axes, which the steps scale apart, and fit its rank."""

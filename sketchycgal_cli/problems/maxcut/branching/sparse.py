@@ -8,9 +8,8 @@ from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense, Step
 from sketchycgal_cli.problems.maxcut.branching.nodes import Node, Subtree, Task, classes, expanded
 from sketchycgal_cli.problems.maxcut.branching.parts import MOST_MAGNITUDE, Part
 from sketchycgal_cli.problems.maxcut.recombination import local_optimum
-from sketchycgal_cli.problems.maxcut.tightening.cutting_planes import cutting_planes
 from sketchycgal_cli.problems.maxcut.tightening.cycles import Cycles, Edges
-from sketchycgal_cli.problems.maxcut.tightening.linear import LinearProgram
+from sketchycgal_cli.problems.maxcut.tightening.linear import LinearProgram, solve_linear_program
 from sketchycgal_cli.problems.maxcut.tightening.state import State
 from sketchycgal_cli.solver.certificate import Risk
 
@@ -23,7 +22,7 @@ class _NodeState(State):
         best = Incumbent(Sense.MAXIMIZE, merged.positive_weight / merged.scale, Step())
         super().__init__(OrderedGraph(graph, sides[:0], 1.0, 1.0), best, task.control, Risk())
         self.offer_cut(local_optimum(graph, sides))
-        self._target = task.target
+        self._target, self.polishes = task.target, not task.path
 
     def closes(self, bound: float) -> bool:
         part, slack = self._task.part, self._task.slack
@@ -57,7 +56,7 @@ def solve(task: Task) -> tuple[Subtree, float]:
     if len(parent.point):
         values[numbers] = np.abs(parent.point - turned)[live]
         program.pool = _inherited(parent, places, keys, len(names), merged.scale)
-    cutting_planes(program, state, task.rng)
+    solve_linear_program(program, state, task.rng)
 
     cycles = state.evidence.cycles if state.evidence else Cycles()
     multipliers = np.rint(cycles.multipliers * merged.scale)

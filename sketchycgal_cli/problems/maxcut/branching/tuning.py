@@ -19,6 +19,8 @@ MOMENTUM = 0.85
 CURVATURE = 1.5
 CROWDING = 3.5
 FIRST_PACE = 0.4
+# A vertex starts with this share of the dual value of one that is merged into it.
+MERGED_DUAL = 0.7
 # If a vertex turns back by more than this cosine, its pace takes the first factor, and else the
 # second, up to a cap.
 PACING = 0.6, 0.8, 1.012, 1.5
@@ -70,6 +72,10 @@ LEAST_SPARSE = 130
 MOST_DENSE = 2500
 # A graph with more vertices than this is tightened first.
 TIGHTENED = 300
+
+# A child keeps its parent's evidence if its own bound is worse by this share of the gap. With less,
+# the multipliers of large graphs would never move on.
+SETBACK = 0.25
 
 # So many nodes are in the hands of the threads, whatever their number. Open nodes are taken by
 # their bounds while they fit in so many bytes, and depth first after that.
