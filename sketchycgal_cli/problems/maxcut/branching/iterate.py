@@ -94,7 +94,8 @@ class Iterate:
 
     def separate(self, *, grow: bool) -> None:
         size, count = self._size, len(self._members)
-        seeds = self._rng.random(int(tuning.SEEDS * size) if grow and count else 0) * count
+        tries = tuning.seeds(size) if grow and count else 0
+        seeds = self._rng.random(tries) * count
         self._members, self._columns = kernels.hypermetric.renewed(
             self._gram,
             size,

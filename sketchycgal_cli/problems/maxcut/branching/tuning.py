@@ -83,6 +83,11 @@ WINDOW = 32
 OPEN_BYTES = 160 * 2**20
 
 
+def seeds(size: int) -> int:
+    """Beside the steps of a large node, growing an inequality costs little."""
+    return int(SEEDS * size * min(max(1, size / PATIENT_SIZE), 4) ** 1.5)
+
+
 def probe_work(size: int) -> float:
     """Return the work of tightening that takes about half as long as a dense root."""
     return 4 * size**3 + 1e6 * size
