@@ -1,7 +1,7 @@
 """`--exact` by family, on one thread beside BiqBin, and on one thread beside two.
 
 Every optimum is compared with the published one, and every proof is verified. Times are those of
-single runs, and of whole processes.
+whole processes, and but for the threads' medians they are single runs.
 """
 
 import argparse
@@ -14,16 +14,19 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.measure import COMMAND, references, seconds_of, show, solve
+from benchmarks.measure import COMMAND, medians, references, seconds_of, show, solve
 
 _PARTS = ("families", "biqbin", "threads")
 # The first graph of each family that has 80 vertices or more.
 _BESIDE_BIQBIN = r"(g05|pm1.)_80\.0|p?w0._100\.0"
-_LARGE_TREES = r"g05_100\.1|pm1d_100\.0|pw05_100\.0"
+# Threads are timed on so many nodes of random graphs with these sizes and half of all edges.
+_THREADED_NODES, _THREADED_SIZES = 1500, (120, 150)
+_ONE_THREAD = "--threads", 1, "--strict"
 _TORI = ("G13", "G34", "G65", "G66", "G67", "G72", "G77", "G81")
 
 
@@ -68,13 +71,14 @@ def run(arguments: argparse.Namespace) -> None:
     if "biqbin" in arguments.parts and arguments.biqbin:
         chosen = (each for each in cases if re.fullmatch(_BESIDE_BIQBIN, each.path.name))
         rows = [
-            (each.path.name, _biqbin(each, arguments.biqbin), _plain(each, 1)[0]) for each in chosen
+            (each.path.name, _biqbin(each, arguments.biqbin), _solve(each, *_ONE_THREAD)[0])
+            for each in chosen
         ]
         rows.append(("all", *(sum(row[column] for row in rows) for column in (1, 2))))
         show(("graph", "BiqBin s", "s", "ratio"), ((*row, row[1] / row[2]) for row in rows))
     if "threads" in arguments.parts:
-        chosen = (each for each in cases if re.fullmatch(_LARGE_TREES, each.path.name))
-        show(("graph", "nodes", "one thread", "two", "ratio"), map(_threads, chosen))
+        rows = [_threads(size, arguments.repeats) for size in _THREADED_SIZES]
+        show(("vertices", "nodes", "one thread", "two", "ratio"), rows)
 
 
 def _cases(data: Path) -> Iterator[_Case]:
@@ -95,11 +99,6 @@ def _solve(case: _Case, *flags: object) -> tuple[float, dict]:
     if sign * bound < sign * case.best or (case.proved and sign * value > sign * case.best):
         raise SystemExit(f"{case.path.name}: {value} to {bound} contradicts {case.best}")
     return seconds, record | {"range": f"{value:.0f} to {bound:.0f}"}
-
-
-def _plain(case: _Case, threads: int) -> tuple[float, int]:
-    seconds, record = _solve(case, "--threads", threads, "--strict")
-    return seconds, record["search"]["nodes"]
 
 
 def _outcome(case: _Case, limit: float) -> _Outcome:
@@ -140,8 +139,19 @@ def _biqbin(case: _Case, program: Path) -> float:
     return seconds
 
 
-def _threads(case: _Case) -> tuple[object, ...]:
-    (one, nodes), (two, same) = _plain(case, 1), _plain(case, 2)
-    if nodes != same:
-        raise SystemExit(f"{case.path.name}: the threads changed the tree")
-    return case.path.name, nodes, one, two, one / two
+def _threads(size: int, repeats: int) -> tuple[object, ...]:
+    trees = set()
+
+    def search(threads: int) -> None:
+        flags = "--exact", "--max-nodes", _THREADED_NODES, "--threads", threads
+        [record] = solve("maxcut", path, *flags)
+        trees.add((record["search"]["nodes"], record["search"]["open_nodes"], record["cut_bound"]))
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "random.txt")
+        words = "generate", "random", "--n", size, "--degree", size // 2, "--out", path
+        subprocess.run([COMMAND, *map(str, words)], check=True, capture_output=True)
+        one, two = medians(repeats, *(partial(seconds_of, partial(search, n)) for n in (1, 2)))
+    if len(trees) > 1:
+        raise SystemExit(f"the threads changed the tree of {size} vertices")
+    return size, trees.pop()[0], one, two, one / two

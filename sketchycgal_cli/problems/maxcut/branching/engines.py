@@ -18,7 +18,8 @@ def solve(task: Task, most_nodes: float, threads: int) -> Subtree | None:
             return _root(task._replace(parent=Node(part=parent.part, bound=0)), most_nodes)
         child = dense.solve(task) if len(parent.dual) else sparse.solve(task)[0]
     [node] = child.leaves
-    if node.bound - parent.bound > tuning.SETBACK * abs(parent.bound - task.target):
+    setback = node.bound - parent.bound
+    if setback > 0 and setback > tuning.SETBACK * (parent.bound - task.target):
         node = replace(parent, path=node.path, pair=node.pair, point=node.point)
     return child._replace(leaves=[node])
 

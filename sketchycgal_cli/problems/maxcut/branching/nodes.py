@@ -1,7 +1,7 @@
 """A node of the tree, and the self-contained task of solving one."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ class Node(Leaf):
     pair: tuple[int, ...] = ()
     point: np.ndarray = field(default_factory=partial(np.zeros, 0, np.float16))
 
-    @property
+    @cached_property
     def nbytes(self) -> int:
         arrays = self.lengths, self.codes, self.multipliers, self.dual, self.point
         return 1500 + 8 * len(self.path) + sum(each.nbytes for each in arrays)
