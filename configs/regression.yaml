@@ -28,6 +28,9 @@ instances:
   - problem: qubo
     path: ../datasets/random60.sparse
     settings: {maximize: [false, true], tighten: [false, true]}
+  - problem: qubo
+    path: ../datasets/random60.sparse
+    settings: {exact: true}
 
   - problem: theta
     path: ../datasets/torus400.txt

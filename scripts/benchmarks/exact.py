@@ -25,7 +25,7 @@ _PARTS = ("families", "biqbin", "threads")
 # The first graph of each family that has 80 vertices or more.
 _BESIDE_BIQBIN = r"(g05|pm1.)_80\.0|p?w0._100\.0"
 # Threads are timed on so many nodes of random graphs with these sizes and half of all edges.
-_THREADED_NODES, _THREADED_SIZES = 1500, (120, 150)
+_THREADED_NODES, _THREADED_SIZES = 1500, (130, 150)
 _ONE_THREAD = "--threads", 1, "--strict"
 _TORI = ("G13", "G34", "G65", "G66", "G67", "G72", "G77", "G81")
 
