@@ -166,6 +166,12 @@ def test_sweeps_are_matched_by_their_settings_not_their_order():
     assert worse(sweep([5]), sweep([10, 2])) == [("G1 R=5", "instance")]
 
 
+def test_a_switch_that_the_baseline_did_not_know_was_off():
+    current = [make_record(settings={"exact": on}, cut=11600.0 - 999 * on) for on in (False, True)]
+    assert worse([make_record()], current) == []
+    assert worse([make_record(cut=12000.0)], current) == [("G1 exact=false", "cut")]
+
+
 def test_the_last_try_of_a_run_counts():
     done, failed = make_record(settings={"polish": 9}), make_record(status="failed")
     assert worse([done], [failed, done]) == []
