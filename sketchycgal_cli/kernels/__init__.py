@@ -80,6 +80,7 @@ if TYPE_CHECKING:
         refinement,
         renumbering,
         scan,
+        schur,
         scores,
         sparse,
         stable,

@@ -23,6 +23,8 @@ from sketchycgal_cli.solver.operators import Operator
 from sketchycgal_cli.solver.randomness import gaussian
 
 DENSE_SIZE = 160
+# Up to this size, a Lanczos run gives way to a dense eigenvalue once it has cost about as much.
+_MOST_DENSE_SIZE = 1024
 # The share of the operator's norm by which each lower end is moved down, for roundoff.
 ROUNDOFF = 1e-13
 _MOST_STEPS = 200_000
@@ -42,10 +44,9 @@ def enclose_lowest(
     poll: Callable[[], None],
 ) -> Iterator[Enclosure]:
     """Yield intervals around lambda_min. All of them hold but for one `failure_probability`."""
-    if operator.size <= DENSE_SIZE and operator.sums.ranks == 1:
-        values = np.linalg.eigvalsh(operator.dense())
-        allowance = ROUNDOFF * float(np.abs(values).max())
-        yield Enclosure(float(values[0]) - allowance, float(values[0]), "dense", 0.0)
+    may_be_dense = operator.size <= _MOST_DENSE_SIZE and operator.sums.ranks == 1
+    if may_be_dense and operator.size <= DENSE_SIZE:
+        yield _dense(operator)
         return
 
     # A complex start is a real one of twice the length.
@@ -61,3 +62,12 @@ def enclose_lowest(
         low = tridiagonal.growth_point(run.alphas, run.betas, high, log_growth)
         allowance = ROUNDOFF * float((np.abs(run.alphas) + 2 * run.betas).max())
         yield Enclosure(low - allowance, high, "lanczos", failure_probability)
+        if may_be_dense and run.length > 2 * operator.size:
+            yield _dense(operator)
+            return
+
+
+def _dense(operator: Operator) -> Enclosure:
+    values = np.linalg.eigvalsh(operator.dense())
+    allowance = ROUNDOFF * max(1, operator.size / DENSE_SIZE) * float(np.abs(values).max())
+    return Enclosure(float(values[0]) - allowance, float(values[0]), "dense", 0.0)

@@ -41,4 +41,5 @@ class Steppers(NamedTuple):
         # Each iteration adds one direction, so a wider sketch would hold no more.
         brief = replace(settings, sketch_rank=min(settings.sketch_rank, tuning.WARM_UP))
         warm_up = Stage(lambda _: Cgal(problem, brief, control), tuning.WARM_UP, trace)
-        return [warm_up, *self.low_rank_stages(problem, settings, control, max_rank, trace)]
+        later = self.low_rank_stages(problem, settings, control, max_rank, trace)
+        return [warm_up._replace(available=later[0].available), *later]

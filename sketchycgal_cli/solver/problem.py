@@ -143,6 +143,13 @@ class Sdp(ABC):
     def structure(self) -> Structure:
         return Structure()
 
+    def listing(self) -> tuple[np.ndarray, ...] | None:
+        """Return the matrix, row, column and value of each entry of the upper triangles, if known.
+
+        Matrix 0 is C, and the A_i follow. No entry is there twice.
+        """
+        return None
+
     def block_gradient(
         self,
         multipliers: np.ndarray,

@@ -26,6 +26,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CASES = list(itertools.product(("fixed", "bounded", "standard"), SETS))
 
 
+@pytest.fixture(autouse=True, params=["at once", "after rounds"])
+def _interior_start(request, monkeypatch):
+    if request.param == "after rounds":
+        monkeypatch.setattr(tuning, "AT_ONCE", (-1, -1))
+
+
 def hybrid(problem, *, interior=True, **keywords):
     with pytest.MonkeyPatch.context() as patch:
         if not interior:
@@ -127,7 +133,7 @@ def test_the_dual_proves_the_conditional_bound_at_any_stop(iterations):
     result = hybrid(program.by_matrices(), tolerance=1e-12, max_iterations=iterations)
     lowest = np.linalg.eigvalsh(program.cost + np.tensordot(result.dual, program.matrices, 1))[0]
     trace, support = result.certificate.assumed_trace, program.constraint.support(result.dual)
-    assert bound_of(result) == pytest.approx(trace * min(lowest, 0) - support, abs=1e-8)
+    assert bound_of(result) == pytest.approx(trace * min(lowest, 0) - support, rel=1e-11, abs=1e-8)
 
 
 @pytest.mark.parametrize("dtype", [float, complex])

@@ -11,6 +11,7 @@ import numpy as np
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.interior.blocks import Group, Layout, Sides
+from sketchycgal_cli.solver.interior.constraints import Dense
 from sketchycgal_cli.solver.interior.stepper import InteriorPoint
 from sketchycgal_cli.solver.problem import Sdp
 
@@ -34,8 +35,9 @@ class FaceLayout(Layout):
     def groups(self) -> list[Group]:
         [(rows, cost, constraints)], basis = super().groups(), self.basis
         # The balance, which comes before the identity, is zero on the face.
-        constraints[-2] = 0
-        return [Group(rows[:, :-1], basis.T @ cost @ basis, basis.T @ constraints @ basis)]
+        assert isinstance(constraints, Dense)
+        constraints.stack[-2] = 0
+        return [Group(rows[:, :-1], basis.T @ cost @ basis, constraints.congruent(basis))]
 
 
 class FaceInteriorPoint(InteriorPoint):

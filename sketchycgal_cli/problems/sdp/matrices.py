@@ -69,6 +69,9 @@ class MatrixProgram(TabulatedSdp, Program):
     def structure(self) -> Structure:
         return self._structure
 
+    def listing(self) -> Entries:
+        return self.entries
+
     @cached_property
     def _cost_entries(self) -> np.ndarray:
         own = self.entries.matrices == 0

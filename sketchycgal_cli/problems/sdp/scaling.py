@@ -137,6 +137,11 @@ class ScaledProgram(FusedSdp):
         coefficients = given.coefficients * self._rows[given.constraints]
         return given._replace(coefficients=coefficients, null=null)
 
+    def listing(self) -> tuple[np.ndarray, ...] | None:
+        if (given := self._program.listing()) is None:
+            return None
+        return *given[:3], given[3] * np.append(self._cost, self._rows)[given[0]]
+
     def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
         cost, measured = self._program.block_evaluate(factor, roots)
         measured *= self._rows

@@ -1,15 +1,20 @@
-"""A small problem written out as dense diagonal blocks, from its primitives alone."""
+"""A small problem written out as dense diagonal blocks, from its entries or its primitives."""
 
+import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from sketchycgal_cli.solver.interior.constraints import Constraints, Dense, Listed
 from sketchycgal_cli.solver.problem import Sdp
 
 # The limits on the rows, and on the entries of all matrices' blocks and of the Schur complement.
 # A step holds three arrays of that many entries, so it stays within about 200 MiB.
 MOST_ROWS = 1024
 MOST_ENTRIES = 2**23
+# On SDPLIB, an operation on listed entries takes about as long as so many on dense arrays.
+_LISTED_COST = 12
 
 
 class Group(NamedTuple):
@@ -17,7 +22,7 @@ class Group(NamedTuple):
 
     rows: np.ndarray
     cost: np.ndarray
-    constraints: np.ndarray
+    constraints: Constraints
 
 
 class Sides(NamedTuple):
@@ -54,37 +59,58 @@ class Layout:
 
     def __init__(self, problem: Sdp) -> None:
         self._problem, size = problem, problem.size
-        self.sides = Sides.of(problem)
+        self.sides, self._listing = Sides.of(problem), problem.listing()
         self._count = max(len(self.sides.rows), problem.constraint.size)
-        self._scalar = problem.structure().is_scalar(size)
-        # No entry cancels in a combination with these weights, unless by a fluke.
-        weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
         self._columns = np.arange(size)
-        labels = _components(self._entries(weights, 1.0) != 0)
-        order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
-        self.rows = [order[sizes[order] == side].reshape(-1, side) for side in np.unique(sizes)]
+        labels = _components(self._linked())
+        order, self._sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
+        sides = np.flatnonzero(np.bincount(self._sizes))
+        self.rows = [order[self._sizes[order] == side].reshape(-1, side) for side in sides]
+        self._blocks = np.zeros(size, int)
         for each in self.rows:
             self._columns[each] = np.arange(each.shape[1])
+            self._blocks[each] = np.arange(len(each))[:, None]
+
+    def _linked(self) -> np.ndarray:
+        problem = self._problem
+        if self._listing is None:
+            # No entry cancels in a combination with these weights, unless by a fluke.
+            weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
+            return self._entries(weights, 1.0) != 0
+        linked = np.zeros((problem.size,) * 2, bool)
+        linked[self._listing[1:3]] = True
+        return linked | linked.T
+
+    @functools.cached_property
+    def _works(self) -> list[tuple[float, float]]:
+        """For each group, about the operations of its Schur complement if dense and if listed."""
+        works, count = [], self._count
+        for rows in self.rows:
+            side, listed = rows.shape[1], math.inf
+            if self._listing is not None:
+                own = self._listing[1][self._listing[0] > 0]
+                entries = 2.0 * np.bincount(self._blocks[own[self._sizes[own] == side]])
+                images = np.minimum(entries, count * side) * np.minimum(side**2 / 8, entries)
+                listed = _LISTED_COST * (images + np.minimum(entries, count) * entries / 2).sum()
+            works.append(((4 * side + count) * count * rows.size * side, listed))
+        return works
 
     @property
     def fits(self) -> bool:
-        entries = (self._count + 1) * self._area
-        return entries * self._problem.dtype.itemsize <= 8 * MOST_ENTRIES
-
-    @property
-    def _area(self) -> int:
-        slacks = int(np.count_nonzero(self.sides.signs))
-        return slacks + sum(each.size * each.shape[1] for each in self.rows)
+        pairs = zip(self.rows, self._works, strict=True)
+        area = sum(rows.size * rows.shape[1] for rows, (dense, listed) in pairs if dense <= listed)
+        return (self._count + 1) * area * self._problem.dtype.itemsize <= 8 * MOST_ENTRIES
 
     @property
     def step_work(self) -> float:
         """About the floating-point operations of one interior-point step."""
-        count = self._count
         cubes = sum(each.size * each.shape[1] ** 2 for each in self.rows)
-        return (4 * count + 100) * cubes + count**2 * (self._area + count / 3)
+        return 100 * cubes + sum(map(min, self._works)) + 4 / 3 * self._count**3
 
     def groups(self) -> list[Group]:
         """The A_i are the problem's own, and then the identity."""
+        if self._listing is not None:
+            return list(map(self._listed_group, self.rows, self._works))
         count, dtype = self._problem.constraint.size, self._problem.dtype
         stacks = [np.zeros((count + 2, *each.shape, each.shape[1]), dtype) for each in self.rows]
         for index in range(count + 1):
@@ -93,16 +119,38 @@ class Layout:
                 stack[index] = entries[rows, : rows.shape[1]]
         for stack in stacks:
             stack[-1] = np.eye(stack.shape[-1])
-        return [
-            Group(rows, stack[0], stack[1:]) for rows, stack in zip(self.rows, stacks, strict=True)
-        ]
+        pairs = zip(self.rows, stacks, strict=True)
+        return [Group(rows, stack[0], Dense(stack[1:])) for rows, stack in pairs]
+
+    def _listed_group(self, members: np.ndarray, works: tuple[float, float]) -> Group:
+        assert self._listing is not None
+        side, count = members.shape[1], self._problem.constraint.size + 1
+        own = self._sizes[self._listing[1]] == side
+        matrices, rows, columns, values = (each[own] for each in self._listing)
+        apart, diagonal = rows != columns, members.ravel()
+        numbers = np.concatenate([matrices, matrices[apart], np.full(len(diagonal), count)]) - 1
+        values = np.concatenate([values, values[apart].conj(), np.ones(len(diagonal))])
+        rows, columns = (
+            np.concatenate([one, other[apart], diagonal])
+            for one, other in ((rows, columns), (columns, rows))
+        )
+        places = (self._blocks[rows] * side + self._columns[rows]) * side + self._columns[columns]
+        cost, rest = np.zeros((*members.shape, side), values.dtype), numbers >= 0
+        cost.flat[places[~rest]] = values[~rest]
+        if works[1] < works[0]:
+            entries = numbers[rest], places[rest], values[rest]
+            return Group(members, cost, Listed.of((count, *cost.shape), *entries))
+        stack = np.zeros((count, *cost.shape), values.dtype)
+        stack.reshape(count, -1)[numbers[rest], places[rest]] = values[rest]
+        return Group(members, cost, Dense(stack))
 
     def _entries(self, multipliers: np.ndarray, weight: float) -> np.ndarray:
         """Return weight C + A* w with each column j moved to `_columns[j]`.
 
         As blocks share no row, one product with their identities, stacked, gives them all.
         """
-        problem, scalar = self._problem, self._scalar
+        problem = self._problem
+        scalar = problem.structure().is_scalar(problem.size)
         units = np.eye(self._columns.max() + 1, dtype=problem.dtype)[self._columns]
         out = np.empty_like(units[~scalar]), np.empty(np.count_nonzero(scalar))
         problem.block_gradient(multipliers, units[~scalar], np.ones(len(out[1])), out, weight)

@@ -4,11 +4,13 @@ The program is min <C, X> over psd X with A(X) = b, and its dual slack is Z = C 
 a list with an array of blocks for each `Group`. In the scaled space X and Z are one diagonal D.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from sketchycgal_cli.solver.interior.blocks import Group
+from sketchycgal_cli.solver.interior.constraints import Constraints, adjoint
 
 Matrix = list[np.ndarray]
 
@@ -26,14 +28,14 @@ def inner(left: Matrix, right: Matrix) -> float:
     return sum(float(np.vdot(a, b).real) for a, b in zip(left, right, strict=True))
 
 
-def measure(stacks: Matrix, matrix: Matrix) -> np.ndarray:
-    """Return A(X), where `stacks` has all the A_i."""
-    return np.sum([_flat(a) @ _flat(x[None])[0] for a, x in zip(stacks, matrix, strict=True)], 0)
+def measure(parts: list[Constraints], matrix: Matrix) -> np.ndarray:
+    """Return A(X)."""
+    return np.sum([part.measure(x) for part, x in zip(parts, matrix, strict=True)], 0)
 
 
-def combine(stacks: Matrix, weights: np.ndarray) -> Matrix:
+def combine(parts: list[Constraints], weights: np.ndarray) -> Matrix:
     """Return A* y."""
-    return [np.tensordot(weights, stack, 1) for stack in stacks]
+    return [part.combine(weights) for part in parts]
 
 
 def slack_residual(groups: list[Group], point: Point) -> Matrix:
@@ -46,18 +48,18 @@ def advance(groups: list[Group], target: np.ndarray, point: Point) -> Point:
     """Raise LinAlgError if roundoff has left no interior."""
     scalings, diagonals = zip(*map(_scaling, point.primal, point.slack), strict=True)
     originals = [group.constraints for group in groups]
-    stacks = list(map(_congruent, originals, scalings))
-    schur = np.sum([_flat(stack) @ _flat(stack).T for stack in stacks], axis=0)
+    scaled = [part.congruent(g) for part, g in zip(originals, scalings, strict=True)]
+    schur = functools.reduce(np.add, (part.gram() for part in scaled))
     np.fill_diagonal(schur, np.where(schur.diagonal() > 0, schur.diagonal() * (1 + _RIDGE), 1.0))
     shortfall, excess = target - measure(originals, point.primal), slack_residual(groups, point)
-    scaled_excess = list(map(_congruent, excess, scalings))
+    scaled_excess = [adjoint(g) @ z @ g for z, g in zip(excess, scalings, strict=True)]
     centre = [d[:, :, None] * np.eye(d.shape[1]) for d in diagonals]
 
     def direction(total: Matrix) -> tuple[Point, float, float]:
         """Return the scaled one with dX + dZ = `total`, and how far X and Z can go along it."""
         free = _moved(total, -1.0, scaled_excess)
-        dual = np.linalg.solve(schur, measure(stacks, free) - shortfall)
-        slack = _moved(scaled_excess, 1.0, combine(stacks, dual))
+        dual = np.linalg.solve(schur, measure(scaled, free) - shortfall)
+        slack = _moved(scaled_excess, 1.0, combine(scaled, dual))
         primal = _moved(total, -1.0, slack)
         return Point(primal, dual, slack), _room(diagonals, primal), _room(diagonals, slack)
 
@@ -77,21 +79,13 @@ def advance(groups: list[Group], target: np.ndarray, point: Point) -> Point:
 
     share = 0.9 + 0.09 * min(forward, backward, 1)
     forward, backward = min(share * forward, 1), min(share * backward, 1)
-    primal = [g @ dx @ _adjoint(g) for g, dx in zip(scalings, step.primal, strict=True)]
+    primal = [g @ dx @ adjoint(g) for g, dx in zip(scalings, step.primal, strict=True)]
     slack = _moved(excess, 1.0, combine(originals, step.dual))
     return Point(
-        [(x + _adjoint(x)) / 2 for x in _moved(point.primal, forward, primal)],
+        [(x + adjoint(x)) / 2 for x in _moved(point.primal, forward, primal)],
         point.dual + backward * step.dual,
         _moved(point.slack, backward, slack),
     )
-
-
-def _flat(stack: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(stack).reshape(len(stack), np.prod(stack.shape[1:])).view(float)
-
-
-def _adjoint(blocks: np.ndarray) -> np.ndarray:
-    return blocks.conj().swapaxes(-1, -2)
 
 
 def _moved(start: Matrix, length: float, direction: Matrix) -> Matrix:
@@ -99,15 +93,14 @@ def _moved(start: Matrix, length: float, direction: Matrix) -> Matrix:
 
 
 def _scaling(primal: np.ndarray, slack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return G and the diagonal of D, for which G* Z G = D and G D G* = X."""
+    """Return G and the diagonal of D, for which G* Z G = D and G D G* = X.
+
+    Near the central path D is well-conditioned, so its square loses little and saves an SVD.
+    """
     lower = np.linalg.cholesky(primal)
-    _, diagonal, right = np.linalg.svd(_adjoint(np.linalg.cholesky(slack)) @ lower)
-    return lower @ _adjoint(right) / np.sqrt(diagonal)[:, None, :], diagonal
-
-
-def _congruent(stack: np.ndarray, scaling: np.ndarray) -> np.ndarray:
-    """Return each G* A_i G."""
-    return _adjoint(scaling) @ stack @ scaling
+    product = adjoint(np.linalg.cholesky(slack)) @ lower
+    squares, right = np.linalg.eigh(adjoint(product) @ product)
+    return lower @ right / squares[:, None, :] ** 0.25, np.sqrt(squares)
 
 
 def _room(diagonals: tuple[np.ndarray, ...], direction: Matrix) -> float:

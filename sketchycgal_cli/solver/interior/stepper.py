@@ -11,6 +11,7 @@ from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.factorization import Factorization, factorization_of
 from sketchycgal_cli.solver.interior import newton
 from sketchycgal_cli.solver.interior.blocks import Group, Layout
+from sketchycgal_cli.solver.interior.constraints import Listed
 from sketchycgal_cli.solver.interior.newton import Matrix, Point
 from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.stepper import Residuals, TraceUse, assumed_trace
@@ -49,12 +50,11 @@ class InteriorPoint:
             rows = np.append(rows, problem.constraint.size)
             signs = np.append(signs, not problem.domain.fixes_trace)
             self._target = np.append(self._target, problem.domain.alpha)
-        # A slice makes no copy.
-        chosen = slice(len(rows)) if np.array_equal(rows, np.arange(len(rows))) else rows
-        self._groups = [g._replace(constraints=g.constraints[chosen]) for g in self._blocks]
-        if signs.any():
-            slacks = np.diag(signs)[:, signs != 0, None, None].astype(problem.dtype, order="C")
-            self._groups.append(Group(np.zeros((slacks.shape[1], 0), int), 0 * slacks[0], slacks))
+        self._groups = [g._replace(constraints=g.constraints.chosen(rows)) for g in self._blocks]
+        if count := len(loose := np.flatnonzero(signs)):
+            values = signs[loose].astype(problem.dtype)
+            slacks = Listed.of((len(rows), count, 1, 1), loose, np.arange(count), values)
+            self._groups.append(Group(np.zeros((count, 0), int), 0 * values[:, None, None], slacks))
         start = [_START * np.eye(g.cost.shape[1]) + 0 * g.cost for g in self._groups]
         self._state = Path()
         self._residuals: Residuals | None = None
@@ -86,10 +86,10 @@ class InteriorPoint:
         except (np.linalg.LinAlgError, FloatingPointError):
             state.broke_down = True
         point = self._point
-        stacks = [group.constraints for group in self._groups]
+        parts = [group.constraints for group in self._groups]
         excess = newton.slack_residual(self._groups, point)
         error = max(
-            float(np.linalg.norm(self._target - newton.measure(stacks, point.primal))),
+            float(np.linalg.norm(self._target - newton.measure(parts, point.primal))),
             math.sqrt(newton.inner(excess, excess)),
             newton.inner(point.primal, point.slack),
         )
@@ -117,7 +117,7 @@ class InteriorPoint:
         measured, multipliers = self._with_trace(), self.multipliers()
         measured, own_trace = measured[:-1], float(measured[-1])
         objective = newton.inner([g.cost for g in blocks], self._point.primal[: len(blocks)])
-        sums = newton.combine([g.constraints[:-1] for g in blocks], multipliers)
+        sums = newton.combine([g.constraints for g in blocks], np.append(multipliers, 0))
         lowest = min(
             np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True)
         )
@@ -146,8 +146,8 @@ class InteriorPoint:
         )
 
     def _with_trace(self) -> np.ndarray:
-        stacks = [group.constraints for group in self._blocks]
-        return newton.measure(stacks, self._point.primal[: len(stacks)])
+        parts = [group.constraints for group in self._blocks]
+        return newton.measure(parts, self._point.primal[: len(parts)])
 
     def multipliers(self) -> np.ndarray:
         """Until the dual is feasible, an inequality's may have the wrong sign and prove nothing."""

@@ -1,6 +1,7 @@
 """The steppers for any SDP. The hybrid method takes rounds of the low-rank method.
 
-A small problem on which that is slow is finished by interior-point steps.
+A small problem on which that is slow is finished by interior-point steps, and a tiny one gets those
+at once.
 """
 
 import functools
@@ -45,6 +46,10 @@ def _stages(
             return False
         return rounds >= tuning.LEAST_ROUNDS + layout().step_work / tuning.WORK_PER_ROUND
 
+    def worth_rounds() -> bool:
+        most = tuning.AT_ONCE[free]
+        return problem.constraint.size**3 > most or not layout().fits or layout().step_work > most
+
     def finish(previous: Stepper | None) -> Stepper:
         from sketchycgal_cli.solver.interior.stepper import InteriorPoint
 
@@ -61,7 +66,7 @@ def _stages(
     if not may_finish(problem, max_rank):
         return [rounds]
     interior = Stage(start=finish, trace=trace, available=lambda: layout().fits)
-    return [rounds._replace(exhausted=exhausted), interior]
+    return [rounds._replace(exhausted=exhausted, available=worth_rounds), interior]
 
 
 LOW_RANK = Steppers(BalancedCgal, _rank_cap, _stages)

@@ -60,3 +60,6 @@ ESCAPE_STEPS = 40
 # will: after this many, and one more for so many operations in an interior-point step.
 LEAST_ROUNDS = 12
 WORK_PER_ROUND = 3e7
+# It takes no rounds if a step has at most so many operations, with a known trace and with none. The
+# rounds are slow on nearly all problems of the second kind.
+AT_ONCE = 2e8, 1e9

@@ -1,5 +1,7 @@
 """The table of matrices, what is found in it, and the feasible points that follow."""
 
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,6 +13,7 @@ from sketchycgal_cli.problems.sdp.hermitian import matrix_program
 from sketchycgal_cli.problems.sdp.program import Statement
 from sketchycgal_cli.problems.sdp.structure import split_rank_ones
 from sketchycgal_cli.solver.interior.blocks import Layout
+from sketchycgal_cli.solver.interior.constraints import Listed
 from tests.api.programs import hermitian
 
 DTYPES = st.sampled_from([float, complex])
@@ -89,9 +92,26 @@ def test_the_dense_blocks_hold_every_entry():
     groups = Layout(program_of(matrices[0], matrices[1:], [1, 1])).groups()
     assert [group.rows.shape for group in groups] == [(2, 1), (1, 2), (2, 3)]
     for group in groups:
-        stack = [group.cost, *group.constraints]
+        stack = [group.cost, *map(group.constraints.combine, np.eye(3))]
         for found, matrix in zip(stack, [*matrices, np.eye(10)], strict=True):
             np.testing.assert_allclose(found, matrix[group.rows[:, :, None], group.rows[:, None]])
+
+
+@given(st.integers(0, 999), DTYPES, st.integers(1, 14), st.sampled_from([0.01, 0.1, 1]))
+def test_listed_constraints_agree_with_explicit_traces(backend, seed, dtype, side, density):
+    rng, chosen = np.random.default_rng(seed), np.array([3, 0, 0, 4, 1])
+    stack = np.array([[hermitian(rng, side, dtype) for _ in range(2)] for _ in range(5)])
+    kept = rng.random(stack.shape) < density
+    stack *= kept | kept.swapaxes(2, 3)
+    flat, scaling = stack.reshape(5, -1), stack[0] + [hermitian(rng, side, dtype)[::-1]] * 2
+    listed = Listed.of(stack.shape, *np.nonzero(flat), flat[flat != 0])
+    listed = listed.chosen(chosen).congruent(scaling)
+    scaled = scaling.conj().swapaxes(1, 2) @ stack[chosen] @ scaling
+    traces, weights = np.einsum("ibpq,jbqp->ij", scaled, scaled).real, rng.normal(size=5)
+    close = functools.partial(np.testing.assert_allclose, atol=1e-12 * traces.max())
+    close(listed.gram(), traces)
+    close(listed.measure(scaled[3]), traces[3])
+    close(listed.combine(weights), np.tensordot(weights, scaled, 1))
 
 
 @given(st.integers(0, 999), DTYPES, st.sampled_from([None, FixedTrace(2), BoundedTrace(2)]))
