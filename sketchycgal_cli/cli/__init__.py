@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from sketchycgal_cli.cli import collector
 from sketchycgal_cli.cli.streams import discard, guarded_streams
 from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
 from sketchycgal_cli.formats.printable import printable
@@ -41,6 +42,10 @@ Examples:
 class _Commands(click.Group):
     """Loads commands on demand, and turns every expected error into one line."""
 
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        collector.pause()
+        return self.main(*arguments, **keywords)
+
     def main(self, *arguments: Any, **keywords: Any) -> Any:  # type: ignore[override]
         if sys.platform == "win32":
             sys.exit("Error: sketchycgal does not run on Windows itself; run it in WSL")
@@ -53,7 +58,9 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _TOOLS:
-            return importlib.import_module(f"{__name__}.{cmd_name}").command
+            module = importlib.import_module(f"{__name__}.{cmd_name}")
+            collector.resume()
+            return module.command
         if cmd_name not in problem_names():
             return None
         from sketchycgal_cli.cli.solving import solving_command

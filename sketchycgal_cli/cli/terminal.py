@@ -8,13 +8,13 @@ from contextlib import AbstractContextManager, suppress
 import click
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.cli import collector
 from sketchycgal_cli.errors import OutputError
 from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.progress import Display, progress_bar
 from sketchycgal_cli.report.record import Record, add_errors, field, is_finished, to_json
 from sketchycgal_cli.report.summary import summarize
-from sketchycgal_cli.report.writers import check_output, write_record
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import Watcher
@@ -28,6 +28,8 @@ _WAITING = b"\nInterrupted. Finishing the result so far; interrupt again to quit
 
 def check_outputs(runs: Sequence[Run], values: Values) -> None:
     if values["out"]:
+        from sketchycgal_cli.report.writers import check_output
+
         check_output(values["out"], len(runs))
     for run in runs:
         require_outputs(run)
@@ -58,6 +60,8 @@ def deliver(record: Record, values: Values) -> None:
     try:
         # A failure has no business replacing an earlier result.
         if values["out"] and not (failed and values["out"].lower().endswith(".json")):
+            from sketchycgal_cli.report.writers import write_record
+
             write_record(values["out"], record)
     except OutputError as error:
         add_errors(record, str(error))
@@ -104,5 +108,7 @@ class Terminal(Watcher):
                 os.write(sys.stderr.fileno(), _WAITING)
 
     def progress(self) -> AbstractContextManager[Display]:
+        # The solve begins, so what it needs has been loaded.
+        collector.resume()
         label, tolerance = self._run.instance, self._run.values["tol"]
         return progress_bar(label, tolerance=tolerance, quiet=self._quiet, relayed=self._relayed)

@@ -55,7 +55,7 @@ class _Sample:
 _Test = Callable[[_Sample], object]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Signature:
     """A kind of file, with the `commands` that read it, or else the `advice` to convert it."""
 

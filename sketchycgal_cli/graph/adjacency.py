@@ -3,13 +3,16 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from sketchycgal_cli.graph.halo import NO_HALO, Halo
 from sketchycgal_cli.outward import exact_sum
 from sketchycgal_cli.solver.sums import WHOLE, Sums
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 MAX_VERTICES = 2**31 - 64
 # A total under this share of the largest weight may be mostly roundoff, so it is summed exactly.
@@ -17,7 +20,7 @@ _CANCELLED = 1e-6
 _HASH_BLOCK = 1 << 20
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Graph:
     """A symmetric adjacency matrix in compressed rows, in one canonical form.
 
@@ -81,7 +84,7 @@ class Graph:
         """Return the row in which each of the `neighbours` stands."""
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
 
-    def weights_as(self, dtype: DTypeLike) -> np.ndarray:
+    def weights_as(self, dtype: "DTypeLike") -> np.ndarray:
         """Return the weights as an array, which the caller must not change."""
         if self.weights is None:
             return np.ones(len(self.neighbours), dtype)

@@ -23,7 +23,7 @@ _SORTED_AT_ONCE = 64 * _WINDOW
 _LEAST_SCALE, _MOST_SCALE = 1e-140, 1e140
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class OrderedGraph:
     """Vertex i of the input is vertex `position[i]` here, and neighbours have nearby numbers.
 

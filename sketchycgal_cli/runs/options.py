@@ -26,7 +26,7 @@ class Role(Enum):
     """What a command does with its records. A suite file has none of these."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Option:
     """`key` is the long flag, with _ for -. `argument` names the field of `Settings` it fills."""
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 PART = "part"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outcome:
     """A finished solve.
 
@@ -37,7 +37,7 @@ class Outcome:
     writers: Mapping[str, Callable[[str], object]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Instance:
     """An input that has been read. `solve` is called once.
 
@@ -123,7 +123,7 @@ class Verifier(NamedTuple):
     reading: Callable[["Archive"], Values] = lambda archive: {}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ProblemKind:
     """A kind of problem. Its module imports no NumPy until `read`, so that `--help` is quick.
 

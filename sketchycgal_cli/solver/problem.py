@@ -18,7 +18,7 @@ from sketchycgal_cli.solver.sums import WHOLE, Sums
 from sketchycgal_cli.solver.tuning import CgalTuning
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Units:
     """How a scaled problem's quantities read in the input's own units.
 

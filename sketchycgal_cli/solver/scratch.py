@@ -8,9 +8,12 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import DTypeLike
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 # Sizes are rounded up to this, so that a vector and its padded form share their blocks. The C
 # library recycles anything smaller itself.
@@ -36,7 +39,7 @@ def release() -> None:
         idle.clear()
 
 
-def empty(count: int, dtype: DTypeLike) -> np.ndarray:
+def empty(count: int, dtype: "DTypeLike") -> np.ndarray:
     """Return a vector like numpy.empty's. Its block is idle once it and all its views are gone."""
     idle, needed = _IDLE.get(), count * np.dtype(dtype).itemsize
     if idle is None or needed < _GRAIN_BYTES:

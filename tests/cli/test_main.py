@@ -5,6 +5,7 @@ import sys
 import pytest
 from click.shell_completion import ShellComplete
 
+from sketchycgal_cli import kernels
 from sketchycgal_cli.cli import main
 from sketchycgal_cli.version import __version__
 from tests.cli.processes import DATASETS, invoke, launched, logged, write_cycle
@@ -51,6 +52,32 @@ def test_a_small_solve_pins_blas_and_loads_nothing_heavy(monkeypatch):
     assert "numpy" in modules
     assert not modules & {"yaml", "tqdm", "networkx", "distributed", "matplotlib"}
     assert "scipy" not in modules or "sketchycgal_cli.kernels.twins.sparse" in modules
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "name", "most", "foreign"),
+    [
+        ("maxcut", "random500.txt", 123, ("problems.qubo", "problems.sdp", "solver.lowrank")),
+        ("qubo", "random60.sparse", 144, ("problems.sdp", "solver.lowrank")),
+        ("sdp", "pentagon.dat-s", 114, ("problems.maxcut", "formats.graphs.detection")),
+    ],
+)
+def test_a_plain_run_loads_only_what_it_uses(command, name, most, foreign):
+    """Each of our modules costs a small run about 0.3% of its time."""
+    modules = state_after(command, DATASETS / name)[1]
+    ours = [each.partition(".")[2] for each in modules if each.startswith("sketchycgal_cli.")]
+    unused = (*foreign, "checker.claims", "report.writers", "problems.maxcut.branching", "api")
+    assert [each for each in ours if each.startswith(unused)] == []
+    assert len([each for each in ours if not each.startswith("kernels.")]) <= most
+    if kernels.backend() == "compiled":
+        assert not modules & {"scipy", "numpy.ma", "yaml", "zipfile"}
+
+
+def test_the_collector_runs_again_once_the_solve_begins():
+    code = AFTER_MAIN.replace("print(", "import gc; print(gc.isenabled(), ")
+    command = [sys.executable, "-c", code, "sdp", DATASETS / "pentagon.dat-s", "--quiet"]
+    assert subprocess.check_output(command, text=True).startswith("True")
 
 
 @pytest.mark.parametrize("arguments", [["maxcat"], ["--nope"], ["maxcut"], ["maxcut", "g", "--x"]])

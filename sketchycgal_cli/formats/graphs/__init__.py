@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from sketchycgal_cli.errors import SettingsError
-from sketchycgal_cli.formats.graphs.detection import read_source
 from sketchycgal_cli.formats.graphs.reading import GraphFile
 from sketchycgal_cli.formats.names import GRAPH_FORMATS, SYMMETRIZE_RULES
 from sketchycgal_cli.formats.source import open_source
@@ -17,6 +16,8 @@ def read_graph(
     path: str | os.PathLike[str], *, format: str | None = None, symmetrize: str | None = None
 ) -> GraphFile:
     """Read a graph file, or standard input for `-`. By default its content tells the format."""
+    from sketchycgal_cli.formats.graphs.detection import read_source
+
     _require_choice("format", format, GRAPH_FORMATS)
     _require_choice("symmetrize", symmetrize, SYMMETRIZE_RULES)
     with open_source(path) as source, source.hashing() as sha256:

@@ -35,7 +35,7 @@ _PADDING = re.compile(r"^ +|(?<![ \t,;])(?:[ \t]+#[ \t].*|[ \t,;]+)$", re.MULTIL
 _MAX_TITLE_LINES = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Columns:
     """`rows` is a sample of the rows, the first of which stands on `first_line`.
 

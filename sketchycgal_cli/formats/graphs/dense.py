@@ -23,7 +23,7 @@ from sketchycgal_cli.formats.graphs.vertex_names import plain_ids
 _CORNER = 50
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Layout:
     """`top` is the line of the size or of `column_labels`, or else the `first_row`."""
 

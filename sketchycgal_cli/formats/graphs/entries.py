@@ -1,7 +1,8 @@
 """Matrix entries as a reader collects them, block by block, in as few bytes as hold them."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from numpy.typing import DTypeLike
 
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.graphs.reading import counted
@@ -9,6 +10,9 @@ from sketchycgal_cli.graph.adjacency import MAX_VERTICES, compact_weights
 from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.problems.maxcut.memory import solve_bytes
 from sketchycgal_cli.solver.sums import WHOLE, Sums
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 
 def require_room(vertices: int, edges: int, line: int | None = None, sums: Sums = WHOLE) -> None:
@@ -28,7 +32,7 @@ def require_room(vertices: int, edges: int, line: int | None = None, sums: Sums 
 class Column:
     """An array that grows at its end. Capacity costs nothing until it is written to."""
 
-    def __init__(self, dtype: DTypeLike, capacity: int = 0) -> None:
+    def __init__(self, dtype: "DTypeLike", capacity: int = 0) -> None:
         self._data = np.empty(capacity, dtype)
         self._size = 0
 

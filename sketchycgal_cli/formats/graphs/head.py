@@ -29,7 +29,7 @@ _WORD = re.compile(rb'[^\s,;"]+(?:,\d[^\s,;"]*)*')
 _MAX_WORDS = 64
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class HeadLine:
     """A line that is not blank, and the offsets in the text of its start and end."""
 

@@ -28,7 +28,7 @@ class VertexRangeError(InputError):
     vertex: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lines:
     """The numbers of consecutive lines, and how many each has: -1 for a comment line.
 

@@ -15,7 +15,7 @@ from sketchycgal_cli.formats.graphs.rows import SLICE_ENTRIES
 _Block = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Matrix:
     """A square matrix, before it means a graph or a QUBO.
 

@@ -17,7 +17,7 @@ _BANNER = re.compile(r'[%\s"]*matrix ?market[\s,;"]+(?=matrix\b|vector\b)', re.I
 _FIELDS = ("pattern", "integer", "unsigned-integer", "real", "double")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Layout:
     dense: bool = False
     pattern: bool | None = None

@@ -33,7 +33,7 @@ _MULTIGRAPH_OR_SIZES = 100
 _HEADER = "a METIS header: vertices, edges, and optionally fmt and ncon"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Layout:
     """What each vertex's line holds: `leading` numbers about the vertex, then its neighbours."""
 

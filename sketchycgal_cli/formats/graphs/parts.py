@@ -13,7 +13,7 @@ from sketchycgal_cli.formats.source import Source
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tally:
     """Counts of all `lines`, of those that are no comment or are `filled`, and of the `numbers`."""
 
@@ -23,7 +23,7 @@ class Tally:
     numbers: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Part:
     """The bytes in `span`, of whose text the first `skipped` are the header and what is above it.
 

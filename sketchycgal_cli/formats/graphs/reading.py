@@ -10,7 +10,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 Labels = range | np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class GraphFile:
     """A graph, the input's own name for each vertex, and what was dropped or merged.
 

@@ -21,7 +21,7 @@ _RANGES_PER_RANK = 256
 MOST_UNEVEN = 4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class KeyedRows:
     """Rows whose keys are 2 * neighbour, plus 1 if the input named the neighbour first."""
 

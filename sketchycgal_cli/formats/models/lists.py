@@ -18,6 +18,7 @@ from sketchycgal_cli.formats.graphs.triples import require_count
 from sketchycgal_cli.formats.models.columns import HeaderRow
 from sketchycgal_cli.formats.models.reading import ModelFile
 from sketchycgal_cli.formats.models.terms import Rows, Terms
+from sketchycgal_cli.solver.sorting import distinct
 
 _PROGRAM_LINE = "a qbsolv line 'p qubo 0 MAXNODES NODES COUPLERS'"
 # qbsolv's comments need no space after the c, and may have a capital.
@@ -79,7 +80,7 @@ def from_terms(terms: Terms, counts: Counts | None, format: str, spins: bool) ->
         cause = "expected a Biq Mac header: the counts of variables and terms"
         raise InputError(cause, line=counts.line if counts else int(terms.lines[0]))
     else:
-        labels = np.unique(terms.ids)
+        labels = distinct(terms.ids)
     warnings = []
     if format == "biqmac":
         terms.refuse_repeats(
@@ -148,7 +149,7 @@ def _counts(header: HeadLine, terms: Terms, warnings: list[str]) -> Counts:
         return Counts(line, first, second[0])
     if not len(terms):
         raise InputError("expected lines of two variables and a coefficient, but found none")
-    if first == len(terms) != len(np.unique(terms.ids)):
+    if first == len(terms) != len(distinct(terms.ids)):
         warnings.append(f"took line {line} as the count of terms")
         return Counts(line, None, first)
     warnings.append(

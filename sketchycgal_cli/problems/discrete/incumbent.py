@@ -46,7 +46,7 @@ class Step(NamedTuple):
         return self._replace(error=error) if self.size > 4 * error else Step()
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Incumbent:
     """The `answer` is worth `value`, and it is `proved` that none is worth more than that.
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.problems.discrete.driver import DiscreteResult
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +32,10 @@ class MaxCutResult(DiscreteResult):
 
     cut: float
     cut_bound: float
-    cycle_proof: CycleProof | None
+    cycle_proof: "CycleProof | None"
     sides: np.ndarray
     labels: Sequence[Hashable] = ()
     cuts: dict[str, float | None]
     polish_sweeps: int
     max_rank: int | None
-    _tree_proof: TreeProof | None = field(default=None, repr=False)
+    _tree_proof: "TreeProof | None" = field(default=None, repr=False)

@@ -12,7 +12,7 @@ from sketchycgal_cli.solver.tall import stretches
 _BATCH = 64
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cut:
     weight: float
     sides: np.ndarray

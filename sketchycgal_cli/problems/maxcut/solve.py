@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.graph.weighing import cut_weight
 from sketchycgal_cli.problems.discrete.driver import DiscreteProblem, DiscreteResult, SearchReport
@@ -26,6 +26,9 @@ from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.randomness import Stream, generator, seed_of_rank
 from sketchycgal_cli.solver.result import Result
 from sketchycgal_cli.solver.stopping import with_feasible_gap
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.checker.claims import CycleProof, TreeProof
 
 _STEPS = "spectral", "hyperplane", "polished"
 # Where no step lets a gap close entirely.

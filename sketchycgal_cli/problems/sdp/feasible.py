@@ -12,6 +12,7 @@ from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.problems.sdp.table import Entries
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.sorting import distinct
 
 
 def feasible_objective(program: MatrixProgram, factor: np.ndarray) -> float | None:
@@ -54,8 +55,8 @@ def _zero_entries(program: MatrixProgram) -> Entries | None:
         or program.constraint.target[others[1:]].any()
     ):
         return None
-    distinct = len(np.unique(zeros.rows * program.size + zeros.columns)) == len(zeros.rows)
-    return zeros if distinct else None
+    separate = len(distinct(zeros.rows * program.size + zeros.columns)) == len(zeros.rows)
+    return zeros if separate else None
 
 
 def _row_scales(program: MatrixProgram, diagonal: np.ndarray) -> np.ndarray | None:

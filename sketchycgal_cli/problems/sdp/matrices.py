@@ -12,6 +12,7 @@ from sketchycgal_cli.problems.sdp.structure import equalities, find_structure, s
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
 from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
 from sketchycgal_cli.solver.problem import Structure
+from sketchycgal_cli.solver.sorting import distinct
 from sketchycgal_cli.solver.sums import length_of
 
 _MOST_FIT_STEPS = 300
@@ -149,9 +150,7 @@ class MatrixProgram(TabulatedSdp, Program):
         matrices, rows, columns, _ = self.entries.where(self.entries.matrices > 0)
         order = np.argsort(ratios)
         ranks, known = np.argsort(order)[matrices - 1], ratios[matrices - 1] > 0
-        keys = np.unique(
-            [each[known] * np.int64(self.count) + ranks[known] for each in (rows, columns)]
-        )
+        keys = distinct(np.array([rows, columns])[:, known] * np.int64(self.count) + ranks[known])
         touched, first, counts = np.unique(
             keys // self.count, return_index=True, return_counts=True
         )

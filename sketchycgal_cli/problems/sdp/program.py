@@ -15,7 +15,7 @@ _SAMPLES = 24
 POWER_STEPS = 24
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Statement:
     """All of a program but C and A. With no `domain` X need only be psd: the standard form."""
 

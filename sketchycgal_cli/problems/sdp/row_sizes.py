@@ -8,6 +8,7 @@ touches, as b_i may be zero, or small only because its terms cancel. Units come 
 import numpy as np
 
 from sketchycgal_cli.problems.sdp.program import Program
+from sketchycgal_cli.solver.sorting import distinct
 
 # These are shares of the largest ratio, or of 1 if that is less. A ratio under the first is a zero
 # with roundoff. The second keeps a limit such as x >= 1e-8 from asking for more digits than exist.
@@ -32,7 +33,7 @@ class RowSizes:
         self._floors, self._pooled = norms * np.where(norms > 0, units, 0.0), pooled
         self._order = np.argsort(ratios + units)
         sizes = (ratios + units)[self._order]
-        self._pools = np.unique(np.searchsorted(sizes, _ALIKE * sizes, side="right"))
+        self._pools = distinct(np.searchsorted(sizes, _ALIKE * sizes, side="right"))
 
     def error(self, residual: np.ndarray, nearest: np.ndarray) -> float:
         """Return the worst relative error of A(X) = `nearest` + `residual`, in input units."""

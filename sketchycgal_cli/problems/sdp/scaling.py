@@ -24,7 +24,7 @@ _MOST_MAGNIFICATION = 1e3
 _LARGEST_NORM = 1e140
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RowScaling:
     """Constraint i is multiplied by `rows[i]`, and the cost by `cost`, which has the sense's sign.
 

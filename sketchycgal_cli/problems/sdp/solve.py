@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sketchycgal_cli.errors import SettingsError
-from sketchycgal_cli.problems.sdp.as_cut import fixed_diagonal, solve_as_cut
 from sketchycgal_cli.problems.sdp.domains import BoundedTrace, Fantope, FixedTrace
 from sketchycgal_cli.problems.sdp.feasible import feasible_objective
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
@@ -56,6 +55,8 @@ def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> 
     """MaxCut's sweeps have no DIMACS errors."""
     if settings.method != "hybrid" or settings.dimacs_errors:
         return None
+    from sketchycgal_cli.problems.sdp.as_cut import fixed_diagonal, solve_as_cut
+
     if not (isinstance(program, MatrixProgram) and (fixed := fixed_diagonal(program))):
         return None
     result, max_rank = solve_as_cut(program, fixed, settings, control)

@@ -7,6 +7,7 @@ import numpy as np
 from sketchycgal_cli.problems.sdp.table import Entries, RankOnes
 from sketchycgal_cli.solver.constraints import ConstraintSet, Equality, Product
 from sketchycgal_cli.solver.problem import NullSpace, Structure
+from sketchycgal_cli.solver.sorting import median
 
 # A matrix with fewer entries than this, or than this many for each row of X, stays as it is.
 _LEAST_DENSE = 256
@@ -69,7 +70,7 @@ def _dense(entries: Entries, own: np.ndarray, most: int) -> tuple[np.ndarray, np
 def _rank_one_guesses(dense: np.ndarray) -> list[tuple[float, np.ndarray]]:
     """Try a constant matrix, and the one that has the column of the largest diagonal entry."""
     pivot = int(np.abs(dense.diagonal()).argmax())
-    common, corner = float(np.median(dense[pivot].real)), float(dense[pivot, pivot].real)
+    common, corner = median(dense[pivot].real), float(dense[pivot, pivot].real)
     guesses = [(common, np.ones(len(dense))), (corner, dense[:, pivot] / (corner or 1.0))]
     return [guess for guess in guesses if guess[0]]
 
@@ -123,7 +124,7 @@ def _semidefinite_zeros(
             yield matrix - 1, np.sign(weight), np.sqrt(abs(weight)) * vector[:, None]
         is_zero[matrix] = False
     # A scalar that must be zero has a finite multiplier.
-    is_zero[entries.matrices[np.isin(entries.rows, scalars)]] = False
+    is_zero[entries.matrices[np.bincount(scalars, minlength=size)[entries.rows] > 0]] = False
     # A semidefinite matrix has a diagonal of one sign.
     diagonal = np.where(entries.rows == entries.columns, entries.values.real, 0)
     traces, sizes = (

@@ -31,7 +31,7 @@ class Source(str, Enum):
     ITERATE = "iterate"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trace:
     """Constraints prove a fixed trace by `weights` u with A* u = I, and a bound by A* u >= I.
 

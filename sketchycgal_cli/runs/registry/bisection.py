@@ -95,6 +95,9 @@ PROBLEM = ProblemKind(
     rows=_rows,
     answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=False),
     verifier=Verifier(1, _arrays, _subject, _claims, "bisection:check_bisection", "cut"),
-    modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.bisection.solve"),
+    modules=(
+        "sketchycgal_cli.formats.graphs.detection",
+        "sketchycgal_cli.problems.bisection.solve",
+    ),
     kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
 )

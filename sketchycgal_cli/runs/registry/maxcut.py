@@ -143,6 +143,6 @@ PROBLEM = ProblemKind(
     rows=_rows,
     answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=True),
     verifier=Verifier(3, _arrays, graph_subject, _claims, "maxcut:check_maxcut", "cut"),
-    modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.maxcut.solve"),
+    modules=("sketchycgal_cli.formats.graphs.detection", "sketchycgal_cli.problems.maxcut.solve"),
     kernels=("renumbering", "scores", "sparse", "vectors", "tridiagonal", "refinement"),
 )

@@ -100,6 +100,6 @@ PROBLEM = ProblemKind(
     verifier=Verifier(
         1, _arrays, partial(graph_subject, read=_read_file), _claims, "theta:check_theta"
     ),
-    modules=("sketchycgal_cli.formats.graphs", "sketchycgal_cli.problems.theta.solve"),
+    modules=("sketchycgal_cli.formats.graphs.detection", "sketchycgal_cli.problems.theta.solve"),
     kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
 )

@@ -43,7 +43,7 @@ def _flat(stack: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(stack).reshape(len(stack), np.prod(stack.shape[1:])).view(float)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Listed:
     """The same as `Dense`, of that `shape`, for G* A_i G with G = `scaling`.
 

@@ -13,6 +13,7 @@ from sketchycgal_cli.solver.lowrank.face import Slack
 from sketchycgal_cli.solver.lowrank.lagrangian import apply
 from sketchycgal_cli.solver.lowrank.spheres import Spheres
 from sketchycgal_cli.solver.problem import Sdp
+from sketchycgal_cli.solver.sorting import median
 
 
 class Curvature(NamedTuple):
@@ -32,7 +33,7 @@ class Curvature(NamedTuple):
 
     def diagonal(self, penalty: float) -> np.ndarray:
         diagonal = 2 * self.slack_norms + 4 * penalty * self.stiffness
-        return np.maximum(diagonal, tuning.FLOOR * (np.median(diagonal) or diagonal.mean() or 1.0))
+        return np.maximum(diagonal, tuning.FLOOR * (median(diagonal) or diagonal.mean() or 1.0))
 
 
 def sample_curvature(
