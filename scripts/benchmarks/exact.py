@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -25,7 +26,7 @@ _PARTS = ("families", "biqbin", "threads")
 # The first graph of each family that has 80 vertices or more.
 _BESIDE_BIQBIN = r"(g05|pm1.)_80\.0|p?w0._100\.0"
 # Threads are timed on so many nodes of random graphs with these sizes and half of all edges.
-_THREADED_NODES, _THREADED_SIZES = 1500, (130, 150)
+_THREADED_NODES, _THREADED_SIZES = 1100, (130, 150)
 _ONE_THREAD = "--threads", 1, "--strict"
 _TORI = ("G13", "G34", "G65", "G66", "G67", "G72", "G77", "G81")
 
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> None:
         show(("graph", "BiqBin s", "s", "ratio"), ((*row, row[1] / row[2]) for row in rows))
     if "threads" in arguments.parts:
         rows = [_threads(size, arguments.repeats) for size in _THREADED_SIZES]
-        show(("vertices", "nodes", "one thread", "two", "ratio"), rows)
+        show(("vertices", "nodes", "one thread", "two", "ratio", "that of two processes"), rows)
 
 
 def _cases(data: Path) -> Iterator[_Case]:
@@ -140,7 +141,12 @@ def _biqbin(case: _Case, program: Path) -> float:
 
 
 def _threads(size: int, repeats: int) -> tuple[object, ...]:
+    """Two runs at once show how much the machine's second core can give."""
     trees = set()
+
+    def twice() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(search, (1, 1)))
 
     def search(threads: int) -> None:
         flags = "--exact", "--max-nodes", _THREADED_NODES, "--threads", threads
@@ -151,7 +157,8 @@ def _threads(size: int, repeats: int) -> tuple[object, ...]:
         path = Path(folder, "random.txt")
         words = "generate", "random", "--n", size, "--degree", size // 2, "--out", path
         subprocess.run([COMMAND, *map(str, words)], check=True, capture_output=True)
-        one, two = medians(repeats, *(partial(seconds_of, partial(search, n)) for n in (1, 2)))
+        works = partial(search, 1), partial(search, 2), twice
+        one, two, both = medians(repeats, *(partial(seconds_of, each) for each in works))
     if len(trees) > 1:
         raise SystemExit(f"the threads changed the tree of {size} vertices")
-    return size, trees.pop()[0], one, two, one / two
+    return size, trees.pop()[0], one, two, one / two, 2 * one / both
