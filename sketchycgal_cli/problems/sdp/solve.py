@@ -53,7 +53,7 @@ def solve_program(
 
 def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> Solved | None:
     """MaxCut's sweeps have no DIMACS errors."""
-    if settings.method != "hybrid" or settings.dimacs_errors:
+    if settings.method != "hybrid" or settings.dimacs_errors or program.count != program.size:
         return None
     from sketchycgal_cli.problems.sdp.as_cut import fixed_diagonal, solve_as_cut
 
