@@ -11,6 +11,7 @@ from sketchycgal_cli import SettingsError, TooLargeError, theta
 from sketchycgal_cli.checker.claims import ThetaClaims
 from sketchycgal_cli.checker.theta import check_theta
 from sketchycgal_cli.graph import complement as complements
+from sketchycgal_cli.problems.theta import presolve
 from sketchycgal_cli.problems.theta.relaxation import ThetaRelaxation
 from tests.checker.exact import claims_of, edges_of
 from tests.graphs import cycle, dense_of, graph_of, random_weights, weight_matrices
@@ -84,6 +85,27 @@ def test_the_bound_and_the_set_against_brute_force(weights, complement, iteratio
     assert np.linalg.eigvalsh(1 - multipliers - multipliers.T)[-1] <= result.upper_bound + 1e-12
 
     verdict = check_theta(edges_of(pattern), claims_of(ThetaClaims, result, complement=complement))
+    assert (verdict.failures, verdict.doubts) == ([], [])
+
+
+@settings(max_examples=30)
+@given(weight_matrices(10))
+def test_presolve_keeps_a_largest_set_and_leaves_no_vertex_that_it_could_remove(backend, weights):
+    pattern = (weights != 0) * 1.0
+    reduced = presolve.Presolve(graph_of(pattern), removes=True)
+    left = dense_of(reduced.graph)
+    assert np.array_equal(left, pattern[np.ix_(reduced.kept, reduced.kept)])
+    assert stability(left) == stability(pattern)
+    closed = left + np.eye(len(left))
+    assert not any((closed[u] <= closed[v]).all() for u, v in np.argwhere(left))
+
+
+def test_a_wheel_has_the_theta_of_its_rim_and_a_dual_for_all_its_edges(backend):
+    wheel = np.pad(cycle(9), (1, 0), constant_values=1) - np.diag(np.eye(10)[0])
+    result = theta(wheel, tolerance=1e-6)
+    assert result.lower_bound <= cycle_theta(9) <= result.upper_bound < cycle_theta(9) + 1e-5
+    assert not result.U[0].any()
+    verdict = check_theta(edges_of(wheel), claims_of(ThetaClaims, result, complement=False))
     assert (verdict.failures, verdict.doubts) == ([], [])
 
 

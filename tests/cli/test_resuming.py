@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from sketchycgal_cli.kernels import BACKEND_VARIABLE
+from sketchycgal_cli.problems.theta import presolve
 from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines
 
 STAGES = ROOT / "tests/fixtures/v1-stages"
@@ -72,3 +73,16 @@ def test_version_1_goes_on_in_its_stage_and_units(
     assert ended["iterations"] == pytest.approx(iterations, rel=0.25)
     truth = solve("maxcut", STAGES / "random60.txt", "--method", "hybrid", "--tol", 1e-6)
     assert truth["lower_bound"] <= min(halted["upper_bound"], ended["upper_bound"])
+
+
+@pytest.mark.parametrize("looks", [0, 100])
+def test_theta_resumes_whether_or_not_the_saved_run_removed_vertices(looks, tmp_path, monkeypatch):
+    wheel = tmp_path / "wheel.txt"
+    wheel.write_text("".join(f"hub v{i}\nv{i} v{(i + 1) % 5}\n" for i in range(5)))
+    command = ("theta", wheel, "--tol", 1e-5, "--checkpoint", tmp_path / "state.npz")
+    with monkeypatch.context() as patch:
+        patch.setattr(presolve, "_LOOKS_PER_EDGE", looks)
+        solve(*command, "--max-iters", 2)
+    record = solve(*command)
+    assert (record["resumed"], record["status"]) == (True, "converged")
+    assert 5**0.5 <= record["upper_bound"] < 5**0.5 + 1e-4

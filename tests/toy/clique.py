@@ -45,7 +45,8 @@ class Clique(DiscreteProblem):
         self.incumbent = Incumbent(Sense.MAXIMIZE, graph.size, Step(Fraction(1)))
 
     def relax(self):
-        return Relaxation(self.graph).solve(self, self.graph.size)[0]
+        relaxation = Relaxation(self.graph)
+        return relaxation.solve(self.settings, self.control, self.risk, self.graph.size)[0]
 
     def round(self, relaxed):
         return [np.argsort(-np.abs(relaxed.U[:, 0]))]

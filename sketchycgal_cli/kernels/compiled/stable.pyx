@@ -76,3 +76,50 @@ def walk(const int64_t[::1] offsets, const int32_t[::1] neighbours, uint8_t[::1]
                 memcpy(&best[0], &members[0], size)
             if (sweep + 1) * size + state.work + move_cost * moves >= budget:
                 break
+
+
+cdef inline bint joined(const int32_t *first, int64_t count, int32_t wanted) noexcept nogil:
+    cdef int64_t half
+    while count > 1:
+        half = count >> 1
+        first += half * (first[half] <= wanted)
+        count -= half
+    return first[0] == wanted
+
+
+def stand_ins(const int64_t[::1] offsets, const int32_t[::1] neighbours, int64_t budget):
+    cdef int64_t size = offsets.shape[0] - 1, head = 0, tail = size, at, inner
+    cdef int32_t row, other, third
+    found = np.arange(size, dtype=np.int32)
+    cdef int32_t[::1] stand_in = found, queue = found.copy()
+    cdef uint8_t[::1] waiting = np.ones(size, np.uint8)
+    cdef int64_t[::1] degrees = np.diff(offsets)
+    with nogil:
+        while head < tail and budget > 0:
+            row = queue[head % size]
+            head += 1
+            waiting[row] = 0
+            if stand_in[row] != row:
+                continue
+            for at in range(offsets[row], offsets[row + 1]):
+                other = neighbours[at]
+                budget -= 1
+                if stand_in[other] != other or degrees[other] < degrees[row]:
+                    continue
+                for inner in range(offsets[row], offsets[row + 1]):
+                    third = neighbours[inner]
+                    budget -= 1
+                    if third != other and stand_in[third] == third and not joined(
+                        &neighbours[offsets[other]], offsets[other + 1] - offsets[other], third
+                    ):
+                        break
+                else:
+                    stand_in[other] = row
+                    for inner in range(offsets[other], offsets[other + 1]):
+                        third = neighbours[inner]
+                        degrees[third] -= 1
+                        if not waiting[third]:
+                            waiting[third] = 1
+                            queue[tail % size] = third
+                            tail += 1
+    return found

@@ -1,5 +1,7 @@
 """Local moves on stable sets. A set is a uint8 mask of its members."""
 
+from collections import deque
+
 import numpy as np
 
 
@@ -47,3 +49,25 @@ def walk(
         work += size
         if work >= budget:
             return
+
+
+def stand_ins(offsets: np.ndarray, neighbours: np.ndarray, budget: int) -> np.ndarray:
+    """Remove, one by one, each vertex that is joined to a neighbour's every other neighbour.
+
+    Return as int32 that neighbour for a removed vertex, and itself for any other. The search ends
+    early once it has looked at about `budget` ends of edges.
+    """
+    rows = [set(row.tolist()) for row in np.split(neighbours, offsets[1:-1])]
+    found, queue = np.arange(len(rows), dtype=np.int32), deque(range(len(rows)))
+    waiting = set(queue)
+    while queue and budget > 0:
+        waiting.remove(row := queue.popleft())
+        for other in sorted(rows[row]):
+            budget -= 2
+            if rows[row] - rows[other] == {other}:
+                found[other], left, rows[other] = row, rows[other], set()
+                for third in left:
+                    rows[third].remove(other)
+                queue += sorted(left - waiting)
+                waiting |= left
+    return found

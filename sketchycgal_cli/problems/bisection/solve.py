@@ -49,7 +49,9 @@ class Bisection(DiscreteProblem[TightSettings, BisectionResult, Cut]):
                 self._fresh = fresh_cut(graph, settings.seed, self.control)
 
     def relax(self) -> Result:
-        relaxed, self._max_rank = BisectionRelaxation(self._graph).solve(self, self._fitting_rank)
+        relaxed, self._max_rank = BisectionRelaxation(self._graph).solve(
+            self.settings, self.control, self.risk, self._fitting_rank
+        )
         if relaxed.certificate.method == "trivial":
             return replace(relaxed, lower_bound=float_below(self._least))
         return relaxed

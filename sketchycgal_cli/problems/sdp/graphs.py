@@ -1,18 +1,19 @@
 """What the relaxations of graph problems share, once their matrices are in a table."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.ordering import locality_position
-from sketchycgal_cli.problems.discrete.driver import RelaxedProblem
 from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
+from sketchycgal_cli.solver.certificate import Risk
+from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.lowrank.stages import LOW_RANK
 from sketchycgal_cli.solver.monitor import Monitor
 from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.settings import HybridSettings
 
 
 class GraphSdp(TabulatedSdp):
@@ -34,16 +35,15 @@ class GraphSdp(TabulatedSdp):
         return np.minimum(*ends), np.maximum(*ends), upper
 
     def solve(
-        self, asker: RelaxedProblem[Any, Any], fitting_rank: int
+        self, settings: HybridSettings, control: Control, risk: Risk, fitting_rank: int
     ) -> tuple[Result, int | None]:
         """Return the result, whose U is in the graph's own order, and the rank's cap.
 
         No higher rank than `fitting_rank` fits in memory, whatever the settings allow.
         """
-        settings, control = asker.settings, asker.control
         max_rank = self.steppers.max_rank(self, settings, fitting_rank)
         stages = self.steppers.stages(self, settings, control, max_rank)
-        result = Monitor(stages, settings, control, risk=asker.risk).run()
+        result = Monitor(stages, settings, control, risk=risk).run()
         value = self.feasible_value(result.U * np.sqrt(result.eigenvalues))
         result = replace(result, U=result.U[self.position])
         if self.units.objective > 0:

@@ -101,5 +101,5 @@ PROBLEM = ProblemKind(
         1, _arrays, partial(graph_subject, read=_read_file), _claims, "theta:check_theta"
     ),
     modules=("sketchycgal_cli.formats.graphs.detection", "sketchycgal_cli.problems.theta.solve"),
-    kernels=("lowrank", "vectors", "tridiagonal", "renumbering"),
+    kernels=("lowrank", "vectors", "tridiagonal", "renumbering", "stable"),
 )
