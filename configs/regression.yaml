@@ -69,7 +69,7 @@ instances:
 
   - problem: ptychography
     path: ../datasets/cells40.png
-    settings: {tol: 2e-1}
+    settings: {tol: [2e-1, 1e-3]}
 settings:
   seed: [0, 1, 2, 3, 4, 5, 6]
   threads: 1

@@ -162,9 +162,9 @@ class Sdp(ABC):
 
         V has the rows that are not the structure's scalars, and `roots` the square roots of those.
         """
-        gradient = self.gradient(multipliers, factor.dtype, weight)
-        for column, product in zip(factor.T.copy(), out[0].T, strict=True):
-            product[:] = gradient.apply(column)
+        gradient = self.gradient(multipliers, self.loop_dtype, weight)
+        for column, product in zip(factor.T, out[0].T, strict=True):
+            product[:] = gradient.apply(column.astype(self.loop_dtype))
 
     def block_evaluate(self, factor: np.ndarray, roots: np.ndarray) -> tuple[float, np.ndarray]:
         """Return <C, X> and A(X), for the X that holds V V* and the scalars."""

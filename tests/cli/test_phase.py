@@ -72,14 +72,14 @@ def test_the_pictures_show_the_image(tmp_path):
     pillow = pytest.importorskip("PIL.Image")
     original = pillow.open(DATASETS / "cells.png").resize((40, 45))
     original.save("cells.tiff")
-    flags = ["--amplitude-out", "a.png", "--phase-out", "p.tif", "--pictures-at", "900, 5,250"]
-    record = solve("ptychography", "cells.tiff", "--max-iters", 250, *flags)
+    flags = ["--amplitude-out", "a.png", "--phase-out", "p.tif", "--pictures-at", "900, 5,131"]
+    record = solve("ptychography", "cells.tiff", "--max-iters", 131, *flags)
     assert (record["instance"], record["shape"], record["frames"]) == ("cells", [45, 40], 225)
     assert record["settings"]["alpha"] == 1.5
     assert record["warnings"] == ["the solve ended before the pictures at 900"]
     early, late, last, phase = (
         np.asarray(pillow.open(name), float).ravel()
-        for name in ("a-5.png", "a-250.png", "a.png", "p.tif")
+        for name in ("a-5.png", "a-131.png", "a.png", "p.tif")
     )
     likeness = np.corrcoef([np.asarray(original).ravel(), early, last])[0]
     assert likeness[1] < 0.98 < likeness[2]

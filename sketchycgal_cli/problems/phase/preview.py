@@ -19,14 +19,19 @@ class Preview:
 
 
 class Previewer:
-    """An `Observer`. A resumed run may show its first picture a second time."""
+    """An `Observer`. A resumed run may show its first picture a second time.
+
+    `earlier` returns the iterations of the stages that have ended.
+    """
 
     kept = Stateful()
 
-    def __init__(self, problem: IntensityRelaxation, preview: Preview) -> None:
-        self._problem, self._preview = problem, preview
+    def __init__(
+        self, problem: IntensityRelaxation, preview: Preview, earlier: Callable[[], int]
+    ) -> None:
+        self._problem, self._preview, self._earlier = problem, preview, earlier
 
     def __call__(self, stepper: Stepper) -> None:
-        if stepper.iterations in self._preview.iterations:
+        if (iteration := self._earlier() + stepper.iterations) in self._preview.iterations:
             signal = self._problem.optics.to_signal(self._problem.round(stepper.factorize()))
-            self._preview.show(stepper.iterations, signal)
+            self._preview.show(iteration, signal)

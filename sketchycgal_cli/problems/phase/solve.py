@@ -14,17 +14,15 @@ from sketchycgal_cli.problems.phase.refinement import refine
 from sketchycgal_cli.problems.phase.relaxation import IntensityRelaxation
 from sketchycgal_cli.problems.phase.result import PhaseResult
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
-from sketchycgal_cli.solver.cgal import Cgal
+from sketchycgal_cli.problems.phase.stages import stages
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.monitor import Monitor
 from sketchycgal_cli.solver.result import Result, Status
-from sketchycgal_cli.solver.stepper import Stage, Stepper
+from sketchycgal_cli.solver.stepper import Stepper
 
 # A complex signal of n entries is determined by 4n - 4 generic intensities, and seldom by fewer.
 _FEWEST_INTENSITIES_PER_UNKNOWN = 4
-# Random signals have converged by then, and a picture needs its Lanczos runs lengthened early.
-_FIRST_CHECK = 64
 # What a time limit must leave for a pass over the data, and for each entry of the sketch. Measured
 # on a signal of a million entries, on Zen 3.
 _SECONDS_PER_INTENSITY = 3e-8
@@ -59,14 +57,22 @@ class PhaseRetrieval(RelaxedProblem[PhaseSettings, PhaseResult]):
             error = measurements.error(problem.round(stepper.factorize()))
             return error is not None and target is not None and error <= target
 
-        result = Monitor(
-            [Stage(start=lambda _: Cgal(problem, settings, control), first_check=_FIRST_CHECK)],
+        def earlier() -> int:
+            return monitor.counters.iterations
+
+        previewer = self._preview and Previewer(problem, self._preview, earlier)
+        monitor: Monitor = Monitor(
+            stages(problem, settings, control),
             settings,
             control,
-            observer=Previewer(problem, self._preview) if self._preview else None,
+            observer=previewer,
             goal=on_target if target else None,
             risk=self.risk,
-        ).run()
+        )
+        result = monitor.run()
+        if previewer and monitor.stepper.residuals().stale:
+            # An observer sees a round only after its probe, for which the run has ended too soon.
+            previewer(monitor.stepper)
         self._rounded = problem.round(Factorization(result.U, result.eigenvalues, math.nan))
         columns, energy = problem.embed(result.U), measurements.energy
         for column in columns.T:

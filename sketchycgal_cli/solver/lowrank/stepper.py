@@ -33,9 +33,16 @@ class LowRank:
     """
 
     def __init__(
-        self, problem: Sdp, settings: Settings, control: Control, max_rank: int, *, free_trace: bool
+        self,
+        problem: Sdp,
+        settings: Settings,
+        control: Control,
+        max_rank: int,
+        *,
+        free_trace: bool,
+        pace: tuning.Pace | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem, self._pace = problem, pace or tuning.Pace()
         self._settings, self._poll, self._free = settings, control.poll, free_trace
         structure = problem.structure()
         self._spheres = spheres = Spheres(problem, structure, keeps_trace=not free_trace)
@@ -60,6 +67,22 @@ class LowRank:
         state.dual = problem.initial_dual() * self._penalized
         self._measure(Lagrangian(problem, spheres, state.dual, 1.0), point)
 
+    def start_from(self, factors: Factorization, dual: np.ndarray) -> None:
+        """Begin at a matrix in the input's units, and at scaled multipliers."""
+        problem, spheres, state = self.problem, self._spheres, self._state
+        factor = (
+            factors.U * np.sqrt(factors.eigenvalues) / np.reshape(problem.units.factor, (-1, 1))
+        )
+        tall, scalars = np.split(factor[spheres.order], [spheres.tall])
+        tall = np.ascontiguousarray(tall[:, : self._max_rank], problem.dtype)
+        unused = max(problem.domain.alpha - float(np.vdot(factor, factor).real), 0.0)
+        roots = np.append(np.linalg.norm(scalars, axis=1), [math.sqrt(unused)] * spheres.slack)
+        point = np.append(tall.view(float), roots)
+        size = math.sqrt((point @ point or 1.0) / len(point))
+        point += tuning.START_NOISE * size * self._noise(0, len(point))
+        state.dual = dual * self._penalized
+        self._measure(Lagrangian(problem, spheres, state.dual, 1.0), point)
+
     def step(self, most: int) -> None:
         # An unbounded problem may overflow in a trial step, which the line search then rejects.
         with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
@@ -76,7 +99,7 @@ class LowRank:
         face_penalty = state.face_weight * curvature.typical_slack_norm
         function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
-        steps = min(tuning.STEPS[0] + state.count, tuning.STEPS[1])
+        steps = min(self._pace.steps[0] + state.count, self._pace.steps[1])
         scales = (1 / curvature.diagonal(penalty)).astype(np.float32)
         point = minimize(function, point, spheres.by_entry(scales, point), steps, self._poll)
 
@@ -97,7 +120,8 @@ class LowRank:
         state.stiffness = curvature.stiffness
         probed = tuning.DUAL_SHARE * state.dual_error if state.probed_at else 0.0
         lead = state.primal_error / max(state.stationarity, probed, 1e-300)
-        state.penalty = penalty * tuning.CHANGE ** ((lead > tuning.BAND) - (lead < 1 / tuning.BAND))
+        direction = (lead > tuning.BAND) - (lead < 1 / tuning.BAND)
+        state.penalty = penalty * self._pace.change**direction
 
     def _off_face(self, point: np.ndarray) -> float:
         if not self._face:
@@ -123,6 +147,7 @@ class LowRank:
         state, problem, spheres = self._state, self.problem, self._spheres
         columns = Columns.of(spheres.split(state.point)[0])
         rank = min(columns.next_rank(escapes=self._at_saddle), self._max_rank)
+        rank = self._rank if self._pace.fixed_rank else rank
         if rank == self._rank and not self._at_saddle:
             return state.point, 0
         point = columns.turned(spheres, state.point, rank)
@@ -151,8 +176,8 @@ class LowRank:
         state.stationarity = math.sqrt((gradient @ gradient) * (point @ point)) / 2 / scale
         state.infeasibility = problem.infeasibility(state.measured)
         error = problem.primal_error(state.measured, state.multipliers, state.objective)
-        error = max(error, problem.row_error(state.measured))
-        state.primal_error = max(state.infeasibility, error, abs(function.off_face) / scale)
+        error = max(error, problem.row_error(state.measured), abs(function.off_face) / scale)
+        state.primal_error = max(self._pace.strictness * state.infeasibility, error)
         if self._face:
             loss = 0.1 * self._settings.tolerance * scale / self._trace
             state.multipliers = self._face.multipliers(self._slack, loss)
@@ -309,7 +334,8 @@ class LowRank:
             return None
         if not Columns.of(self._spheres.split(state.point)[0]).all_used:
             return None
-        return f"the solution needs a higher rank than the cap of {self._max_rank}: raise max rank"
+        setting = "R" if self._pace.fixed_rank else "max rank"
+        return f"the solution needs a higher rank than the cap of {self._max_rank}: raise {setting}"
 
     def multipliers(self) -> np.ndarray:
         return self._state.mended if len(self._state.mended) else self._state.multipliers

@@ -3,6 +3,8 @@
 Tuned on SDPLIB at 1e-4, and on theta and bisection of Gset and DIMACS10 graphs at 1e-3.
 """
 
+from typing import NamedTuple
+
 # Routine certificates begin after this many rounds, and a stall is believed after that many.
 FIRST_CHECK = 32
 PATIENCE = 256
@@ -63,3 +65,17 @@ WORK_PER_ROUND = 3e7
 # It takes no rounds if a step has at most so many operations, with a known trace and with none. The
 # rounds are slow on nearly all problems of the second kind.
 AT_ONCE = 2e8, 1e9
+
+# A factor that is given to start from gains this share of its length as noise, so that no row or
+# column is stuck at zero.
+START_NOISE = 1e-7
+
+
+class Pace(NamedTuple):
+    """What a problem may choose for itself. The infeasibility must fall to the tolerance over
+    `strictness`. With a `fixed_rank`, idle columns stay."""
+
+    steps: tuple[int, int] = STEPS
+    change: float = CHANGE
+    strictness: float = 1.0
+    fixed_rank: bool = False

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.formats.checkpoint import CheckpointFile
 from sketchycgal_cli.problems.phase.measurements import diffraction_patterns
 from sketchycgal_cli.problems.phase.settings import PhaseSettings
-from sketchycgal_cli.problems.phase.simulation import random_patterns
+from sketchycgal_cli.problems.phase.simulation import photograph, random_patterns
 from sketchycgal_cli.problems.phase.solve import PhaseRetrieval
 from sketchycgal_cli.solver.control import Control
 from tests.problems.phase.explicit import distance, instance, pattern_arrays, stack_arrays
@@ -88,6 +89,29 @@ def test_random_signals_take_few_iterations_at_any_size(size, seeds):
         assert result.status == "converged"
         assert result.relative_error <= 1e-2
         assert result.iterations < 40
+
+
+@pytest.mark.slow
+def test_a_picture_converges_with_an_error_below_the_tolerance():
+    picture = 1 + np.random.default_rng(0).random((8, 8)).repeat(5, 0).repeat(5, 1)
+    measurements = photograph(picture, seed=0)
+    result = solve(measurements)
+    energy = np.linalg.norm(measurements.truth[measurements.seen]) ** 2
+    assert (result.status, result.U.shape) == ("converged", (1600, 5))
+    assert result.relative_error < 1e-3
+    assert (1 - 2e-3) * energy < result.lower_bound <= energy
+
+
+@pytest.mark.slow
+def test_a_checkpoint_in_the_low_rank_rounds_resumes_to_the_same_signal(tmp_path):
+    def run(iterations, path=None):
+        checkpoint = path and CheckpointFile(path, instance_sha256=None, settings={})
+        settings = PhaseSettings(tolerance=1e-9, max_iterations=iterations)
+        control = Control(checkpoint=checkpoint)
+        return PhaseRetrieval(random_patterns(50, seed=0), settings, control).solve()
+
+    run(130, tmp_path / "state.npz")
+    assert np.array_equal(run(132, tmp_path / "state.npz").signal, run(132).signal)
 
 
 @pytest.mark.slow
