@@ -1,9 +1,10 @@
 """The hybrid method against SCS, and against the peers whose executables are named.
 
-Mixing proves nothing, so its time is the moment at which its own log passes the reference value
-less 1e-4 of it, against our solve time to a certified 1e-4. LoRADS and SDPLR run with their
-defaults, about 1e-5, as whole processes against ours at a certified 1e-5. SCS runs at 1e-4.
-Every program gets one thread.
+Our time is a whole process's, with Python's start and the polished cut. Mixing proves nothing,
+so it is timed from its launch until its log passes the reference value less 1e-4 of it, against
+ours at a certified 1e-4. LoRADS and SDPLR run with their defaults, about 1e-5, against ours at a
+certified 1e-5. SCS is a library, so its solve is set beside our solve, both at 1e-4. Every program
+gets one thread.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -60,7 +62,8 @@ def run(arguments: argparse.Namespace) -> None:
                 mixing = partial(
                     _mixing, arguments.mixing, copy, values[path], arguments.peer_limit
                 )
-                rows.append(_race("Mixing", path, partial(_hybrid, path, 1e-4), mixing, arguments))
+                whole = partial(seconds_of, partial(_hybrid, path, 1e-4))
+                rows.append(_race("Mixing", path, whole, mixing, arguments))
             for peer, executable in (("LoRADS", arguments.lorads), ("SDPLR", arguments.sdplr)):
                 if executable:
                     whole = partial(seconds_of, partial(_hybrid, path, 1e-5))
@@ -136,12 +139,13 @@ def _scs(path: Path, reference: float) -> float:
 
 
 def _mixing(executable: Path, graph: str, reference: float, limit: float) -> float:
-    command = [executable, "-s", "maxcut", "-e", "1e-12", "-t", "max", graph]
+    command = ["stdbuf", "-oL", executable, "-s", "maxcut", "-e", "1e-12", "-t", "max", graph]
+    start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             for line in process.stdout or ():
-                if found := re.match(r"iter +\d+ time (\S+)\s+fval (\S+)", line):
-                    seconds, value = float(found[1]), abs(float(found[2]))
+                if found := re.match(r"iter +\d+ time \S+\s+fval (\S+)", line):
+                    seconds, value = time.perf_counter() - start, abs(float(found[1]))
                     if value >= reference * (1 - 1e-4) or seconds >= limit:
                         return min(seconds, limit)
         finally:

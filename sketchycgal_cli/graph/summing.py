@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph, common_weights, compact_weights
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 
@@ -13,22 +14,25 @@ def summed_graph(
 
     Of several ranks, each may name any pairs, and gets `size` rows.
     """
-    starts = sums.starts(size)
-    first, count = int(starts[sums.rank]), int(starts[-1])
-    low, high, weights = sums.route(
-        starts, np.minimum(tails, heads), np.maximum(tails, heads), weights
-    )
-    keys, pairs = np.unique(low.astype(np.int64) * count + high, return_inverse=True)
-    totals = np.bincount(pairs, weights, len(keys)).astype(float, copy=False)
-    keys, totals = keys[totals != 0], totals[totals != 0]
-    low, high = np.divmod(keys, count)
-    high, low, mirrored = sums.route(starts, high, low + first, totals)
-    keys = np.concatenate([high * count + low, keys])
-    order = np.argsort(keys)
-    rows, neighbours = np.divmod(keys[order], count)
-    offsets = np.searchsorted(rows, np.arange(size + 1)).astype(np.int64)
-    own = common_weights(compact_weights(np.append(mirrored, totals)[order]), len(order), sums)
-    return Graph(offsets, neighbours.astype(np.int32), own, sums)
+    kernel, starts = kernels.adjacency, sums.starts(size)
+    low, high = (end(tails, heads).astype(np.int32, copy=False) for end in (np.minimum, np.maximum))
+    weights = np.ascontiguousarray(weights, float)
+    # Both rows of a pair get its terms in one order, so their sums are equal.
+    sides = [sums.route(starts, *ends, weights) for ends in ((high, low), (low, high))]
+    # Row r is counted at r + 2 and filled from r + 1, which leaves its start at r.
+    offsets = np.zeros(size + 2, np.int64)
+    for rows, _, _ in sides:
+        kernel.count(rows, offsets[2:])
+    np.cumsum(offsets, out=offsets)
+    keys, totals = np.empty(offsets[-1], np.uint32), np.empty(offsets[-1])
+    for rows, columns, terms in sides:
+        kernel.scatter(rows, columns, terms, 0, offsets[1:], keys, totals)
+    offsets = offsets[:-1]
+    kernel.sort_rows(offsets, keys, totals)
+    kernel.add_repeats(offsets, keys, totals)
+    count = int(offsets[-1])
+    own = common_weights(compact_weights(totals[:count]), count, sums)
+    return Graph(offsets, keys[:count].view(np.int32), own, sums)
 
 
 def pair_keys(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:

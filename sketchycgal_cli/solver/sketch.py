@@ -75,20 +75,23 @@ class NystromSketch:
         factor = np.empty_like(self._sketch)
         self._apply_waiting(factor)
         precise = double(factor.dtype)
-        core = gram = np.zeros((factor.shape[1],) * 2, precise)
-        for span in self._spans:
+
+        def products(span: slice) -> np.ndarray:
             omega = self._probe.rows(span).astype(precise)
-            core = core + omega.conj().T @ factor[span]
-            gram = gram + omega.conj().T @ omega
-        core, gram = self._sums.total(core), self._sums.total(gram)
+            return np.array([omega.conj().T @ factor[span], omega.conj().T @ omega])
+
+        core, gram = self._sums.total(np.sum(over_stretches(products, self._spans), axis=0))
 
         # The sketch of X + shift I has a core that roundoff cannot make singular.
         roundoff = float(np.finfo(factor.dtype).eps)
         length = self._sums.length_of(factor.reshape(-1))
         shift = 4 * roundoff * length / math.sqrt(np.linalg.eigvalsh(gram)[0])
         root = inverse_root((core + core.conj().T) / 2 + shift * gram)
-        for span in self._spans:
+
+        def whiten(span: slice) -> None:
             factor[span] = (factor[span] + shift * self._probe.rows(span).astype(precise)) @ root
+
+        over_stretches(whiten, self._spans)
         eigenvalues = np.maximum(orthonormalize(factor, self._sums) ** 2 - shift, 0.0)
         return Factorization(factor, eigenvalues, self._trace)
 

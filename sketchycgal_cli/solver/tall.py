@@ -32,6 +32,11 @@ def double(dtype: np.dtype) -> np.dtype:
     return np.result_type(dtype, np.float64)
 
 
+def gram_of(block: np.ndarray) -> np.ndarray:
+    precise = block.astype(double(block.dtype))
+    return precise.conj().T @ precise
+
+
 def orthonormalize(matrix: np.ndarray, sums: Sums = WHOLE) -> np.ndarray:
     """Overwrite `matrix` with its left singular vectors, and return its singular values.
 
@@ -42,14 +47,14 @@ def orthonormalize(matrix: np.ndarray, sums: Sums = WHOLE) -> np.ndarray:
     spans = list(stretches(rows, columns))
     precise = double(matrix.dtype)
     if matrix.dtype != precise:
-        blocks = (matrix[span].astype(precise) for span in spans)
-        gram = np.sum([block.conj().T @ block for block in blocks], axis=0)
+        gram = np.sum(over_stretches(lambda span: gram_of(matrix[span]), spans), axis=0)
         squares, rotation = np.linalg.eigh(sums.total(gram))
         if squares[0] > 1e-9 * squares[-1]:
             values = np.sqrt(squares[::-1])
             transform = rotation[:, ::-1] / values
-            for span in spans:
-                matrix[span] = matrix[span] @ transform
+            over_stretches(
+                lambda span: np.copyto(matrix[span], matrix[span] @ transform, "same_kind"), spans
+            )
             return values
 
     triangles = []

@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from hypothesis import given, strategies
 
 from sketchycgal_cli import kernels
+from sketchycgal_cli.graph.summing import summed_graph
+from tests.graphs import dense_of
 
 
 @pytest.fixture
@@ -49,3 +52,15 @@ def test_match_mirrors_agrees_with_a_dense_transpose(kernel):
         ranges = (0, size // 2), (size // 2, size)
         found = all(kernel.match_mirrors(*arrays, *bounds) for bounds in ranges)
         assert found == np.array_equal(matrix, matrix.T)
+
+
+@given(strategies.integers(2, 70), strategies.integers(0, 200), strategies.integers(0, 99))
+def test_summed_weights_are_those_of_a_dense_sum_and_exactly_symmetric(backend, size, count, seed):
+    rng = np.random.default_rng(seed)
+    tails = rng.integers(0, rng.integers(1, size + 1), count)
+    heads, weights = (tails + rng.integers(1, size, count)) % size, rng.choice([-1, 1, 0.1], count)
+    expected = np.zeros((size, size))
+    np.add.at(expected, (np.minimum(tails, heads), np.maximum(tails, heads)), weights)
+    graph = summed_graph(size, tails, heads, weights)
+    assert np.array_equal(dense_of(graph), expected + expected.T)
+    assert np.array_equal(graph.neighbours, np.nonzero(expected + expected.T)[1])

@@ -55,32 +55,25 @@ def scatter(
                 weights[place] = values[entry]
 
 
-cdef bint sort_short(uint32_t* keys, real* weights, int size) noexcept nogil:
-    """Place each key by counting the smaller ones, which has no branch to mispredict.
-
-    Return False, with nothing changed, if two keys are equal.
-    """
+cdef void sort_short(uint32_t* keys, real* weights, int size) noexcept nogil:
+    """Place each key by counting those that go before it, which has no branch to mispredict."""
     cdef int32_t signed_keys[SHORT_ROW]
     cdef int32_t ranks[SHORT_ROW]
     cdef real old_weights[SHORT_ROW]
-    cdef int i, j, rank, total = 0, padded = (size + 3) & ~3
+    cdef int i, j, rank, padded = (size + 3) & ~3
     for i in range(padded):
         signed_keys[i] = <int32_t>(keys[i] ^ 0x80000000U) if i < size else 0x7FFFFFFF
     for i in range(size):
         rank = 0
         for j in range(padded):
-            rank += signed_keys[j] < signed_keys[i]
+            rank += (signed_keys[j] < signed_keys[i]) | (signed_keys[j] == signed_keys[i]) & (j < i)
         ranks[i] = rank
-        total += rank
-    if 2 * total != size * (size - 1):
-        return False
     for i in range(size):
         keys[ranks[i]] = <uint32_t>signed_keys[i] ^ 0x80000000U
     if weights != NULL:
         memcpy(old_weights, weights, size * sizeof(real))
         for i in range(size):
             weights[ranks[i]] = old_weights[i]
-    return True
 
 
 cdef bint sort_long(uint32_t* keys, real* weights, Py_ssize_t size) noexcept nogil:
@@ -130,12 +123,30 @@ def sort_rows(const int64_t[::1] offsets, uint32_t[::1] keys, real[::1] weights)
         unsorted = 0
         for i in range(1, size):
             unsorted |= row_keys[i] < row_keys[i - 1]
-        if unsorted and not (size <= SHORT_ROW and sort_short(row_keys, row_weights, size)):
-            if not sort_long(row_keys, row_weights, size):
-                raise MemoryError
+        if unsorted and size <= SHORT_ROW:
+            sort_short(row_keys, row_weights, size)
+        elif unsorted and not sort_long(row_keys, row_weights, size):
+            raise MemoryError
         for i in range(1, size):
             repeated |= (row_keys[i] ^ row_keys[i - 1]) < 2
     return repeated != 0
+
+
+def add_repeats(int64_t[::1] offsets, uint32_t[::1] keys, double[::1] weights):
+    cdef int64_t row, at = 0, end = 0, stop
+    cdef uint32_t key
+    cdef double total
+    with nogil:
+        for row in range(offsets.shape[0] - 1):
+            stop = offsets[row + 1]
+            while at < stop:
+                key, total = keys[at], 0
+                while at < stop and keys[at] == key:
+                    total += weights[at]
+                    at += 1
+                keys[end], weights[end] = key >> 1, total
+                end += total != 0
+            offsets[row + 1] = end
 
 
 def match_mirrors(

@@ -38,6 +38,19 @@ def sort_rows(offsets: np.ndarray, keys: np.ndarray, weights: np.ndarray) -> boo
     return bool(np.any(codes[1:] ^ codes[:-1] < 2))
 
 
+def add_repeats(offsets: np.ndarray, keys: np.ndarray, weights: np.ndarray) -> None:
+    """In sorted rows, add up the doubles of equal keys in their order, and drop sums of zero.
+
+    All three arrays change in place, and the keys become columns.
+    """
+    codes = np.repeat(np.arange(len(offsets) - 1) << 32, np.diff(offsets)) | keys
+    fresh = np.diff(codes, prepend=-1) != 0
+    totals = np.bincount(np.cumsum(fresh) - 1, weights)
+    codes = codes[fresh][totals != 0]
+    offsets[:] = np.searchsorted(codes >> 32, np.arange(len(offsets)))
+    keys[: len(codes)], weights[: len(codes)] = (codes & 0xFFFFFFFF) >> 1, totals[totals != 0]
+
+
 def match_mirrors(
     offsets: np.ndarray,
     neighbours: np.ndarray,

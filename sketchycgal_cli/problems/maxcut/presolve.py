@@ -42,27 +42,31 @@ class Presolve:
 
     def _remove(self, removed: np.ndarray) -> None:
         graph, kept = self.graph, ~removed
-        entries = graph.offsets[:-1][removed] + np.arange(3)[:, None]
-        entries[entries >= graph.offsets[1:][removed]] = -1
-        neighbours = np.append(graph.neighbours, np.int32(0))[entries]
-        weights = np.append(graph.weights_as(float), 0.0)[entries]
+        gone = np.flatnonzero(removed)
+        entries = graph.offsets[gone] + np.arange(3)[:, None]
+        present = entries < graph.offsets[gone + 1]
+        neighbours, weights = np.zeros(entries.shape, np.int32), np.zeros(entries.shape)
+        entries = entries[present]
+        neighbours[present], weights[present] = graph.neighbours[entries], _at(graph, entries)
         self._passes.append(_Pass(kept, neighbours, weights, graph.halo))
 
         a, b, c = weights, np.roll(weights, 1, axis=0), np.roll(weights, 2, axis=0)
         new = (abs(a - b + c) + abs(a - b - c) - abs(a + b + c) - abs(a + b - c)) / 4
         real = (a != 0) & (b != 0)
-        rows = graph.entry_rows()
         size = int(np.count_nonzero(kept))
         first = graph.sums.before(size)
         numbers = graph.halo.extend(
             np.where(kept, np.cumsum(kept, dtype=np.int32) + (first - 1), -1)
         )
-        old = kept[rows] & (numbers[rows] < numbers[graph.neighbours])
+        # Without its sign, the -1 of a removed vertex is above all other numbers.
+        tails = numbers[: graph.size].view(np.uint32).repeat(np.diff(graph.offsets))
+        heads = numbers.take(graph.neighbours)
+        old = np.flatnonzero((tails < heads.view(np.uint32)) & (heads >= 0))
         rest = summed_graph(
             size,
-            numbers[np.append(rows[old], neighbours[real])],
-            numbers[np.append(graph.neighbours[old], np.roll(neighbours, 1, axis=0)[real])],
-            np.append(graph.weights_as(float)[old], new[real]),
+            np.append(tails[old].view(np.int32), numbers[neighbours[real]]),
+            np.append(heads[old], numbers[np.roll(neighbours, 1, axis=0)[real]]),
+            np.append(_at(graph, old), new[real]),
             graph.sums,
         )
         self.graph = with_halo(rest)
@@ -80,6 +84,10 @@ class Presolve:
             whole[~kept] = (weights * (1.0 - 2.0 * halo.extend(whole)[neighbours])).sum(axis=0) > 0
             sides = whole
         return sides
+
+
+def _at(graph: Graph, entries: np.ndarray) -> np.ndarray:
+    return np.ones(len(entries)) if graph.weights is None else graph.weights[entries]
 
 
 def _removable(graph: Graph) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Make one cut of several, by contracting every edge on which they agree (Houdayer and Martin)."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from sketchycgal_cli import kernels
@@ -29,45 +31,58 @@ def recombine(
     of the `sweeps`. That gives several cuts again, which are recombined in their turn.
     """
     cuts = best_of(cuts, REPLICAS)
-    best = take_better_regions(graph, cuts, control)
     if control.overdue():
-        return best
-    patterns = np.zeros(graph.size, np.uint8)
+        return cuts[0]
+    first, patterns = cuts[0], np.zeros(graph.size, np.uint8)
     for bit, cut in enumerate(cuts):
-        patterns |= (best.sides ^ cut.sides) << bit
-    labels, gains = _regions(graph, best.sides, patterns)
-    if not 2 < len(gains) <= _MOST_BLOCKS * graph.size:
-        return best
-    flips = anneal_blocks(contracted(graph, best.sides, labels, len(gains)), sweeps, rng, control)
+        patterns |= (first.sides ^ cut.sides) << bit
+    labels, gains = _regions(graph, first.sides, patterns)
+    if not 2 < (count := len(gains)) <= _MOST_BLOCKS * graph.size:
+        return take_better_regions(graph, first, (cut.sides for cut in cuts[1:]), control)
+    blocks, own = contracted(graph, first.sides, labels, count), np.empty(count, np.uint8)
+    own[labels] = patterns
+    others = [own >> bit & 1 for bit in range(1, len(cuts))]
+    flips = anneal_blocks(blocks, sweeps, rng, control, others)
     # The blocks' weights are rounded, so their word is not taken for the gain.
-    return best_of([score(graph, best.sides ^ flips[labels]), best], 1)[0]
+    return best_of([score(graph, first.sides ^ flips[labels]), first], 1)[0]
 
 
 def anneal_blocks(
-    graph: Graph, sweeps: int, rng: np.random.Generator, control: Control
+    graph: Graph,
+    sweeps: int,
+    rng: np.random.Generator,
+    control: Control,
+    known: Sequence[np.ndarray] = (),
 ) -> np.ndarray:
-    """Return the blocks to flip in a `contracted` graph, after a share of the `sweeps`."""
+    """Return the blocks to flip in a `contracted` graph, after a share of the `sweeps`.
+
+    That gains no less than any of the `known` flips.
+    """
     reduction = Presolve(graph, control)
     blocks = reduction.graph
     flips = Cut(0.0, np.zeros(blocks.size, np.uint8))
     if blocks.edge_count:
+        flips = take_better_regions(blocks, flips, map(reduction.restrict, known), control)
+    if blocks.edge_count and not control.overdue():
         own = min(max(int(_SWEEP_SHARE * sweeps), _LEAST_SWEEPS), _SWEEPS_PER_BLOCK * blocks.size)
         annealed = Annealer(blocks, control).cool([flips], own, rng)
         flips = recombine(blocks, [*annealed[: REPLICAS - 1], flips], sweeps, rng, control)
     return reduction.extend(flips.sides)
 
 
-def take_better_regions(graph: Graph, cuts: list[Cut], control: Control) -> Cut:
-    """Give the first cut every region in which another one is better.
+def take_better_regions(
+    graph: Graph, first: Cut, others: Iterable[np.ndarray], control: Control
+) -> Cut:
+    """Give the `first` cut every region in which the sides of another are better.
 
     Regions where two cuts differ share no edge, so each can be taken or left on its own. The
     same holds where they agree, since a cut and its complement are one.
     """
-    weight, sides = cuts[0].weight, cuts[0].sides.copy()
-    for other in cuts[1:]:
+    weight, sides = first.weight, first.sides.copy()
+    for other in others:
         if control.overdue():
             break
-        differs = sides ^ other.sides
+        differs = sides ^ other
         labels, gains = _regions(graph, sides, differs)
         colour = np.empty(len(gains), np.uint8)
         colour[labels] = differs

@@ -6,7 +6,7 @@ import numpy as np
 
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
-from sketchycgal_cli.solver.tall import stretches
+from sketchycgal_cli.solver.tall import over_stretches, stretches
 
 # Cuts are scored this many at a time, as the bits of one word for each vertex.
 _BATCH = 64
@@ -59,9 +59,12 @@ def _best_signs(
 ) -> list[Cut]:
     count = columns.shape[1] if normals is None else normals.shape[1]
     packed = np.zeros((graph.size, 8), np.uint8)
-    for span in stretches(graph.size, count):
+
+    def pack(span: slice) -> None:
         heights = columns[span] if normals is None else columns[span] @ normals
         packed[span, : (count + 7) // 8] = np.packbits(heights < 0, axis=1, bitorder="little")
+
+    over_stretches(pack, list(stretches(graph.size, count)))
     weights = _weights(graph, packed.view("<u8")[:, 0].astype(np.uint64, copy=False), count)
     best = np.argsort(-weights, kind="stable")[:keep].tolist()
     return [Cut(float(weights[k]), (packed[:, k // 8] >> k % 8) & 1) for k in best]

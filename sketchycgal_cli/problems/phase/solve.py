@@ -60,7 +60,7 @@ class PhaseRetrieval(RelaxedProblem[PhaseSettings, PhaseResult]):
         def earlier() -> int:
             return monitor.counters.iterations
 
-        previewer = self._preview and Previewer(problem, self._preview, earlier)
+        previewer = Previewer(problem, self._preview, earlier) if self._preview else None
         monitor: Monitor = Monitor(
             stages(problem, settings, control),
             settings,

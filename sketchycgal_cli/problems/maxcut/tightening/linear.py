@@ -88,8 +88,9 @@ class LinearProgram:
     def round(self, count: int, rng: np.random.Generator) -> None:
         graph, state = self._state.graph, self._state
         self.point = self.point._replace(sides=_rounded(self._edges, self.point.values))
-        cuts = best_of([state.cut, local_optimum(graph, self.point.sides)], 2)
-        state.offer_cut(score(graph, take_better_regions(graph, cuts, state.control).sides))
+        best, other = best_of([state.cut, local_optimum(graph, self.point.sides)], 2)
+        joined = take_better_regions(graph, best, [other.sides], state.control)
+        state.offer_cut(score(graph, joined.sides))
         if count >= tuning.FIRST_POLISH and count.bit_count() == 1:
             _polish_if_near(graph, state, rng)
 
