@@ -4,30 +4,30 @@ import inspect
 import math
 import time
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sketchycgal_cli.api.callbacks import control_for
-from sketchycgal_cli.api.conic import ConicProgram
 from sketchycgal_cli.api.keywords import require_known
-from sketchycgal_cli.errors import InputError, MissingExtraError, SketchyCGALError
+from sketchycgal_cli.errors import MissingExtraError, SketchyCGALError
 from sketchycgal_cli.outward import float_below
+from sketchycgal_cli.problems.conic.cones import Cones
+from sketchycgal_cli.problems.conic.model import Model
+from sketchycgal_cli.problems.conic.solve import Answer, Finding, solve_model
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
-from sketchycgal_cli.problems.sdp.solve import Solved, solve_program
-from sketchycgal_cli.problems.sdp.trace import InfeasibleError
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.result import Progress, Stall, Status
 
 try:
+    from cvxpy import Problem
     from cvxpy import settings as names
+    from cvxpy.atoms import EXP_ATOMS
     from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
     from cvxpy.error import SolverError
     from cvxpy.reductions.chain import Chain
-    from cvxpy.reductions.complex2real.complex2real import Complex2Real
     from cvxpy.reductions.dgp2dcp.dgp2dcp import Dgp2Dcp
     from cvxpy.reductions.flip_objective import FlipObjective
     from cvxpy.reductions.solution import Solution, failure_solution
@@ -37,11 +37,9 @@ except ImportError:
 
 __all__ = ["SketchyCGAL"]
 
-_OTHER_CONES = {
-    SOC: "a second-order cone, as a norm or a square does",
-    ExpCone: "an exponential cone, as a logarithm or an entropy does",
-    PowCone3D: "a power cone",
-}
+_OTHER_CONES = {ExpCone: "an exponential cone", PowCone3D: "a power cone"}
+_TOLERANCE = 1e-4
+_ORDER = "order of the rows"
 # Our keywords for those of SCS and Clarabel.
 _SYNONYMS = {
     "max_iters": "max_iterations",
@@ -59,7 +57,7 @@ _INACCURATE = 100
 
 
 class SketchyCGAL(ConicSolver):
-    """Solves linear models of psd matrices and nonnegative vectors, and certifies a bound.
+    """Solves any model whose cones are zero, nonnegative, second-order or psd, with a bound.
 
     `Problem.solve` passes on the keywords of `sketchycgal_cli.solve`, but `method` is CVXPY's own,
     so ours is named `algorithm`. The defaults are "hybrid" and `tolerance=1e-4`.
@@ -68,8 +66,15 @@ class SketchyCGAL(ConicSolver):
 
     # We claim integers and the other cones so that they reach us unchanged, to be refused by name.
     MIP_CAPABLE = True
-    SUPPORTED_CONSTRAINTS: Any = [Zero, NonNeg, PSD, *_OTHER_CONES]  # noqa: RUF012
+    SUPPORTED_CONSTRAINTS: Any = [Zero, NonNeg, SOC, PSD, *_OTHER_CONES]  # noqa: RUF012
     MI_SUPPORTED_CONSTRAINTS = SUPPORTED_CONSTRAINTS
+
+    # CVXPY compiles a model again unless the solver equals the last one.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
 
     def name(self) -> str:
         return "SKETCHYCGAL"
@@ -87,11 +92,15 @@ class SketchyCGAL(ConicSolver):
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         if problem.is_mixed_integer():
-            raise _unfit("it has integer variables")
+            raise _unfit(_integers())
         for cone, description in _OTHER_CONES.items():
             if problem.constr_map[cone]:
-                raise _unfit(f"it needs {description}")
-        return super().apply(problem)
+                raise _unfit(f"{_needing(cone)} needs {description}")
+        data, inverse_data = super().apply(problem)
+        order = inverse_data[_ORDER] = _unbatched(inverse_data[self.NEQ_CONSTR], len(data[names.B]))
+        if order is not None:
+            data[names.A], data[names.B] = data[names.A].tocsr()[order], data[names.B][order]
+        return data, inverse_data
 
     def solve_via_data(
         self,
@@ -104,38 +113,71 @@ class SketchyCGAL(ConicSolver):
         started = time.perf_counter()
         keywords = _own_keywords(solver_opts)
         control = control_for(keywords.pop("callback", _print if verbose else None))
+        refines = not keywords.keys() & {"tolerance", "max_iterations"}
+        keywords.setdefault("tolerance", _TOLERANCE)
         settings = SdpSettings(**keywords)
-        answer: dict[str, Any]
+        cache, dims = {} if solver_cache is None else solver_cache, data[self.DIMS]
+        start = cache.pop(self.name(), None)
         try:
-            conic = _conic_program(data)
-            solved = solve_program(conic.program, settings, control)
-        except InfeasibleError as error:
-            answer = {"status": names.INFEASIBLE, "reason": str(error)}
+            cones = Cones(dims.zero, dims.nonneg, dims.soc, dims.psd, [False] * len(dims.psd))
+            model = Model.of(data[names.C], data[names.A], data[names.B], cones)
+            answer = solve_model(
+                model, settings, control, start if warm_start else None, refines=refines
+            )
         except SketchyCGALError as error:
             raise SolverError(f"sketchycgal cannot solve this model: {error}") from None
-        else:
-            answer = {"status": _status(solved, settings.tolerance), "result": solved.result}
-            if answer["status"] in names.SOLUTION_PRESENT:
-                answer |= {"x": conic.primal(solved), "y": conic.dual(solved)}
-        return answer | {"seconds": time.perf_counter() - started}
+        status = _status(answer, settings.tolerance)
+        if status in (names.OPTIMAL, names.USER_LIMIT):
+            cache[self.name()] = replace(answer, x=None, y=None)
+        value = None if answer.x is None else float(model.c @ answer.x)
+        return {
+            "status": status,
+            "answer": answer,
+            "value": value,
+            "seconds": time.perf_counter() - started,
+        }
 
     def invert(self, solution: Mapping[str, Any], inverse_data: Any) -> Solution:
-        status, result = solution["status"], solution.get("result")
+        status, answer = solution["status"], solution["answer"]
         offset = float(inverse_data[names.OFFSET])
         attributes = {
             names.SOLVE_TIME: solution["seconds"],
-            names.NUM_ITERS: result.iterations if result else 0,
-            names.EXTRA_STATS: _stats(solution, offset),
+            names.NUM_ITERS: answer.result.iterations if answer.result else 0,
+            names.EXTRA_STATS: _stats(answer, offset),
         }
-        if status not in names.SOLUTION_PRESENT:
-            return failure_solution(status, attributes)
         duals, start = {}, 0
-        for constraint in inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]:
-            own = solution["y"][start : start + constraint.size]
-            duals[constraint.id] = own if len(own) > 1 else own[0]
-            start += constraint.size
-        value, primal = solution["result"].objective + offset, solution["x"]
-        return Solution(status, value, {inverse_data[self.VAR_ID]: primal}, duals, attributes)
+        if status in (*names.SOLUTION_PRESENT, names.INFEASIBLE):
+            order = inverse_data[_ORDER]
+            y = answer.y if order is None else answer.y[np.argsort(order)]
+            for constraint in inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]:
+                own = y[start : start + constraint.size]
+                if _is_batch(constraint):
+                    own = own.reshape(constraint.shape, order="F")
+                duals[constraint.id] = own if own.size > 1 else own.item()
+                start += constraint.size
+        if status not in names.SOLUTION_PRESENT:
+            failure = failure_solution(status, attributes)
+            failure.dual_vars = duals
+            return failure
+        primal = {inverse_data[self.VAR_ID]: answer.x}
+        return Solution(status, solution["value"] + offset, primal, duals, attributes)
+
+
+def _is_batch(constraint: Any) -> bool:
+    return isinstance(constraint, PSD) and len(constraint.shape) > 2
+
+
+def _unbatched(constraints: list[Any], height: int) -> np.ndarray | None:
+    """CVXPY interleaves the matrices of a batch. Return the order that parts them, if any."""
+    cones = [each for each in constraints if isinstance(each, PSD)]
+    if not any(map(_is_batch, cones)):
+        return None
+    order, start = np.arange(height), height - sum(each.size for each in cones)
+    for cone in cones:
+        own = order[start : start + cone.size]
+        own[:] = own.reshape(cone.shape[-1] ** 2, -1).T.ravel()
+        start += cone.size
+    return order
 
 
 def _own_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -151,40 +193,44 @@ def _own_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
     require_known(keywords, ["callback", *known])
     default = "sketchycgal" if keywords.get("preset") else "hybrid"
     keywords["method"] = keywords.pop("algorithm", default)
-    return {"tolerance": 1e-4} | keywords
+    return keywords
+
+
+def _caller(kind: type) -> Any:
+    """Return the nearest object of this kind that has a method waiting for us, if any.
+
+    CVXPY tells a solver nothing of the user's model, not even whether it maximizes. But it calls
+    the solver from methods of the problem and of its chain of reductions.
+    """
+    frame = inspect.currentframe()
+    while frame and not isinstance(frame.f_locals.get("self"), kind):
+        frame = frame.f_back
+    return frame and frame.f_locals["self"]
 
 
 def _reduced_by(reduction: type) -> bool:
-    """Say whether CVXPY has put the model through this reduction on the way to us.
-
-    It tells a solver nothing of that, not even whether the model maximizes. But it calls the solver
-    from a method of the chain of reductions.
-    """
-    frame = inspect.currentframe()
-    while frame:
-        if isinstance(chain := frame.f_locals.get("self"), Chain):
-            return any(isinstance(each, reduction) for each in chain.reductions)
-        frame = frame.f_back
-    return False
+    chain = _caller(Chain)
+    return bool(chain) and any(isinstance(each, reduction) for each in chain.reductions)
 
 
-def _stats(solution: Mapping[str, Any], offset: float) -> dict[str, Any]:
+def _stats(answer: Answer, offset: float) -> dict[str, Any]:
     """An infeasible minimization has the optimum infinity."""
-    proved = solution["status"] == names.INFEASIBLE
-    if not (result := solution.get("result")):
+    bound, conditional = _model_bound(answer.bound, offset), answer.conditional_bound
+    if not (result := answer.result):
         return {
             **dict.fromkeys(("gap", "infeasibility", "conditional_bound", "assumed_trace")),
             "status": Status.INFEASIBLE,
-            "warnings": (solution["reason"],),
-            "bound": _model_bound(math.inf, offset),
+            "warnings": (answer.reason,),
+            "bound": bound,
             "failure_probability": 0.0,
         }
-    conditional = result.certificate.conditional_bound
+    warnings = tuple("in the dual: " * answer.is_dual + each for each in result.warnings)
     return {
-        **{name: getattr(result, name) for name in ("status", "gap", "infeasibility", "warnings")},
-        "bound": _model_bound(math.inf if proved else result.lower_bound, offset),
+        **{name: getattr(result, name) for name in ("status", "gap", "infeasibility")},
+        "warnings": (answer.reason,) if answer.reason else warnings,
+        "bound": bound,
         "conditional_bound": None if conditional is None else _model_bound(conditional, offset),
-        "assumed_trace": result.certificate.assumed_trace,
+        "assumed_trace": None if conditional is None else result.certificate.assumed_trace,
         "failure_probability": result.certificate.failure_probability,
     }
 
@@ -203,49 +249,42 @@ def _model_bound(bound: float, offset: float) -> float:
         return float(np.exp(sign * bound))
 
 
-def _conic_program(data: Mapping[str, Any]) -> ConicProgram:
-    cones = data[ConicSolver.DIMS]
-    try:
-        return ConicProgram(
-            *(data[name] for name in (names.C, names.A, names.B)),
-            zeros=cones.zero,
-            nonnegatives=cones.nonneg,
-            psd_sizes=cones.psd,
-            name_of=partial(_variable_at, data[names.PARAM_PROB]),
-        )
-    except InfeasibleError:
-        raise
-    except InputError as error:
-        raise _unfit(str(error)) from None
+def _integers() -> str:
+    problem = _caller(Problem)
+    variables = problem.variables() if problem else []
+    whole = [each for each in variables if each.attributes["integer"] or each.attributes["boolean"]]
+    if not whole:
+        return "it needs integer variables"
+    return f"it has integer variables, such as {whole[0].name()} of shape {whole[0].shape}"
 
 
-def _variable_at(problem: Any, column: int) -> str:
-    starts = problem.var_id_to_col
-    earlier = (each for each in problem.variables if starts[each.id] <= column)
-    variable = max(earlier, key=lambda each: starts[each.id])
-    variable = getattr(variable, "leaf_of_provenance", lambda: None)() or variable
-    return f"the variable {variable.name()} of shape {variable.shape}"
+def _needing(cone: type) -> str:
+    """Name the user's own functions that lead to this cone."""
+    problem = _caller(Problem)
+    atoms = [each for each in problem.atoms() if each in EXP_ATOMS] if problem else []
+    if cone is ExpCone and atoms:
+        return f"its use of {' and '.join(sorted(each.__name__ for each in atoms))}"
+    return "its logarithmic form" if cone is ExpCone and _reduced_by(Dgp2Dcp) else "it"
 
 
 def _unfit(cause: str) -> SolverError:
-    if _reduced_by(Complex2Real):
-        cause = f"it is complex, and in the real form that CVXPY gives it, {cause}"
     return SolverError(
-        f"sketchycgal cannot solve this model: {cause}. It takes real psd matrices (PSD=True, or "
-        "symmetric=True with X >> 0) and nonnegative vectors, under linear equalities and "
-        "inequalities. Functions such as abs and max bring in variables of other kinds."
+        f"sketchycgal cannot solve this model: {cause}. It takes continuous variables under "
+        "linear, second-order and psd constraints, as norms and convex quadratics need."
     )
 
 
-def _status(solved: Solved, tolerance: float) -> str:
-    result = solved.result
+def _status(answer: Answer, tolerance: float) -> str:
+    if answer.finding is not Finding.POINT:
+        return names.INFEASIBLE if answer.finding is Finding.INFEASIBLE else names.UNBOUNDED
+    result = answer.result
+    assert result
     if result.status is not Status.STALLED:
-        known = {Status.CONVERGED: names.OPTIMAL, Status.INFEASIBLE: names.INFEASIBLE}
-        return known.get(result.status, names.USER_LIMIT)
-    if solved.cause in _SUGGESTED:
-        return _SUGGESTED[solved.cause]
+        return names.OPTIMAL if result.status is Status.CONVERGED else names.USER_LIMIT
+    if answer.cause in _SUGGESTED:
+        return _SUGGESTED[answer.cause]
     close = max(result.infeasibility, abs(result.gap)) <= _INACCURATE * tolerance
-    if solved.cause is Stall.INACCURATE and close:
+    if answer.cause is Stall.INACCURATE and close:
         return names.OPTIMAL_INACCURATE
     raise SolverError(f"sketchycgal has {result.warnings[-1]}")
 

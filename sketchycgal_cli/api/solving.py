@@ -1,4 +1,4 @@
-"""`solve`, for a problem of the caller's own or an SDPA file."""
+"""`solve`, for a problem of the caller's own or a file."""
 
 import os
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 from sketchycgal_cli.api.callbacks import Callback, control_for
 from sketchycgal_cli.api.keywords import settings_from, suggesting
 from sketchycgal_cli.api.problems import MatrixProblem, Problem, program_of
+from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.solve import solve_program
 from sketchycgal_cli.solver.result import Result
@@ -16,6 +17,7 @@ def solve(
     problem: Problem | MatrixProblem | str | os.PathLike[str],
     *,
     callback: Callback | None = None,
+    start: Result | None = None,
     sketch_rank: int = 10,
     tolerance: float = 0.1,
     method: str = "sketchycgal",
@@ -30,19 +32,21 @@ def solve(
     dual_bound: float | None = None,
     dimacs_errors: bool = False,
 ) -> Result:
-    """Solve `problem`, or the SDPA sparse file at that path, and certify a bound on its optimum.
+    """Solve `problem`, or the SDPA or SeDuMi file at that path, and certify a bound on its optimum.
 
-    The keywords mean what the flags of `sketchycgal sdp` do.
+    The keywords mean what the flags of `sketchycgal sdp` do. `start` is the result of a problem of
+    the same shape, from whose factor and multipliers the solve begins.
     """
     settings = settings_from(SdpSettings, locals())
+    if not isinstance(start, Result | None):
+        raise InputError(f"expected the Result of a solve, not {type(start).__name__}", "start")
     control = control_for(callback)
-    if isinstance(problem, str | os.PathLike):
-        from sketchycgal_cli.formats.sdpa import read_sdpa
+    if not isinstance(problem, str | os.PathLike):
+        return solve_program(program_of(problem, settings.seed), settings, control, start).result
+    from sketchycgal_cli.formats.programs import read_program
 
-        file = read_sdpa(problem)
-        program, warnings = file.program, file.warnings
-        del file
-    else:
-        program, warnings = program_of(problem, settings.seed), ()
-    result = solve_program(program, settings, control).result
+    file = read_program(problem)
+    solve_file, warnings = file.solve, file.warnings
+    del file
+    result = solve_file(settings, control, start).result
     return replace(result, warnings=warnings + result.warnings)

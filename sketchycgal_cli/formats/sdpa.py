@@ -6,10 +6,10 @@ is one entry of a symmetric matrix: matrix, block, row, column, value.
 """
 
 import math
-import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -21,10 +21,11 @@ from sketchycgal_cli.formats.graphs.reading import counted, quoted
 from sketchycgal_cli.formats.graphs.spelling import ERROR_VALUE, missing_value
 from sketchycgal_cli.formats.sdpa_entries import assemble
 from sketchycgal_cli.formats.signatures import DENSE_SDPA, naming_foreign
-from sketchycgal_cli.formats.source import Source, open_source
+from sketchycgal_cli.formats.source import Source
 from sketchycgal_cli.machine import require_memory
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
 from sketchycgal_cli.problems.sdp.program import Program, Statement
+from sketchycgal_cli.problems.sdp.solve import Solved, solve_program
 from sketchycgal_cli.solver.constraints import Equality
 
 _PUNCTUATION = str.maketrans(",(){}\N{NO-BREAK SPACE}\N{MINUS SIGN}", "      -")
@@ -45,11 +46,25 @@ class SdpaFile:
     blocks: tuple[int, ...]
     sha256: str
     warnings: tuple[str, ...]
+    format = "sdpa"
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {
+            "n": self.program.size,
+            "constraints": self.program.count,
+            "blocks": len(self.blocks),
+        }
+
+    @property
+    def solve(self) -> Callable[..., Solved]:
+        """It holds the program alone, so that the `form` can be freed."""
+        return partial(solve_program, self.program)
 
 
-def read_sdpa(path: str | os.PathLike[str]) -> SdpaFile:
-    """Read a file, or standard input for `-`. Its blocks go on the diagonal of one matrix."""
-    with open_source(path) as source, naming_foreign(source, "sdp"):
+def read(source: Source) -> SdpaFile:
+    """The file's blocks go on the diagonal of one matrix."""
+    with naming_foreign(source, "sdp"):
         lines = _Lines(source)
         blocks, target = _read_header(lines)
         header_lines = lines.number

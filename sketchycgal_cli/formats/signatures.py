@@ -177,7 +177,6 @@ def _through(library: str, reader: str) -> str:
 
 
 _TO_SDPA = "convert it to SDPA's sparse format (.dat-s) for 'sketchycgal sdp'"
-_SEDUMI_TO_SDPA = f"{_TO_SDPA}, as CSDP's writesdpa does"
 _TO_QUBO = "if it is a QUBO, save it as QPLIB, OPB or dimod's JSON for 'sketchycgal qubo'"
 _LP_SENSE = rb"(?i)(?:\\.*\n)*m(?:in|ax)(?:imi[sz]e|imum)?"
 _LP_SECTION = rb"(?:subject to|such that|s\.?t\.?|bounds|bin(?:ary|aries)?|end)\n"
@@ -192,7 +191,8 @@ ADJACENCY_LIST = Signature(
     _through("networkx", "read_adjlist or read_multiline_adjlist"),
     sureness=Sureness.LIKELY,
 )
-SEDUMI = Signature("a SeDuMi problem", lambda sample: False, _SEDUMI_TO_SDPA)
+SEDUMI = Signature("a SeDuMi problem", lambda sample: False, commands=("sdp",))
+_MATLAB = _starts(rb".{124}(?:\0[\1\2]IM|[\1\2]\0MI)")
 DENSE_SDPA = Signature(
     "in SDPA's dense format",
     _opens(rb'(?:["*].*\n)*\d.*\n\d.*\n(?:.*\n)*?\{\s*\{'),
@@ -204,9 +204,9 @@ _SIGNATURES = (
     _matrix(
         "a MATLAB file",
         "mat",
-        _starts(rb".{124}(?:\0[\1\2]IM|[\1\2]\0MI)"),
-        "a graph goes to 'sketchycgal maxcut', and a QUBO to 'sketchycgal qubo'; if it is a "
-        f"SeDuMi problem, {_SEDUMI_TO_SDPA}",
+        _MATLAB,
+        "a graph goes to 'sketchycgal maxcut', a QUBO to 'sketchycgal qubo', and a SeDuMi problem "
+        "to 'sketchycgal sdp'",
     ),
     _matrix(
         "a zip or .npz archive",
@@ -348,6 +348,10 @@ _SIGNATURES = (
     ),
     replace(ADJACENCY_LIST, test=_is_adjacency_list, sureness=Sureness.POSSIBLE),
 )
+
+
+def is_matlab(source: Source) -> bool:
+    return bool(_MATLAB(_Sample(source)))
 
 
 def identify(source: Source, least: Sureness = Sureness.LIKELY) -> Signature | None:

@@ -17,6 +17,7 @@ _NUMBER_FIELDS = (
     *("n", "edges", "total_weight", "iterations", "matvecs", "objective", "infeasibility"),
     *("lower_bound", "upper_bound", "gap", "cut", "cost", "relative_error", "peak_memory_mb"),
     *("time_seconds.solve", "time_seconds.total", "settings.tol", "conditional_upper_bound"),
+    "conditional_lower_bound",
     *("terms", "offset", "scale", "energy", "energy_bound", "cut_bound", "stable_set_size"),
     *("optimality_gap", "search.nodes", "search.open_nodes"),
 )

@@ -37,8 +37,10 @@ class Balance(Stateful):
 class BalancedCgal(Cgal):
     """From time to time, a step probes the mean multipliers in place of moving."""
 
-    def __init__(self, problem: Sdp, settings: Settings, control: Control) -> None:
-        super().__init__(problem, settings, control)
+    def __init__(
+        self, problem: Sdp, settings: Settings, control: Control, dual: np.ndarray | None = None
+    ) -> None:
+        super().__init__(problem, settings, control, dual)
         self.balance = Balance(np.zeros(problem.constraint.size))
 
     @property

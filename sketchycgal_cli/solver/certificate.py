@@ -81,6 +81,8 @@ class Certifier:
         self._assumption = Assumption(problem.domain.alpha)
         self.domain = problem.domain
         self._seed = seed
+        # The multipliers that have excluded the most, and the least <A* w, H> over the domain.
+        self.refutation: tuple[np.ndarray, float] | None = None
 
     def assume(self, trace: float) -> None:
         """Let all bounds, also those proved so far, be for the matrices of at most this trace."""
@@ -170,7 +172,8 @@ class Certifier:
             return reached >= min(excluded(high) / 2, _LARGEST_EXCLUDED)
 
         found = self._enclose(operator, settled, poll)
-        self.proof.excluded = max(self.proof.excluded, excluded(found.low))
+        if excluded(found.low) > self.proof.excluded:
+            self.proof.excluded, self.refutation = excluded(found.low), (multipliers, found.low)
         return operator.products
 
     def _check(

@@ -68,6 +68,7 @@ class Monitor:
         self._stages, self._settings, self._control = stages, settings, control
         self._observer, self._goal, self._risk = observer, goal, risk
         self.counters = Counters()
+        self._numbered = sorted(range(len(stages)), key=lambda at: stages[at].added)
 
     def run(self) -> Result:
         """The first iteration always finishes, so there is an iterate to return.
@@ -97,6 +98,7 @@ class Monitor:
         saved = self._control.checkpoint.load() if self._control.checkpoint else None
         if saved:
             self.counters.restore(saved, "course_")
+            self.counters.stage = self._numbered[self.counters.stage]
         else:
             self.counters.stage = next(self._available(0))
         self.stepper = self._stage.start(None)
@@ -303,6 +305,7 @@ class Monitor:
     def _save(self) -> None:
         if self._control.checkpoint:
             snapshot = self.counters.snapshot("course_")
+            snapshot["course_stage"] = np.asarray(self._numbered.index(self.counters.stage))
             for part in self._parts:
                 snapshot |= part.snapshot()
             self._control.checkpoint.save(snapshot)

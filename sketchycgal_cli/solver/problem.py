@@ -106,6 +106,11 @@ class Sdp(ABC):
     certify_dual: bool = False
     # Whether the nearest fit to constraints that cannot be met is still worth finding.
     fits_anyway: bool = False
+    # The first row and the side of each block that stands for a second-order cone. Every matrix is
+    # zero there but for the first row and column, and for one number on the rest of the diagonal.
+    arrows: np.ndarray = np.zeros((0, 2), int)
+    # Whether `listing` gives the entries.
+    is_listed: bool = False
     # Given multipliers and a share for each row, it returns multipliers under which the diagonal of
     # the dual slack matrix outweighs the rest by that much more. Few rows cost the bound little.
     shift_dual: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None

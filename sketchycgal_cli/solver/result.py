@@ -1,7 +1,8 @@
 """What a solve reports, while it runs and when it ends. Values are in the input's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,6 +59,13 @@ class Certificate:
     conditional_bound: float | None = None
 
 
+class Ending(NamedTuple):
+    """The class of the stepper that ended a solve, and its penalty if it has one."""
+
+    stepper: str = ""
+    penalty: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The solution X ~ U diag(eigenvalues) U*, and what is known about it.
@@ -83,3 +91,5 @@ class Result:
     dual: np.ndarray
     dimacs_errors: tuple[float, ...] | None = None
     warnings: tuple[str, ...] = ()
+    # For a warm start.
+    _ending: Ending = field(default=Ending(), repr=False, compare=False)

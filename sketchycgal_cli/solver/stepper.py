@@ -10,6 +10,7 @@ import numpy as np
 from sketchycgal_cli.solver import tuning
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Snapshot
+from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.problem import Sdp
 
@@ -97,6 +98,32 @@ class Stepper(Protocol):
     def restore(self, snapshot: Snapshot) -> None: ...
 
 
+def judged(
+    stepper: Stepper, objective: float, own_trace: float, lowest: float, *, free_trace: bool
+) -> Residuals:
+    """Judge a psd iterate that may be outside the domain. C + A* w has the `lowest` eigenvalue."""
+    problem, measured, multipliers = stepper.problem, stepper.measured(), stepper.multipliers()
+    trace = assumed_trace(own_trace) if free_trace else problem.domain.alpha
+    minimum = Spectrahedron(trace, problem.domain.fixes_trace).minimum(lowest)
+    estimate = minimum - problem.constraint.support(multipliers)
+    scale, infeasibility = problem.units.gap_scale(objective), problem.infeasibility(measured)
+    dual_error = (objective + float(multipliers @ measured) - minimum) / scale
+    stray = own_trace / trace - 1
+    stray = abs(stray) if problem.domain.fixes_trace and not free_trace else stray
+    error = problem.primal_error(measured, multipliers, objective)
+    return Residuals(
+        objective=objective,
+        infeasibility=infeasibility,
+        primal_error=max(infeasibility, stray, error, problem.row_error(measured)),
+        estimate=estimate,
+        shown_bound=estimate,
+        trace=None
+        if free_trace
+        else TraceUse(own_trace / trace, -minimum / scale, dual_error, True),
+        assumed_trace=trace if free_trace else None,
+    )
+
+
 class TraceRule(Enum):
     """On whose word the domain's trace is what it is."""
 
@@ -116,7 +143,8 @@ class Stage(NamedTuple):
     From iteration `first_check` on, the bound is proved each time the iterations have doubled. A
     certificate that ends the run gives away at most `margin` times the tolerance. The stage has not
     stalled before `patience` iterations. It hands over once they have `exhausted` its
-    budget. A stage that is not `available` is passed over.
+    budget. A stage that is not `available` is passed over. A checkpoint names its stage by number,
+    so those that were `added` after version 2 of that format are numbered last.
     """
 
     start: Callable[[Stepper | None], Stepper]
@@ -128,3 +156,4 @@ class Stage(NamedTuple):
     notice: str | None = None
     exhausted: Callable[[int], bool] = lambda iterations: False
     available: Callable[[], bool] = lambda: True
+    added: bool = False

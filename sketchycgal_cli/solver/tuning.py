@@ -71,3 +71,7 @@ BALANCE = 0.7
 BALANCE_GAIN = 0.25
 MOST_PENALTY_CHANGE = 1.5
 PENALTY_RANGE = (0.02, 1e6)
+
+# A factor that is given to start from gains this share of its length as noise, so that no row or
+# column is stuck at zero.
+START_NOISE = 1e-7

@@ -212,6 +212,7 @@ def _measures(pairs: list[_Pair], thresholds: Thresholds) -> Iterator[_Measure]:
     yield _Measure("upper_bound", 1, None if "cost" in before else bound, noise)
     yield _Measure("lower_bound", -1, bound, noise)
     yield _Measure("conditional_upper_bound", 1, bound, noise)
+    yield _Measure("conditional_lower_bound", -1, bound, noise)
     if answer := _answer(before):
         yield _Measure(answer.value, answer.worse, limits.cut, _ROUNDING * _scale(before))
         if answer.bound and all(answer.bound in after for _, after in pairs):

@@ -92,6 +92,7 @@ def _run_cells(record: Record | None) -> Row:
         "Known optimum": (known.get("optimum"), rounded),
         "Upper bound": (record.get("upper_bound"), rounded_up),
         "Conditional bound": (record.get("conditional_upper_bound"), rounded_up),
+        "Conditional lower bound": (record.get("conditional_lower_bound"), rounded_down),
         "Gap": (record.get("gap"), lambda gap: rounded_up(gap, 3)),
         **_answer_columns(record),
         "Best known cut": (best_cut, rounded),

@@ -30,12 +30,14 @@ CASES = list(itertools.product(("fixed", "bounded", "standard"), SETS))
 def _interior_start(request, monkeypatch):
     if request.param == "after rounds":
         monkeypatch.setattr(tuning, "AT_ONCE", (-1, -1))
+    monkeypatch.setattr(stages, "_SPLITTING_COPIES", math.inf)
 
 
 def hybrid(problem, *, interior=True, **keywords):
     with pytest.MonkeyPatch.context() as patch:
         if not interior:
             patch.setattr(stages, "may_suit", lambda problem: False)
+            patch.setattr(stages, "is_small", lambda problem: False)
         return solve(problem, **{"method": "hybrid", "tolerance": 1e-5} | keywords)
 
 

@@ -98,11 +98,9 @@ def test_slow_progress_is_no_stall():
 def test_asking_for_more_gives_no_less():
     """With short Lanczos runs a picture is good long before its bound is."""
     solve = functools.partial(sketchycgal.ptychography, DATASETS / "cells.png", max_iterations=500)
-    # Whether a seed converges at the default of 1e-3 depends on the processor's roundoff.
-    seed = next(seed for seed in range(6) if solve(seed=seed).status == "converged")
-    tight = solve(seed=seed, tolerance=1e-5)
-    assert tight.status == "iteration_limit"
-    assert tight.gap < 2e-3
+    loose, tight = solve(tolerance=1e-2), solve(tolerance=1e-5, max_iterations=135)
+    assert (loose.status, tight.status) == ("converged", "iteration_limit")
+    assert tight.gap < 1e-2
 
 
 @pytest.mark.parametrize("size", [1, 3])

@@ -31,7 +31,7 @@ KEYWORDS = {
     "format instance maximize start",
     "theta": f"graph {COMMON} threads max_rank format symmetrize complement",
     "bisection": f"graph {COMMON} threads max_rank format symmetrize",
-    "solve": f"problem {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",
+    "solve": f"problem start {COMMON} threads max_rank trace_bound dual_bound dimacs_errors",
     "check_primitives": "problem seed",
     "Problem": "size cost adjoint measure constraint domain maximize dtype operator_norm",
     "MatrixProblem": "cost matrices constraint domain maximize",

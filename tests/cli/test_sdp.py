@@ -10,7 +10,7 @@ import pytest
 
 import sketchycgal_cli as sketchycgal
 from sketchycgal_cli import kernels
-from sketchycgal_cli.formats.sdpa import read_sdpa
+from sketchycgal_cli.formats.programs import read_program
 from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from tests.cli.processes import DATASETS, ROOT, invoke, parse_lines
 
@@ -50,7 +50,7 @@ def test_the_lovasz_number_of_the_pentagon(backend):
 
 
 def test_the_dual_is_feasible_for_sdpas_primal():
-    result, program = sketchycgal.solve(THETA), read_sdpa(THETA).program
+    result, program = sketchycgal.solve(THETA), read_program(THETA).program
     multiply = program.gradient(result.dual, program.dtype, -1.0).apply
     assert np.linalg.eigvalsh([multiply(unit) for unit in np.eye(5)])[0] >= -1e-12
     assert result.dual @ program.constraint.target == pytest.approx(result.upper_bound)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sketchycgal_cli.errors import InputError, TooLargeError
-from sketchycgal_cli.formats.sdpa import read_sdpa
+from sketchycgal_cli.formats.programs import read_program
 
 HEADER = "2\n2\n2 -2\n10 -0.5\n"
 ENTRIES = "0 1 1 2 3\n0 2 2 2 -1\n1 1 1 1 1\n1 2 1 1 2.5\n2 1 1 2 4\n"
@@ -32,7 +32,7 @@ SPELLINGS = {
 def read(tmp_path, content):
     path = tmp_path / "problem.dat-s"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_sdpa(path)
+    return read_program(path)
 
 
 def assert_is_the_problem(file):
@@ -127,4 +127,4 @@ def test_an_infinity_is_not_read_as_one(tmp_path, target, entry, line):
     path = tmp_path / "p.dat-s"
     path.write_text(f"1\n1\n1\n{target}\n1 1 1 1 {entry}\n")
     with pytest.raises(InputError, match=f"line {line}: .* missing or not finite"):
-        read_sdpa(path)
+        read_program(path)

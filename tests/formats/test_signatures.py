@@ -11,10 +11,10 @@ import scipy.sparse
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.formats.assignments import read_assignment
 from sketchycgal_cli.formats.graphs import read_graph
-from sketchycgal_cli.formats.sdpa import read_sdpa
+from sketchycgal_cli.formats.programs import read_program
 from tests.formats.graphs.writers import edges_of, saved, table, tar
 
-READERS = {"maxcut": read_graph, "qap": read_assignment, "sdp": read_sdpa}
+READERS = {"maxcut": read_graph, "qap": read_assignment, "sdp": read_program}
 PETERSEN = nx.petersen_graph()
 EDGES = [(i + 1, j + 1, 1) for i, j in PETERSEN.edges]
 GSET = table((10, 15), *EDGES)
@@ -121,7 +121,7 @@ def test_what_scipy_writes_as_harwell_boeing(tmp_path):
 @pytest.mark.parametrize("matrix", ["1 2\n2 3\n4\n", "1 2 2 3 4\n"])
 def test_dense_sdpa_needs_no_braces(save, matrix):
     with pytest.raises(InputError, match="dense format"):
-        read_sdpa(save(SDPA_HEADER + matrix * 3))
+        read_program(save(SDPA_HEADER + matrix * 3))
 
 
 @pytest.mark.parametrize(

@@ -26,19 +26,24 @@ def read(source: Source, symmetrize: str | None) -> GraphFile:
 
 
 def load(source: Source, collector: type[Entries] = Entries) -> Matrix:
-    is_hdf5 = source.stream().read(128)[124:] in _HDF5_VERSIONS
     with reporting_damage("the MATLAB file"):
-        variables = dict(_hdf5_variables(source) if is_hdf5 else matlab_v5.variables(source))
-        matrices = {name: value for name, value in variables.items() if value is not None}
-        if "K" in variables.keys() - matrices and "b" in variables:  # K is the struct of cones.
+        given = variables(source)
+        matrices = {name: value for name, value in given.items() if value is not None}
+        if "K" in given.keys() - matrices and "b" in given:  # K is the struct of cones.
             raise InputError(str(SEDUMI))
         name = _choose(matrices)
         matrix = collect(matrices[name], 1, collector)
-    others = [other for other in variables if other not in (name, name.partition(".")[0])]
+    others = [other for other in given if other not in (name, name.partition(".")[0])]
     if not others:
         return matrix
     warning = f"took the variable {quoted(name)} as the matrix, and ignored {listed(others)}"
     return replace(matrix, warnings=[warning])
+
+
+def variables(source: Source, struct: str = "") -> dict[str, Any]:
+    """Return the numeric matrices and the fields of the named `struct`. Other values are None."""
+    is_hdf5 = source.stream().read(128)[124:] in _HDF5_VERSIONS
+    return dict((_hdf5_variables if is_hdf5 else matlab_v5.variables)(source, struct))
 
 
 def _choose(matrices: dict[str, Any]) -> str:
@@ -54,7 +59,7 @@ def _choose(matrices: dict[str, Any]) -> str:
     raise InputError("the MATLAB file holds no square matrix")
 
 
-def _hdf5_variables(source: Source) -> Iterator[tuple[str, Any]]:
+def _hdf5_variables(source: Source, struct: str) -> Iterator[tuple[str, Any]]:
     """Yield each variable with its name, as None if it is no numeric matrix."""
     try:
         import h5py
@@ -76,6 +81,8 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Any]]:
     with h5py.File(source.content(), "r") as file:
         nodes = members(file)
         problem = members(nodes["Problem"]) if isinstance(nodes.get("Problem"), h5py.Group) else {}
+        if isinstance(nodes.get(struct), h5py.Group):
+            nodes |= {f"{struct}.{name}": node for name, node in members(nodes[struct]).items()}
         for name, node in ({_SUITESPARSE: problem["A"]} if "A" in problem else nodes).items():
             if "MATLAB_sparse" in node.attrs:
                 parts = {key: values_of(part) for key, part in members(node).items()}
@@ -83,6 +90,8 @@ def _hdf5_variables(source: Source) -> Iterator[tuple[str, Any]]:
                 arrays = parts.get("data", nothing), parts.get("ir", nothing), parts["jc"]
                 shape = int(node.attrs["MATLAB_sparse"]), len(parts["jc"]) - 1
                 yield name, scipy.sparse.csc_array(arrays, shape=shape)
+            elif struct and "MATLAB_empty" in node.attrs:
+                yield name, np.zeros((0, 0))
             elif isinstance(node, h5py.Dataset) and node.ndim == 2:
                 is_numeric = node.attrs.get("MATLAB_class") not in (b"char", b"cell")
                 yield name, values_of(node).T if is_numeric else None

@@ -60,8 +60,11 @@ class _Elements:
         return np.frombuffer(data, self.order + _NUMBER_TYPES[kind])
 
 
-def variables(source: Source) -> Iterator[tuple[str, Any]]:
-    """Yield each numeric variable and `Problem.A` with its name, and each struct as None."""
+def variables(source: Source, opened: str) -> Iterator[tuple[str, Any]]:
+    """Yield each numeric variable and `Problem.A` with its name, and each struct as None.
+
+    The struct that is `opened` also yields each of its fields, as None if that is not numeric.
+    """
     content = memoryview(source.content().read())
     order = _BYTE_ORDERS.get(bytes(content[_HEADER_BYTES - 2 : _HEADER_BYTES]))
     if order is None:
@@ -76,7 +79,7 @@ def variables(source: Source) -> Iterator[tuple[str, Any]]:
             kind, data = _Elements(data, order).next()
         if kind != _MATRIX:
             raise ValueError(f"a variable has the type {kind}")
-        yield from _variable(_Elements(data, order))
+        yield from _variable(_Elements(data, order), opened)
 
 
 def _inflate(data: memoryview, expanded: int, stored: int) -> memoryview:
@@ -90,7 +93,7 @@ def _inflate(data: memoryview, expanded: int, stored: int) -> memoryview:
     return memoryview(content)
 
 
-def _variable(parts: _Elements, field: str | None = None) -> Iterator[tuple[str, Any]]:
+def _variable(parts: _Elements, opened: str, field: str | None = None) -> Iterator[tuple[str, Any]]:
     flags = int(parts.numbers()[0]) if parts else 0
     kind = flags & 0xFF
     if kind not in (_STRUCT_CLASS, _SPARSE_CLASS, *_DENSE_CLASSES):
@@ -107,15 +110,21 @@ def _variable(parts: _Elements, field: str | None = None) -> Iterator[tuple[str,
         yield name, scipy.sparse.csc_array((values, rows[:stored], pointers), shape=shape)
     elif kind != _STRUCT_CLASS:
         yield name, _values(parts, flags).reshape(shape, order="F")
-    elif name != "Problem" or shape != (1, 1):
+    elif not name or name not in ("Problem", opened) or shape != (1, 1):
         yield name, None
     else:
+        if name == opened:
+            yield name, None
         length = int(parts.numbers()[0])
         names = bytes(parts.next()[1])
         for start in range(0, len(names), length):
             member = _Elements(parts.next()[1], parts.order)
-            if names[start : start + length].split(b"\0")[0] == b"A":
-                yield from _variable(member, "Problem.A")
+            own = name + "." + names[start : start + length].split(b"\0")[0].decode("latin-1")
+            if name == opened:
+                # An empty field may have no parts at all.
+                yield own, None if member else np.zeros((0, 0))
+            if name == opened or own == "Problem.A":
+                yield from _variable(member, "", own)
 
 
 def _values(parts: _Elements, flags: int) -> np.ndarray:

@@ -75,7 +75,7 @@ class BisectionRelaxation(GraphSdp):
     def _stages(
         self, settings: HybridSettings, control: Control, max_rank: int, trace: TraceRule
     ) -> list[Stage]:
-        [rounds] = LOW_RANK.low_rank_stages(self, settings, control, max_rank, trace)
+        rounds = LOW_RANK.low_rank_stages(self, settings, control, max_rank, trace)[0]
         # An interior-point step holds up to four arrays of so many floats.
         entries = (self.size + 2) * self.size**2
         fits = self.size > 2 and entries <= min(MOST_ENTRIES, usable_memory() // 32)

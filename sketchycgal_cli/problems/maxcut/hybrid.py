@@ -66,6 +66,19 @@ def sweeping_stage(
     return Stage(start=sweep, first_check=tuning.FIRST_CHECK, margin=1.0)
 
 
+def warm_stage(
+    problem: MaxCutRelaxation,
+    settings: HybridSettings,
+    control: Control,
+    max_rank: int,
+    factor: np.ndarray,
+) -> Stage:
+    """It takes the `factor` as it is."""
+    mixing = Mixing(problem, settings, control, max_rank)
+    mixing.start_from(factor)
+    return sweeping_stage(problem, settings, control, max_rank)._replace(start=lambda _: mixing)
+
+
 class _Fallback(Cgal):
     """SketchyCGAL from the multipliers of a `feasible` point, which stays the answer."""
 

@@ -16,7 +16,7 @@ from sketchycgal_cli.solver.lanczos import Lanczos, default_basis_bytes
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Residuals
-from sketchycgal_cli.solver.tuning import HEADROOM
+from sketchycgal_cli.solver.tuning import HEADROOM, START_NOISE
 
 _WORK_BETWEEN_POLLS = 10**9
 
@@ -65,6 +65,14 @@ class Mixing:
         columns[:] = self._noise(0, columns.size).reshape(columns.shape)
         given = min(directions.shape[1], columns.shape[1])
         np.multiply(directions[:, :given], math.sqrt(len(columns) / 3), out=columns[:, :given])
+        self._factor.normalize()
+        self._state.objective = self._evaluate()[0]
+
+    def start_from(self, factor: np.ndarray) -> None:
+        """Begin with the directions of these rows."""
+        columns = self._factor.widen(min(factor.shape[1], self._max_rank))
+        columns[:] = self._noise(0, columns.size).reshape(columns.shape) * START_NOISE
+        columns += factor[:, : columns.shape[1]] / (np.abs(factor).max() or 1.0)
         self._factor.normalize()
         self._state.objective = self._evaluate()[0]
 

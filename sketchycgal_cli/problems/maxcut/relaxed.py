@@ -11,7 +11,7 @@ from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.graph.ordering import OrderedGraph
 from sketchycgal_cli.outward import float_above
 from sketchycgal_cli.problems.discrete.reduction import Reduction
-from sketchycgal_cli.problems.maxcut.hybrid import SWEEPS
+from sketchycgal_cli.problems.maxcut.hybrid import SWEEPS, warm_stage
 from sketchycgal_cli.problems.maxcut.relaxation import MaxCutRelaxation
 from sketchycgal_cli.problems.maxcut.rounding import dual_estimates, feasible_value
 from sketchycgal_cli.solver.certificate import Risk
@@ -26,9 +26,13 @@ _Result = TypeVar("_Result", bound=Result)
 
 
 def solve_relaxation(
-    ordered: OrderedGraph, settings: HybridSettings, control: Control, risk: Risk | None = None
+    ordered: OrderedGraph,
+    settings: HybridSettings,
+    control: Control,
+    risk: Risk | None = None,
+    start: np.ndarray | None = None,
 ) -> tuple[Result, int | None]:
-    """Return the solution and the rank's cap."""
+    """Return the solution and the rank's cap. The hybrid method may `start` from a factor."""
     if ordered.positive_weight == 0:
         errors = (0.0,) * 6 if settings.dimacs_errors else None
         return replace(_uncut_solution(ordered.graph), dimacs_errors=errors), settings.max_rank
@@ -36,6 +40,8 @@ def solve_relaxation(
     problem = MaxCutRelaxation(ordered, settings)
     max_rank = SWEEPS.max_rank(problem, settings, math.inf)
     stages = SWEEPS.stages(problem, settings, control, max_rank)
+    if start is not None and max_rank:
+        stages[:2] = [warm_stage(problem, settings, control, max_rank, start)]
     monitor = Monitor(stages, settings, control, risk=risk)
     result = monitor.run()
     if result.certificate.method == "trivial":

@@ -52,7 +52,11 @@ def fixed_diagonal(program: MatrixProgram) -> FixedDiagonal | None:
 
 
 def solve_as_cut(
-    program: MatrixProgram, fixed: FixedDiagonal, settings: HybridSettings, control: Control
+    program: MatrixProgram,
+    fixed: FixedDiagonal,
+    settings: HybridSettings,
+    control: Control,
+    start: np.ndarray | None,
 ) -> tuple[Result, int | None]:
     """Return the result in the program's terms, and the rank's cap."""
     size, sign, diagonal = program.size, 1 if program.statement.maximize else -1, fixed.diagonal
@@ -66,8 +70,10 @@ def solve_as_cut(
         ordered = replace(ordered, origin=-offset)
 
     reduction = Reduction(Fraction(sign), Fraction(-offset), Fraction(allowance))
+    if start is not None:
+        start = (start / np.sqrt(diagonal)[:, None])[np.argsort(ordered.position)]
     with control.restating(reduction.nearest):
-        found, max_rank = solve_relaxation(ordered, settings, control)
+        found, max_rank = solve_relaxation(ordered, settings, control, start=start)
     found = in_input_order(ordered, replace(found, U=found.U.astype(float)))
     factor = found.U * np.sqrt(found.eigenvalues)
     whole = factorization_of(factor, np.sqrt(diagonal) / np.linalg.norm(factor, axis=1))

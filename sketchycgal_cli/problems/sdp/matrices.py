@@ -6,15 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.problems.sdp.dense import DenseTable, Spread
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
 from sketchycgal_cli.problems.sdp.sparse import Sparse
 from sketchycgal_cli.problems.sdp.structure import equalities, find_structure, split_rank_ones
-from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table
+from sketchycgal_cli.problems.sdp.table import Entries, RankOnes, Table, coupled_rows
 from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
 from sketchycgal_cli.solver.problem import Structure
 from sketchycgal_cli.solver.sorting import distinct
 from sketchycgal_cli.solver.sums import length_of
 
+# Dense arrays take over from this share of X and so many rows. Measured on angular synchronization.
+_DENSE_SHARE = 0.4
+_LEAST_DENSE = 128
 _MOST_FIT_STEPS = 300
 # A weight that adds less than this to the identity is what roundoff left of a zero.
 _NEGLIGIBLE_WEIGHT = 1e-13
@@ -29,6 +33,8 @@ class MatrixProgram(TabulatedSdp, Program):
     Inside, a matrix is the vector of its entries at the places of the upper triangle that any has.
     """
 
+    is_listed = True
+
     def __init__(
         self,
         size: int,
@@ -39,7 +45,7 @@ class MatrixProgram(TabulatedSdp, Program):
     ) -> None:
         """Entry k has `values[k]` in matrix `matrices[k]`, at row * size + column = `places[k]`.
 
-        Matrix 0 is C, and the A_i follow. Both triangles are given.
+        Matrix 0 is C, and the A_i follow. The lower triangles are not read.
         """
         super().__init__(size, np.result_type(values, float), statement)
         _require_scale(self.count, matrices, values)
@@ -60,8 +66,22 @@ class MatrixProgram(TabulatedSdp, Program):
         return split_rank_ones(self.size, self.entries)
 
     @cached_property
-    def table(self) -> Table:  # type: ignore[override]
-        return Table(self.size, self.count, *self._split)
+    def table(self) -> Table | DenseTable:  # type: ignore[override]
+        size, (entries, rank_ones) = self.size, self._split
+        filled = min(len(entries.values), len(self._rows)) > _DENSE_SHARE * size**2 / 2
+        if not (filled and size >= _LEAST_DENSE and coupled_rows(entries, rank_ones).all()):
+            return Table(size, self.count, entries, rank_ones)
+        cost, own = np.zeros((size, size), self.dtype), self.entries.matrices > 0
+        cost[self._columns, self._rows] = self._cost_entries.conj()
+        cost[self._rows, self._columns] = self._cost_entries
+        if np.count_nonzero(own) > _DENSE_SHARE * size**2 / 2:
+            return DenseTable(
+                cost, Spread(self._rows, self._columns, self._copies, *self._operators)
+            )
+        none = RankOnes(np.zeros(0, int), np.zeros(0), np.zeros((size, 0)))
+        return DenseTable(
+            cost, Table(size, self.count, self.entries.where(own), none, scalars=False)
+        )
 
     @cached_property
     def _structure(self) -> Structure:
@@ -129,7 +149,7 @@ class MatrixProgram(TabulatedSdp, Program):
 
     def operator_norm(self, factors: np.ndarray, rng: np.random.Generator) -> float:
         vector, squared = rng.standard_normal(self.count), 0.0
-        for _ in range(POWER_STEPS):
+        for _ in self.steps(POWER_STEPS):
             if not (length := length_of(vector)):
                 break
             vector = factors * self._measured(self._combined(factors * vector / length))
@@ -189,6 +209,11 @@ class MatrixProgram(TabulatedSdp, Program):
         weights[np.abs(weights) * norms < _NEGLIGIBLE_WEIGHT] = 0
         return self._with_spectrum(weights)
 
+    def least_cost(self) -> float:
+        sign = -1 if self.statement.maximize else 1
+        found = self._discs(sign * self._cost_entries, np.eye(1, self.count + 1)[0])
+        return found[0] if found else 0.0
+
     def budget_weights(self) -> tuple[np.ndarray, float, float] | None:
         matrices, values, norms = self.entries.matrices, self.entries.values.real, self.row_norms()
         positive, negative = (
@@ -199,22 +224,28 @@ class MatrixProgram(TabulatedSdp, Program):
         return self._with_spectrum(signs / np.where(norms > 0, norms, 1.0)) if signs.any() else None
 
     def _with_spectrum(self, weights: np.ndarray) -> tuple[np.ndarray, float, float] | None:
-        """Use Gershgorin's discs, widened by the roundoff in forming A* u."""
+        found = self._discs(self._combined(weights), np.append(0.0, weights))
+        return found and (weights, *found)
+
+    def _discs(self, entries: np.ndarray, padded: np.ndarray) -> tuple[float, float] | None:
+        """Enclose the spectrum of a sum of C and the A_i with these weights and `entries`.
+
+        That is by Gershgorin's discs, widened by the roundoff in forming the sum.
+        """
         diagonal, matrices = self._rows == self._columns, self.entries.matrices
         if np.count_nonzero(diagonal) < self.size:
             return None
-        entries, padded = self._combined(weights), np.append(0.0, weights)
         terms = np.bincount(self._position, padded[matrices] != 0, len(diagonal))
         roundoff = np.finfo(float).eps * (terms + 1) * self._magnitudes(padded)
         radii = self._row_sums(np.abs(entries) * ~diagonal + roundoff)
         centres = entries[diagonal].real
-        return weights, float((centres - radii).min()), float((centres + radii).max())
+        return float((centres - radii).min()), float((centres + radii).max())
 
     def _fit(self, matrix: np.ndarray, factors: np.ndarray, accuracy: float) -> np.ndarray:
         """Return the y that brings A* y nearest to `matrix`, by conjugate gradients."""
         size = self._norm(matrix) or 1.0
         residual, fit, direction, last = matrix / size, 0 * factors, 0 * factors, 1.0
-        for _ in range(_MOST_FIT_STEPS):
+        for _ in self.steps(_MOST_FIT_STEPS):
             gradient, left = (
                 factors * self._measured(residual.astype(self.dtype)),
                 self._norm(residual),

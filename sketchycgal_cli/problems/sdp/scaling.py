@@ -103,7 +103,7 @@ class ScaledProgram(FusedSdp):
         self._cost_norm = abs(scaling.cost) * scaling.cost_norm
         self._identity = trace.weights if isinstance(trace.domain, FixedTrace) else None
         alpha = float(trace.domain.trace)
-        self.size = program.size
+        self.size, self.arrows, self.is_listed = program.size, program.arrows, program.is_listed
         self.dtype = self.loop_dtype = program.dtype
         self.domain = unit_domain(trace.domain, self.size, self.dtype)
         self.constraint = _scaled_set(program.constraint, scaling.rows / alpha)
@@ -116,6 +116,7 @@ class ScaledProgram(FusedSdp):
             objective=alpha / scaling.cost,
             # A floor of 1 would let a tiny cost pass at once.
             objective_floor=min(1.0, alpha * scaling.cost_norm / self.size) or 1.0,
+            objective_origin=-program.statement.offset,
             residual=alpha / scaling.rows,
             residual_floor=1 + length_of(nearest),
             factor=math.sqrt(alpha),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sketchycgal_cli.errors import SettingsError
+from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.problems.sdp.domains import BoundedTrace, Fantope, FixedTrace
 from sketchycgal_cli.problems.sdp.feasible import feasible_objective
 from sketchycgal_cli.problems.sdp.matrices import MatrixProgram
@@ -17,9 +17,11 @@ from sketchycgal_cli.problems.sdp.trace import TIGHT_SPREAD, Source, Trace, impl
 from sketchycgal_cli.solver.constraints import Equality
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.dimacs import TRACE_ROOM
-from sketchycgal_cli.solver.lowrank.stages import LOW_RANK, may_finish
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
+from sketchycgal_cli.solver.given import Given
+from sketchycgal_cli.solver.lowrank.stages import LOW_RANK, may_finish, warm_stages
 from sketchycgal_cli.solver.monitor import Monitor
-from sketchycgal_cli.solver.result import Result, Stall, Status
+from sketchycgal_cli.solver.result import Ending, Result, Stall, Status
 from sketchycgal_cli.solver.stepper import Stage, Stepper, TraceRule
 from sketchycgal_cli.solver.sums import length_of
 
@@ -34,24 +36,61 @@ _Plan = tuple[list[tuple[Stage, Trace]], int | None]
 
 
 class Solved(NamedTuple):
-    """A result, its trace, the cap on the rank that was in force, and the `cause` of a stall."""
+    """A result, its trace, the cap on the rank that was in force, and the `cause` of a stall.
+
+    Unless it has converged, `ray` has the multipliers that come nearest to proving it infeasible.
+    """
 
     result: Result
     trace: Trace
     max_rank: int | None
     cause: Stall | None
+    ray: np.ndarray | None = None
 
 
 def solve_program(
-    program: Program, settings: SdpSettings, control: Control | None = None
+    program: Program,
+    settings: SdpSettings,
+    control: Control | None = None,
+    start: Result | None = None,
 ) -> Solved:
     _check_settings(program, settings)
     control = control or Control()
     control.start(settings.time_limit)
-    return _solve_as_cut(program, settings, control) or _solve_scaled(program, settings, control)
+    warm = _checked(start, program) if start else None
+    arguments = program, settings, control, warm
+    return _solve_as_cut(*arguments) or _solve_scaled(*arguments)
 
 
-def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> Solved | None:
+class _Start(NamedTuple):
+    factor: np.ndarray
+    dual: np.ndarray
+    ending: Ending
+
+
+def _checked(start: Result, program: Program) -> _Start:
+    found, wanted = (len(start.U), len(start.dual)), (program.size, program.count)
+    if found != wanted:
+        sizes = "{:,} rows and {:,} constraints".format
+        raise InputError(f"it is for a problem of {sizes(*found)}, not {sizes(*wanted)}", "start")
+    if (
+        start.U.ndim != 2
+        or start.dual.ndim != 1
+        or start.eigenvalues.shape != start.U.shape[1:]
+        or not start.U.size
+    ):
+        raise InputError("its U, eigenvalues and dual do not have the shapes of a result", "start")
+    if start.U.dtype.kind == "c" and program.dtype.kind != "c":
+        raise InputError("it is complex, and the problem is real", "start")
+    factor = start.U * np.sqrt(np.maximum(start.eigenvalues, 0), dtype=float)
+    if not (np.isfinite(factor).all() and np.isfinite(start.dual).all()):
+        raise InputError("it holds NaN or infinity", "start")
+    return _Start(factor, start.dual, start._ending)
+
+
+def _solve_as_cut(
+    program: Program, settings: SdpSettings, control: Control, start: _Start | None
+) -> Solved | None:
     """MaxCut's sweeps have no DIMACS errors."""
     if settings.method != "hybrid" or settings.dimacs_errors or program.count != program.size:
         return None
@@ -59,7 +98,9 @@ def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> 
 
     if not (isinstance(program, MatrixProgram) and (fixed := fixed_diagonal(program))):
         return None
-    result, max_rank = solve_as_cut(program, fixed, settings, control)
+    result, max_rank = solve_as_cut(
+        program, fixed, settings, control, start.factor if start else None
+    )
     domain = FixedTrace(float(f"{fixed.diagonal.sum():.15g}"))
     trace = Trace(domain, Source.CONSTRAINTS, 1 / fixed.coefficients)
     warnings = (*_warnings(trace, domain.trace, settings), *result.warnings)
@@ -68,11 +109,18 @@ def _solve_as_cut(program: Program, settings: SdpSettings, control: Control) -> 
     return Solved(replace(result, warnings=warnings), trace, max_rank, cause)
 
 
-def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> Solved:
+def _solve_scaled(
+    program: Program, settings: SdpSettings, control: Control, start: _Start | None
+) -> Solved:
+    if not control.checkpoint:
+        # A resumed run must have the scaling of the one that was saved.
+        program.hurried = control.stop_reason
+    # This builds the table, which the last certificate would have no time for.
+    program.structure()
     scaling = choose_scaling(program, settings)
     traces = _traces(program, scaling, settings)
     plan = _hybrid_plan if settings.method == "hybrid" else _cgal_plan
-    stages, max_rank = plan(program, scaling, traces, settings, control)
+    stages, max_rank = plan(program, scaling, traces, settings, control, start)
     proved = math.inf if traces[-1].assumed else traces[-1].domain.trace
     needed = [
         _passed_over(stage) if trace.assumed and trace.domain.trace >= proved else stage
@@ -80,18 +128,24 @@ def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> 
     ]
     monitor = Monitor(needed, settings, control)
     result, trace = monitor.run(), stages[monitor.counters.stage][1]
+    ray = None if result.status is Status.CONVERGED else _ray(monitor, trace)
+    stepper = monitor.stepper
+    ending = Ending(type(stepper).__name__, getattr(stepper, "penalty", 0.0))
+    result = replace(result, _ending=stepper.ending if isinstance(stepper, Given) else ending)
     if settings.method == "hybrid" and trace.source is Source.DOUBLING:
         # The guess is a power of two, so the product is exact.
         assumed = trace.domain.trace * monitor.certifier.domain.alpha
         trace = Trace(BoundedTrace(assumed), Source.ITERATE)
     if trace.assumed and trace.domain.trace >= proved:
         trace = replace(traces[-1], domain=trace.domain)
-    result = replace(result, warnings=(*_warnings(trace, proved, settings), *result.warnings))
+    least = program.least_cost() if trace.assumed else 0.0
+    warnings = _warnings(trace, proved, settings, by_cost=least > 0)
+    result = replace(result, warnings=(*warnings, *result.warnings))
     if settings.dimacs_errors:
         result = replace(result, dimacs_errors=monitor.dimacs_errors())
     maximize = program.statement.maximize
     if trace.assumed:
-        result = _conditional(result, trace, maximize)
+        result = _conditional(result, trace, maximize, least)
     if isinstance(program, MatrixProgram):
         value = feasible_objective(program, result.U * np.sqrt(result.eigenvalues))
         if value is not None:
@@ -100,7 +154,23 @@ def _solve_scaled(program: Program, settings: SdpSettings, control: Control) -> 
                 if maximize
                 else replace(result, upper_bound=value)
             )
-    return Solved(result, trace, max_rank, monitor.ending.cause)
+    return Solved(result, trace, max_rank, monitor.ending.cause, ray)
+
+
+def _ray(monitor: Monitor, trace: Trace) -> np.ndarray:
+    """A proof under a trace that the constraints imply needs the weights of those too."""
+    units = monitor.stepper.problem.units
+    multipliers, lowest = monitor.certifier.refutation or (monitor.stepper.multipliers(), 0.0)
+    ray = multipliers / units.residual
+    return ray if trace.weights is None else ray - lowest / trace.domain.trace * trace.weights
+
+
+def _given(problem: ScaledProgram, start: _Start | None, rule: TraceRule) -> Given | None:
+    if not start:
+        return None
+    with np.errstate(all="ignore"):
+        given = Given(problem, *start, free_trace=rule is TraceRule.FOLLOWS_ITERATE)
+        return given if given.usable else None
 
 
 def _cgal_plan(
@@ -109,6 +179,7 @@ def _cgal_plan(
     traces: list[Trace],
     settings: SdpSettings,
     control: Control,
+    warm: _Start | None,
 ) -> _Plan:
     """A guessed trace is doubled, and the solve begun again, for as long as it is too small."""
     first, *proved = traces
@@ -120,11 +191,16 @@ def _cgal_plan(
         def start(previous: Stepper | None) -> Stepper:
             problem = ScaledProgram(program, scaling, trace, settings)
             seeded = replace(settings, seed=settings.seed + (index << 64))
-            return LOW_RANK.cgal(problem, seeded, control)
+            dual = previous.multipliers() if isinstance(previous, Given) else None
+            return LOW_RANK.cgal(problem, seeded, control, dual)
 
         return Stage(start=start, trace=_RULES.get(trace.source, TraceRule.KNOWN))
 
-    return [(stage(index, trace), trace) for index, trace in enumerate(traces)], settings.max_rank
+    stages = [(stage(index, trace), trace) for index, trace in enumerate(traces)]
+    rule = stages[0][0].trace
+    if warm and (given := _given(ScaledProgram(program, scaling, first, settings), warm, rule)):
+        stages.insert(0, (given.stage(rule), first))
+    return stages, settings.max_rank
 
 
 def _hybrid_plan(
@@ -133,6 +209,7 @@ def _hybrid_plan(
     traces: list[Trace],
     settings: SdpSettings,
     control: Control,
+    warm: _Start | None,
 ) -> _Plan:
     """A guessed trace only sets the scale, and the bound assumes one that follows the iterate's."""
     problems = [ScaledProgram(program, scaling, trace, settings) for trace in traces]
@@ -142,7 +219,11 @@ def _hybrid_plan(
         guessed = trace.source is Source.DOUBLING
         rule = TraceRule.FOLLOWS_ITERATE if guessed else _RULES.get(trace.source, TraceRule.KNOWN)
         own = LOW_RANK.stages(problem, settings, control, max_rank, rule)
-        stages += [(_passed_over(each) if direct and guessed else each, trace) for each in own]
+        if direct and guessed:
+            own = list(map(_passed_over, own))
+        elif given := _given(problem, warm, rule):
+            own, warm = warm_stages(given, settings, control, max_rank, rule), None
+        stages += [(each, trace) for each in own]
     return stages, max_rank
 
 
@@ -191,12 +272,16 @@ def _traces(program: Program, scaling: RowScaling, settings: SdpSettings) -> lis
     return [guess, implied] if implied else [guess]
 
 
-def _warnings(trace: Trace, proved: float, settings: SdpSettings) -> list[str]:
+def _warnings(
+    trace: Trace, proved: float, settings: SdpSettings, *, by_cost: bool = False
+) -> list[str]:
     alpha = trace.domain.trace
     if trace.assumed:
         known = "the constraints were not found to bound the trace"
         if proved < math.inf:
             known = f"the constraints were found to bound the trace only by {proved:.9g}"
+        if by_cost:
+            return []
         return [
             f"{known}, so the gap and the conditional "
             f"bound hold only if a solution has a trace of at most {alpha:.15g}"
@@ -208,11 +293,17 @@ def _warnings(trace: Trace, proved: float, settings: SdpSettings) -> list[str]:
     return []
 
 
-def _conditional(result: Result, trace: Trace, maximize: bool) -> Result:
-    """Move a bound that rests on an assumed trace out of the fields that promise a true one."""
+def _conditional(result: Result, trace: Trace, maximize: bool, least: float) -> Result:
+    """Move a bound that rests on an assumed trace out of the fields that promise a true one.
+
+    If each unit of trace costs at `least` so much, any matrix of more trace is worse than a bound.
+    """
     certificate = replace(
         result.certificate,
         assumed_trace=trace.domain.trace,
         conditional_bound=result.upper_bound if maximize else result.lower_bound,
     )
-    return replace(result, lower_bound=-math.inf, upper_bound=math.inf, certificate=certificate)
+    beyond = least * trace.domain.trace * (1 - ROUNDOFF) if least > 0 else -math.inf
+    lower = -math.inf if maximize else min(result.lower_bound, beyond)
+    upper = max(result.upper_bound, -beyond) if maximize else math.inf
+    return replace(result, lower_bound=lower, upper_bound=upper, certificate=certificate)

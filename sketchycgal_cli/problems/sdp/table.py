@@ -10,7 +10,7 @@ from sketchycgal_cli.problems.sdp.sparse import Sparse, pattern_of
 from sketchycgal_cli.solver import scratch
 from sketchycgal_cli.solver.operators import Operator
 
-_BlockProduct = Callable[[np.ndarray, np.ndarray, tuple[np.ndarray, ...]], None]
+BlockProduct = Callable[[np.ndarray, np.ndarray, tuple[np.ndarray, ...]], None]
 
 
 class Entries(NamedTuple):
@@ -36,18 +36,29 @@ class RankOnes(NamedTuple):
     vectors: np.ndarray
 
 
+def coupled_rows(entries: Entries, rank_ones: RankOnes) -> np.ndarray:
+    """Say which rows have an entry off the diagonal."""
+    coupled, apart = (
+        np.count_nonzero(rank_ones.vectors, axis=1) > 0,
+        entries.rows != entries.columns,
+    )
+    coupled[entries.rows[apart]] = coupled[entries.columns[apart]] = True
+    return coupled
+
+
 class Table:
     """All the matrices share one pattern of places, so any sum of them is one sparse matrix.
 
     A row with no entry off the diagonal is a nonnegative scalar, and is left out of the factor V.
-    Inside, those rows come last. A complex matrix is a real part and an imaginary one.
+    Inside, those `scalars` come last. A complex matrix is a real part and an imaginary one.
     """
 
-    def __init__(self, size: int, count: int, entries: Entries, rank_ones: RankOnes) -> None:
+    def __init__(
+        self, size: int, count: int, entries: Entries, rank_ones: RankOnes, *, scalars: bool = True
+    ) -> None:
         self.size, self.dtype = size, np.result_type(entries.values, rank_ones.vectors, float)
         apart = entries.rows != entries.columns
-        coupled = np.count_nonzero(rank_ones.vectors, axis=1) > 0
-        coupled[entries.rows[apart]] = coupled[entries.columns[apart]] = True
+        coupled = coupled_rows(entries, rank_ones) | (not scalars)
         self.scalar_rows, self._tall = np.flatnonzero(~coupled), int(coupled.sum())
         self._order = np.argsort(~coupled, kind="stable")
         position = np.argsort(self._order).astype(np.int32)
@@ -94,7 +105,7 @@ class Table:
             forms[matrices] += weights * (along * along).sum(axis=1)
         return forms
 
-    def weighted_sum(self, weights: np.ndarray) -> _BlockProduct:
+    def weighted_sum(self, weights: np.ndarray) -> BlockProduct:
         """Return what sets `out` to the matrices' sum with these `weights`, times V and `roots`."""
         entries = [part @ weights for part in self._sums]
         matrices, own_weights, vectors = self._rank_ones

@@ -20,7 +20,9 @@ _SUM_ROUNDOFF = 24 * float(np.finfo(float).eps)
 
 
 class InfeasibleError(InputError):
-    """Constraints that no psd matrix can meet."""
+    """Constraints that no psd matrix can meet. Their `weights` may show that, as Farkas's do."""
+
+    weights: np.ndarray | None = None
 
 
 class Source(str, Enum):
@@ -67,9 +69,11 @@ def _proved_by(
         return None
     smallest, largest, spread = least / high, most / low, spread or high / low
     if spread < TIGHT_SPREAD and largest < 0:
-        raise InfeasibleError(
+        error = InfeasibleError(
             f"the problem is infeasible: its constraints force a negative trace, {largest:.6g}"
         )
+        error.weights = weights
+        raise error
     # The certificate allows for this much roundoff in a trace.
     if spread < TIGHT_SPREAD and largest > 0 and largest - smallest <= ROUNDOFF * largest:
         trace = float(f"{constraint.support(weights):.15g}")

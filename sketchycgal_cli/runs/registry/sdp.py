@@ -16,37 +16,40 @@ from sketchycgal_cli.runs.records import input_fields
 
 if TYPE_CHECKING:
     from sketchycgal_cli.checker.standard_form import StandardForm
+    from sketchycgal_cli.formats.sdpa import SdpaFile
+    from sketchycgal_cli.formats.sedumi import SedumiFile
     from sketchycgal_cli.formats.solutions import Archive
     from sketchycgal_cli.solver.control import Control
     from sketchycgal_cli.solver.result import Result
 
 _HELP = Help(
-    "FILE.dat-s",
-    "Solve SDPs in SDPA's sparse format.",
-    """Solve the SDP in each SDPA sparse file, and bound its optimum from above.
+    "FILE",
+    "Solve SDPs in SDPA's sparse format or SeDuMi's.",
+    """Solve the SDP in each FILE, and bound its optimum.
 
-    The problem is to maximize <F0, Y> over psd Y with <Fi, Y> = ci, so values have the sign of
-    SDPLIB's table. A file may be compressed, or - for standard input.
+    An SDPA sparse file asks to maximize <F0, Y> over psd Y with <Fi, Y> = ci, so values have the
+    sign of SDPLIB's table. A SeDuMi .mat file asks to minimize c'x with Ax = b and x in the cones
+    K. A file may be compressed, or - for standard input.
     """,
     [
         "theta1.dat-s --method hybrid --tol 1e-4",
         "truss1.dat-s --trace-bound 40 --json",
+        "hamming_9_8.mat.gz --method hybrid --tol 1e-4",
         "sdplib/*.dat-s --time-limit 60 --dimacs-errors --out results.csv",
     ],
 )
 
 
 def _read(path: str, values: Values) -> Instance:
-    from sketchycgal_cli.formats.sdpa import read_sdpa
+    from sketchycgal_cli.formats.programs import read_program
     from sketchycgal_cli.problems.sdp.domains import FixedTrace
-    from sketchycgal_cli.problems.sdp.solve import solve_program
 
-    file = read_sdpa(path)
-    program = file.program
-    digest = file.form.digest if values["save_solution"] else None
+    file = read_program(path)
+    digest = _form(file).digest if values["save_solution"] else None
+    solve_file, side = file.solve, "upper" if file.format == "sdpa" else "lower"
 
     def solve(control: "Control") -> Outcome:
-        result, trace, max_rank, _ = solve_program(program, PROBLEM.settings_of(values), control)
+        result, trace, max_rank, *_ = solve_file(PROBLEM.settings_of(values), control)
         described = {
             "value": trace.domain.trace,
             "fixed": isinstance(trace.domain, FixedTrace),
@@ -59,7 +62,8 @@ def _read(path: str, values: Values) -> Instance:
         return Outcome(
             result=result,
             fields={
-                "conditional_upper_bound": bound,
+                "conditional_upper_bound": None,
+                f"conditional_{side}_bound": bound,
                 "trace": described,
                 "settings": {"max_rank": max_rank},
             },
@@ -67,13 +71,23 @@ def _read(path: str, values: Values) -> Instance:
         )
 
     return Instance(
-        format="sdpa",
+        format=file.format,
         sha256=file.sha256,
-        fields={"n": program.size, "constraints": program.count, "blocks": len(file.blocks)},
+        fields=file.sizes,
         solve=solve,
         warnings=file.warnings,
         hint=lambda progress: hybrid_hint(progress, values),
     )
+
+
+def _form(file: "SdpaFile | SedumiFile") -> "StandardForm":
+    from sketchycgal_cli.formats.sdpa import SdpaFile
+
+    if not isinstance(file, SdpaFile):
+        raise InputError(
+            "a solution can be saved and verified only for an SDPA file, and this is SeDuMi's"
+        )
+    return file.form
 
 
 _TRACE_ORIGINS = {"given": "as given", "doubling": "by doubling", "iterate": "twice the iterate's"}
@@ -82,25 +96,33 @@ _TRACE_ORIGINS = {"given": "as given", "doubling": "by doubling", "iterate": "tw
 def _rows(record: Record) -> Rows:
     blocks = counted(record["blocks"], "block")
     constraints = counted(record["constraints"], "constraint")
-    rows = [("problem", f"maximize over {record['n']:,} rows in {blocks}, with {constraints}")]
-    trace, bound = record["trace"], record.get("conditional_upper_bound")
+    minimizes = "conditional_lower_bound" in record
+    sense = "minimize" if minimizes else "maximize"
+    rows = [("problem", f"{sense} over {record['n']:,} rows in {blocks}, with {constraints}")]
+    trace, bound = (
+        record["trace"],
+        record.get(f"conditional_{'lower' if minimizes else 'upper'}_bound"),
+    )
     if not trace["assumed"]:
         size = rounded(trace["value"]) if trace["fixed"] else f"at most {rounded(trace['value'])}"
         return [*rows, ("trace", f"{size}, by the constraints"), *bound_rows(record)]
+    if record.get("lower_bound" if minimizes else "upper_bound") is not None:
+        return [*rows, ("trace", "limited by its cost"), *bound_rows(record)]
     origin = _TRACE_ORIGINS[trace["source"]]
     rows.append(("trace", f"assumed to be at most {rounded_down(trace['value'])}, {origin}"))
     if bound is not None:
-        known = f"at most {rounded_up(bound)}, but only if that assumption holds"
+        known = f"at least {rounded_down(bound)}" if minimizes else f"at most {rounded_up(bound)}"
+        known += ", but only if that assumption holds"
         rows += [("SDP optimum", known), *certificate_rows(record)]
-    if record.get("lower_bound") is not None:
-        rows.append(("feasible value", rounded_down(record["lower_bound"])))
+    if (value := record.get("upper_bound" if minimizes else "lower_bound")) is not None:
+        rows.append(("feasible value", (rounded_up if minimizes else rounded_down)(value)))
     return rows
 
 
 def _arrays(result: "Result", values: Values) -> dict[str, Any]:
     conditional = result.certificate.conditional_bound
     return {
-        "upper_bound": result.upper_bound,
+        "upper_bound": result.upper_bound if conditional is None else math.inf,
         "conditional_upper_bound": math.inf if conditional is None else conditional,
         "objective": result.objective,
         "infeasibility": result.infeasibility,
@@ -108,13 +130,12 @@ def _arrays(result: "Result", values: Values) -> dict[str, Any]:
 
 
 def _subject(path: str, reading: Values) -> Subject:
-    from sketchycgal_cli.formats.sdpa import read_sdpa
+    from sketchycgal_cli.formats.programs import read_program
 
     if any(reading.values()):
         raise SettingsError("--format and --symmetrize are for graphs, and this is an SDP")
-    form = (file := read_sdpa(path)).form
-    sizes = {"n": form.size, "constraints": len(form.target), "blocks": len(file.blocks)}
-    return Subject(sizes | input_fields(path, "sdpa", file), form, form)
+    form = _form(file := read_program(path))
+    return Subject(file.sizes | input_fields(path, "sdpa", file), form, form)
 
 
 def _claims(archive: "Archive", form: "StandardForm") -> object:
@@ -150,6 +171,6 @@ PROBLEM = ProblemKind(
     read=_read,
     rows=_rows,
     verifier=Verifier(1, _arrays, _subject, _claims, "sdp:check_sdp"),
-    modules=("sketchycgal_cli.formats.sdpa", "sketchycgal_cli.problems.sdp.solve"),
+    modules=("sketchycgal_cli.formats.programs",),
     kernels=("lowrank", "vectors", "tridiagonal", "renumbering", "scores", "sparse", "refinement"),
 )

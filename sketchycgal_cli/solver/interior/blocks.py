@@ -9,7 +9,7 @@ import numpy as np
 from sketchycgal_cli.solver.interior.constraints import Constraints, Dense, Listed
 from sketchycgal_cli.solver.problem import Sdp
 
-# The limits on the rows, and on the entries of all matrices' blocks and of the Schur complement.
+# The limits on a block's rows, and on the entries of the matrices' blocks or the Schur complement.
 # A step holds three arrays of that many entries, so it stays within about 200 MiB.
 MOST_ROWS = 1024
 MOST_ENTRIES = 2**23
@@ -48,21 +48,28 @@ def may_suit(problem: Sdp) -> bool:
 
     With a semidefinite A_i that must give zero there is no interior.
     """
-    if problem.size > MOST_ROWS or not problem.constraint.is_box:
+    if problem.constraint.size**2 > MOST_ENTRIES or not problem.constraint.is_box:
+        return False
+    return (
+        len(Sides.of(problem).rows) + 1
+    ) ** 2 <= MOST_ENTRIES and problem.structure().null is None
+
+
+def is_small(problem: Sdp) -> bool:
+    """Say whether it `may_suit` whatever its blocks are."""
+    if problem.size > MOST_ROWS or not may_suit(problem):
         return False
     count = max(len(Sides.of(problem).rows), problem.constraint.size) + 1
-    return count * max(count, problem.size) <= MOST_ENTRIES and problem.structure().null is None
+    return count * max(count, problem.size) <= MOST_ENTRIES
 
 
 class Layout:
     """Which rows some matrix couples. `rows` has an array for each size, with a row per block."""
 
     def __init__(self, problem: Sdp) -> None:
-        self._problem, size = problem, problem.size
-        self.sides, self._listing = Sides.of(problem), problem.listing()
-        self._count = max(len(self.sides.rows), problem.constraint.size)
+        self._problem, size, self._listing = problem, problem.size, problem.listing()
         self._columns = np.arange(size)
-        labels = _components(self._linked())
+        labels = _components(size, *self._links())
         order, self._sizes = np.argsort(labels, kind="stable"), np.bincount(labels)[labels]
         sides = np.flatnonzero(np.bincount(self._sizes))
         self.rows = [order[self._sizes[order] == side].reshape(-1, side) for side in sides]
@@ -71,15 +78,29 @@ class Layout:
             self._columns[each] = np.arange(each.shape[1])
             self._blocks[each] = np.arange(len(each))[:, None]
 
-    def _linked(self) -> np.ndarray:
-        problem = self._problem
-        if self._listing is None:
-            # No entry cancels in a combination with these weights, unless by a fluke.
-            weights = np.random.default_rng(0).uniform(1, 2, problem.constraint.size)
-            return self._entries(weights, 1.0) != 0
-        linked = np.zeros((problem.size,) * 2, bool)
-        linked[self._listing[1:3]] = True
-        return linked | linked.T
+    def _links(self) -> tuple[np.ndarray, ...]:
+        if self._listing is not None:
+            return self._listing[1:3]
+        # No entry cancels in a combination with these weights, unless by a fluke.
+        weights = np.random.default_rng(0).uniform(1, 2, self._problem.constraint.size)
+        return np.nonzero(self._entries(weights, 1.0))
+
+    @functools.cached_property
+    def sides(self) -> Sides:
+        return Sides.of(self._problem)
+
+    @property
+    def _count(self) -> int:
+        return max(len(self.sides.rows), self._problem.constraint.size)
+
+    @functools.cached_property
+    def plain_rows(self) -> list[np.ndarray]:
+        """The `rows` of the blocks that are no part of an arrow."""
+        marks, (corners, sides) = np.zeros(self._problem.size + 1, int), self._problem.arrows.T
+        marks[corners] += 1
+        marks[corners + sides] -= 1
+        plain = np.cumsum(marks) == 0
+        return [kept for rows in self.rows if len(kept := rows[plain[rows[:, 0]]])]
 
     @functools.cached_property
     def _works(self) -> list[tuple[float, float]]:
@@ -97,8 +118,10 @@ class Layout:
 
     @property
     def fits(self) -> bool:
+        if self.rows[-1].shape[1] > MOST_ROWS or _area(self.rows) > MOST_ROWS**2:
+            return False
         pairs = zip(self.rows, self._works, strict=True)
-        area = sum(rows.size * rows.shape[1] for rows, (dense, listed) in pairs if dense <= listed)
+        area = _area([rows for rows, (dense, listed) in pairs if dense <= listed])
         return (self._count + 1) * area * self._problem.dtype.itemsize <= 8 * MOST_ENTRIES
 
     @property
@@ -159,12 +182,17 @@ class Layout:
         return units
 
 
-def _components(linked: np.ndarray) -> np.ndarray:
+def _area(groups: list[np.ndarray]) -> int:
+    return sum(rows.size * rows.shape[1] for rows in groups)
+
+
+def _components(size: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """Label each row with the first one that it is connected to."""
-    labels = np.full(len(linked), -1)
-    for root in range(len(linked)):
-        reached = np.arange(root, root + (labels[root] < 0))
-        while len(reached):
-            labels[reached] = root
-            reached = np.flatnonzero(linked[reached].any(axis=0) & (labels < 0))
+    labels = np.arange(size)
+    while (apart := tails != heads).any():
+        tails, heads = tails[apart], heads[apart]
+        np.minimum.at(labels, np.maximum(tails, heads), np.minimum(tails, heads))
+        while not np.array_equal(labels, above := labels[labels]):
+            labels = above
+        tails, heads = labels[tails], labels[heads]
     return labels

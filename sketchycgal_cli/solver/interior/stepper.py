@@ -7,17 +7,19 @@ import numpy as np
 
 from sketchycgal_cli.solver.certificate import Finding
 from sketchycgal_cli.solver.control import Control, Snapshot, Stateful
-from sketchycgal_cli.solver.domains import Spectrahedron
 from sketchycgal_cli.solver.factorization import Factorization, factorization_of
 from sketchycgal_cli.solver.interior import newton
 from sketchycgal_cli.solver.interior.blocks import Group, Layout
-from sketchycgal_cli.solver.interior.constraints import Listed
+from sketchycgal_cli.solver.interior.constraints import Listed, adjoint
 from sketchycgal_cli.solver.interior.newton import Matrix, Point
 from sketchycgal_cli.solver.problem import Sdp
-from sketchycgal_cli.solver.stepper import Residuals, TraceUse, assumed_trace
+from sketchycgal_cli.solver.stepper import Residuals, judged
 
 # Chosen on SDPLIB. X and Z start at this multiple of the identity, far beyond the scaled data.
 _START = 100.0
+# A warm start is moved inside by this multiple of its error, but by at least that share.
+_WARM_SHARE = 1.0
+_LEAST_SHARE = 1e-3
 # The run is stuck once so many steps have not lowered its worst error by this share.
 _PATIENCE = 15
 _GAIN = 0.1
@@ -59,6 +61,35 @@ class InteriorPoint:
         self._state = Path()
         self._residuals: Residuals | None = None
         self._keep(Point(start, np.zeros(len(self._target)), start))
+
+    def start_from(self, factors: Factorization, dual: np.ndarray) -> None:
+        """Begin near a matrix in the input's units and scaled multipliers.
+
+        Both sides are moved into the cone by as much as they are off, or the steps would be short.
+        """
+        problem, (rows, signs, _) = self.problem, self._sides
+        factor = factors.U * np.sqrt(factors.eigenvalues) / problem.units.factor
+        primal = [factor[g.rows] @ adjoint(factor[g.rows]) for g in self._blocks]
+        weights = np.where(dual[rows] * signs < 0, 0.0, dual[rows])
+        if not self._free:
+            weights = np.append(weights, -self._lowest(dual))
+        parts = [group.constraints for group in self._groups]
+        if len(parts) > len(primal):
+            room = self._target - newton.measure(parts[:-1], primal)
+            primal.append(parts[-1].combine(room))
+        slack = [
+            g.cost + a for g, a in zip(self._groups, newton.combine(parts, weights), strict=True)
+        ]
+        error = max(
+            np.linalg.norm(self._target - newton.measure(parts, _inside(primal, 0)))
+            / (np.linalg.norm(self._target) or 1.0),
+            math.sqrt(
+                newton.inner(*[[a - b for a, b in zip(slack, _inside(slack, 0), strict=True)]] * 2)
+                / (newton.inner(slack, slack) or 1.0)
+            ),
+        )
+        share = min(max(_WARM_SHARE * float(error), _LEAST_SHARE), 1.0)
+        self._keep(Point(_inside(primal, share), weights, _inside(slack, share)))
 
     def _keep(self, point: Point) -> None:
         state = self._state
@@ -113,37 +144,17 @@ class InteriorPoint:
         return self._residuals
 
     def _measure(self) -> Residuals:
-        problem, state, blocks = self.problem, self._state, self._blocks
-        measured, multipliers = self._with_trace(), self.multipliers()
-        measured, own_trace = measured[:-1], float(measured[-1])
+        state, blocks = self._state, self._blocks
         objective = newton.inner([g.cost for g in blocks], self._point.primal[: len(blocks)])
-        sums = newton.combine([g.constraints for g in blocks], np.append(multipliers, 0))
-        lowest = min(
-            np.linalg.eigvalsh(g.cost + a).min() for g, a in zip(blocks, sums, strict=True)
-        )
-        trace = assumed_trace(own_trace) if self._free else problem.domain.alpha
-        minimum = Spectrahedron(trace, problem.domain.fixes_trace).minimum(float(lowest))
-        estimate = minimum - problem.constraint.support(multipliers)
-        scale = problem.units.gap_scale(objective)
-        dual_error = (objective + float(multipliers @ measured) - minimum) / scale
-        infeasibility = problem.infeasibility(measured)
-        stray = own_trace / trace - 1
-        stray = abs(stray) if problem.domain.fixes_trace and not self._free else stray
-        error = problem.primal_error(measured, multipliers, objective)
+        lowest, trace = self._lowest(self.multipliers()), float(self._with_trace()[-1])
         stuck = state.broke_down or state.count >= state.at + _PATIENCE
-        return Residuals(
-            objective=objective,
-            infeasibility=infeasibility,
-            primal_error=max(infeasibility, stray, error, problem.row_error(measured)),
-            estimate=estimate,
-            shown_bound=estimate,
-            trace=None
-            if self._free
-            else TraceUse(own_trace / trace, -minimum / scale, dual_error, True),
-            assumed_trace=trace if self._free else None,
-            gaining=not stuck,
-            stuck=_STUCK if stuck else None,
-        )
+        now = judged(self, objective, trace, lowest, free_trace=self._free)
+        return now._replace(gaining=not stuck, stuck=_STUCK if stuck else None)
+
+    def _lowest(self, multipliers: np.ndarray) -> float:
+        sums = newton.combine([g.constraints for g in self._blocks], np.append(multipliers, 0))
+        pairs = zip(self._blocks, sums, strict=True)
+        return float(min(np.linalg.eigvalsh(g.cost + a).min() for g, a in pairs))
 
     def _with_trace(self) -> np.ndarray:
         parts = [group.constraints for group in self._blocks]
@@ -182,6 +193,13 @@ class InteriorPoint:
     def restore(self, snapshot: Snapshot) -> None:
         self._state.restore(snapshot, "interior_")
         self._residuals = None
+
+
+def _inside(matrix: Matrix, share: float) -> Matrix:
+    """Raise each eigenvalue to this share of the mean of their sizes, at least."""
+    spectra = [np.linalg.eigh(blocks) for blocks in matrix]
+    least = share * (np.abs(np.concatenate([each for each, _ in spectra], axis=None)).mean() or 1.0)
+    return [v * np.maximum(values, least)[:, None, :] @ adjoint(v) for values, v in spectra]
 
 
 _STUCK = (

@@ -21,6 +21,7 @@ from sketchycgal_cli.solver.problem import Sdp
 from sketchycgal_cli.solver.randomness import Stream, noise
 from sketchycgal_cli.solver.settings import Settings
 from sketchycgal_cli.solver.stepper import Residuals, TraceUse, assumed_trace
+from sketchycgal_cli.solver.tuning import START_NOISE
 
 # Relative errors this small are roundoff.
 _FINEST = 1e-12
@@ -67,7 +68,7 @@ class LowRank:
         state.dual = problem.initial_dual() * self._penalized
         self._measure(Lagrangian(problem, spheres, state.dual, 1.0), point)
 
-    def start_from(self, factors: Factorization, dual: np.ndarray) -> None:
+    def start_from(self, factors: Factorization, dual: np.ndarray, penalty: float = 0.0) -> None:
         """Begin at a matrix in the input's units, and at scaled multipliers."""
         problem, spheres, state = self.problem, self._spheres, self._state
         factor = (
@@ -79,8 +80,8 @@ class LowRank:
         roots = np.append(np.linalg.norm(scalars, axis=1), [math.sqrt(unused)] * spheres.slack)
         point = np.append(tall.view(float), roots)
         size = math.sqrt((point @ point or 1.0) / len(point))
-        point += tuning.START_NOISE * size * self._noise(0, len(point))
-        state.dual = dual * self._penalized
+        point += START_NOISE * size * self._noise(0, len(point))
+        state.dual, state.penalty = dual * self._penalized, penalty
         self._measure(Lagrangian(problem, spheres, state.dual, 1.0), point)
 
     def step(self, most: int) -> None:
@@ -95,7 +96,7 @@ class LowRank:
         state, problem, spheres = self._state, self.problem, self._spheres
         curvature = self._curvature()
         least, most = (curvature.even_penalty * each for each in tuning.PENALTY_RANGE)
-        penalty = min(max(state.penalty, least), most) if state.count else curvature.even_penalty
+        penalty = min(max(state.penalty, least), most) if state.penalty else curvature.even_penalty
         face_penalty = state.face_weight * curvature.typical_slack_norm
         function = Lagrangian(problem, spheres, state.dual, penalty, self._face_term(face_penalty))
         point, products = self._reshape(function) if self._just_probed else (state.point, 0)
@@ -289,6 +290,10 @@ class LowRank:
     def _vector(self, index: int) -> np.ndarray:
         dtype = self.problem.dtype
         return self._noise(-1 - index, self.problem.size * dtype.itemsize // 8).view(dtype)
+
+    @property
+    def penalty(self) -> float:
+        return self._state.penalty
 
     @property
     def iterations(self) -> int:

@@ -65,10 +65,12 @@ WORK_PER_ROUND = 3e7
 # It takes no rounds if a step has at most so many operations, with a known trace and with none. The
 # rounds are slow on nearly all problems of the second kind.
 AT_ONCE = 2e8, 1e9
-
-# A factor that is given to start from gains this share of its length as noise, so that no row or
-# column is stuck at zero.
-START_NOISE = 1e-7
+# Nor does it if its blocks have at most so many entries for each constraint. It goes to splitting,
+# whose cycle costs about the first number of operations, and the second for each cube of a side.
+CROWDED = 16
+CYCLE_WORK = 1e7, 8
+# Any other problem goes there after so many rounds, and one more for so many cubes.
+ROUNDS_BEFORE_SPLITTING = 100, 5e5
 
 
 class Pace(NamedTuple):

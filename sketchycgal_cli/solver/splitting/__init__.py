@@ -1,0 +1,1 @@
+"""Operator splitting, for problems that have nearly as many constraints as X has entries."""
