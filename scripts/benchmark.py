@@ -22,6 +22,7 @@ def main() -> None:
     found = (
         importlib.import_module(f"benchmarks.{each.name}")
         for each in pkgutil.iter_modules([str(folder)])
+        if not each.name.startswith("_")
     )
     modules = {module.__name__.split(".")[1]: module for module in found if hasattr(module, "run")}
     chosen = [sys.argv[1]] if sys.argv[1:] and sys.argv[1] in modules else []

@@ -14,9 +14,10 @@ from sketchycgal_cli.api.callbacks import control_for
 from sketchycgal_cli.api.keywords import require_known
 from sketchycgal_cli.errors import MissingExtraError, SketchyCGALError
 from sketchycgal_cli.outward import float_below
+from sketchycgal_cli.problems.conic.answers import Answer, Finding
 from sketchycgal_cli.problems.conic.cones import Cones
 from sketchycgal_cli.problems.conic.model import Model
-from sketchycgal_cli.problems.conic.solve import Answer, Finding, solve_model
+from sketchycgal_cli.problems.conic.solve import solve_model
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.result import Progress, Stall, Status
@@ -28,6 +29,7 @@ try:
     from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
     from cvxpy.error import SolverError
     from cvxpy.reductions.chain import Chain
+    from cvxpy.reductions.complex2real.complex2real import Complex2Real
     from cvxpy.reductions.dgp2dcp.dgp2dcp import Dgp2Dcp
     from cvxpy.reductions.flip_objective import FlipObjective
     from cvxpy.reductions.solution import Solution, failure_solution
@@ -39,7 +41,7 @@ __all__ = ["SketchyCGAL"]
 
 _OTHER_CONES = {ExpCone: "an exponential cone", PowCone3D: "a power cone"}
 _TOLERANCE = 1e-4
-_ORDER = "order of the rows"
+_ORDER, _PAIRS = "order of the rows", "equations of a complex model"
 # Our keywords for those of SCS and Clarabel.
 _SYNONYMS = {
     "max_iters": "max_iterations",
@@ -100,6 +102,7 @@ class SketchyCGAL(ConicSolver):
         order = inverse_data[_ORDER] = _unbatched(inverse_data[self.NEQ_CONSTR], len(data[names.B]))
         if order is not None:
             data[names.A], data[names.B] = data[names.A].tocsr()[order], data[names.B][order]
+        data[_PAIRS] = inverse_data[self.EQ_CONSTR] if _reduced_by(Complex2Real) else []
         return data, inverse_data
 
     def solve_via_data(
@@ -121,6 +124,7 @@ class SketchyCGAL(ConicSolver):
         try:
             cones = Cones(dims.zero, dims.nonneg, dims.soc, dims.psd, [False] * len(dims.psd))
             model = Model.of(data[names.C], data[names.A], data[names.B], cones)
+            model = _without_noise(model, [each.size for each in data[_PAIRS]])
             answer = solve_model(
                 model, settings, control, start if warm_start else None, refines=refines
             )
@@ -178,6 +182,25 @@ def _unbatched(constraints: list[Any], height: int) -> np.ndarray | None:
         own[:] = own.reshape(cone.shape[-1] ** 2, -1).T.ravel()
         start += cone.size
     return order
+
+
+def _without_noise(model: Model, sizes: list[int]) -> Model:
+    """Drop the imaginary part of an equation, such as tr(E X) = 1, if it is only roundoff in E.
+
+    It follows the real part. To drop it only relaxes the model, so the bound stays true.
+    """
+    if len(sizes) < 2:
+        return model
+    end, noise = sum(sizes), np.zeros(len(model.b), bool)
+    terms = abs(model.A[:end]).max(axis=1).toarray().ravel()
+    whole = np.maximum(terms, np.abs(model.b[:end]))
+    for start, size, following in zip(np.cumsum([0, *sizes]), sizes, sizes[1:], strict=False):
+        if size == following:
+            real, own = slice(start, start + size), slice(start + size, start + 2 * size)
+            noise[own] = (terms[own] <= ROUNDOFF * terms[real]) & (
+                whole[own] <= ROUNDOFF * whole[real]
+            )
+    return model.without(noise) if (noise[:end] & (whole > 0)).any() else model
 
 
 def _own_keywords(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -276,7 +299,7 @@ def _unfit(cause: str) -> SolverError:
 
 def _status(answer: Answer, tolerance: float) -> str:
     if answer.finding is not Finding.POINT:
-        return names.INFEASIBLE if answer.finding is Finding.INFEASIBLE else names.UNBOUNDED
+        return getattr(names, answer.finding.name)
     result = answer.result
     assert result
     if result.status is not Status.STALLED:

@@ -1,24 +1,27 @@
-"""The MaxCut model in CVXPY at 1e-4, with our solver and with SCS. CVXPY's own time counts.
+"""Models in CVXPY at 1e-4, with our solver and with SCS, on one thread. CVXPY's own time counts.
 
-SCS gets `--patience` times as long as we took, on top of CVXPY's time.
+A model is named as in `benchmarks/_models.py`, with its size. SCS runs once, for `--peer-limit`
+seconds at most. Its tolerance is looser than ours, and it proves no bound.
 """
 
 import argparse
 import statistics
 import time
 import warnings
-from pathlib import Path
 from typing import Any
 
-import scipy.sparse
+from benchmarks.measure import show
 
-from benchmarks.measure import references, show
-from sketchycgal_cli.formats.graphs import read_graph
+_MODELS = (
+    *("max_cut:800", "k_means:500", "max_3_cut:500", "synchronization:200"),
+    *("largest_eigenvalue:200", "completion:200", "sparse_pca:100", "nearest_correlation:200"),
+    *("lyapunov:30", "lasso:200"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--gset", nargs="+", default=["G1", "G22"], metavar="NAME")
-    parser.add_argument("--patience", type=float, default=25)
+    parser.add_argument("--models", nargs="+", default=_MODELS, metavar="NAME:N")
+    parser.add_argument("--peer-limit", type=float, default=60, help="seconds that SCS gets")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -26,30 +29,22 @@ def run(arguments: argparse.Namespace) -> None:
 
     warnings.simplefilter("ignore")
     rows = []
-    for name in arguments.gset:
-        path = arguments.data / "gset" / f"{name}.txt"
-        optimum = float(references(arguments.data)[path]["sdp_value"])
-        runs = [_solve(path, solver=SketchyCGAL(), threads=1) for _ in range(arguments.repeats)]
+    for name in arguments.models:
+        runs = [_solve(name, solver=SketchyCGAL(), threads=1) for _ in range(arguments.repeats)]
         seconds, ours = statistics.median(each for each, _ in runs), runs[-1][1]
-        limit = arguments.patience * seconds
-        slower, scs = _solve(path, solver="SCS", eps=1e-4, time_limit_secs=limit)
-        over = "" if scs.status == "optimal" else "over "
-        own = [seconds, ours.solver_stats.solve_time, ours.value / optimum - 1]
-        peer = [f"{over}{slower:.3g}", scs.value / optimum - 1, f"{over}{slower / seconds:.3g}"]
+        slower, scs = _solve(name, solver="SCS", eps=1e-4, time_limit_secs=arguments.peer_limit)
+        over, stats = "" if scs.status == "optimal" else "over ", ours.solver_stats
+        own = [seconds, stats.solve_time, abs(stats.extra_stats["bound"] / ours.value - 1)]
+        peer = [f"{over}{slower:.3g}", scs.value / ours.value - 1, f"{over}{slower / seconds:.3g}"]
         rows.append((name, ours.status, *own, *peer))
-    header = ("graph", "status", "ours, s", "in the solver, s", "error")
-    show((*header, "SCS, s", "error", "times faster"), rows)
+    header = ("model", "status", "ours, s", "in the solver, s", "to the bound")
+    show((*header, "SCS, s", "from our value", "times faster"), rows)
 
 
-def _solve(path: Path, **keywords: Any) -> tuple[float, Any]:
-    import cvxpy
+def _solve(name: str, **keywords: Any) -> tuple[float, Any]:
+    from benchmarks import _models as models
 
-    graph = read_graph(path).graph
-    weights = scipy.sparse.csr_array((graph.weights_as(float), graph.neighbours, graph.offsets))
-    laplacian = scipy.sparse.diags_array(weights.sum(axis=1)) - weights
-    started = time.perf_counter()
-    X = cvxpy.Variable(laplacian.shape, PSD=True)
-    objective = cvxpy.Maximize(cvxpy.sum(cvxpy.multiply(laplacian, X)) / 4)
-    problem = cvxpy.Problem(objective, [cvxpy.diag(X) == 1])
+    kind, size = name.split(":")
+    problem, started = getattr(models, kind)(int(size)), time.perf_counter()
     problem.solve(**keywords)
     return time.perf_counter() - started, problem

@@ -17,6 +17,7 @@ from sketchycgal_cli.problems.sdp.settings import SdpSettings
 from sketchycgal_cli.problems.sdp.solve import Solved, solve_program
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.result import Result
+from sketchycgal_cli.solver.stopping import with_wider_gap
 
 # The least size of each kind of cone, in the order of x.
 _KINDS = {"f": 1, "l": 1, "q": 1, "r": 2, "s": 1}
@@ -49,7 +50,11 @@ class SedumiFile:
         reduced = ConeProgram(table, self.b, cones, control)
         reduced.require_consistent()
         solved = solve_program(reduced.program, settings, control, start)
-        return solved._replace(result=reduced.restated(solved))
+        restated = reduced.restated(solved)
+        result = with_wider_gap(
+            replace(restated, gap=solved.result.gap), restated.gap, settings.tolerance
+        )
+        return solved._replace(result=result)
 
 
 def _rejoined(table: scipy.sparse.csr_array, cones: Cones) -> tuple[scipy.sparse.csr_array, Cones]:

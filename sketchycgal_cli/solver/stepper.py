@@ -29,8 +29,11 @@ class TraceUse(NamedTuple):
 
 
 def assumed_trace(own: float) -> float:
-    """Return the trace that bounds assume, if nothing limits it and the iterate has its `own`."""
-    return max(2 * own, 1e-6)
+    """Return the trace that bounds assume, if nothing limits it and the iterate has its `own`.
+
+    A problem is scaled for a trace of about 1. Under far less, any bound would hold near X = 0.
+    """
+    return max(2 * own, 0.125)
 
 
 class Residuals(NamedTuple):

@@ -119,9 +119,7 @@ def test_values_duals_and_the_bound_agree_with_clarabel(model):
 
     stats = problem.solver_stats.extra_stats
     sign = 1 if isinstance(problem.objective, cp.Maximize) else -1
-    assumed = model in (blocks_and_vectors, nuclear_norm)
-    assert (stats["bound"] == sign * math.inf) == bool(stats["assumed_trace"]) >= assumed
-    bound = stats["conditional_bound" if stats["assumed_trace"] else "bound"]
+    bound = stats["bound"]
     assert -1e-7 <= sign * (bound - optimum) / (1 + abs(optimum)) <= 1e-5
     assert problem.solver_stats.solver_name == "SKETCHYCGAL"
 
@@ -168,10 +166,10 @@ def test_a_parameter_may_change_between_solves():
     [
         (lambda X: [cp.diag(X) == 1, X[0, 1] == 2], [cp.INFEASIBLE]),
         (lambda X: [cp.trace(X) == -1], [cp.INFEASIBLE]),
-        (lambda X: [X[0, 0] == -1], [cp.INFEASIBLE, "infeasible_or_unbounded"]),
+        (lambda X: [X[0, 0] == -1], [cp.INFEASIBLE]),
         (lambda X: [cp.diag(X) == 1, 0 * X[0, 0] == 1], [cp.INFEASIBLE]),
-        (lambda X: [X[0, 0] == 1], [cp.UNBOUNDED_INACCURATE]),
-        (lambda X: [], [cp.UNBOUNDED_INACCURATE]),
+        (lambda X: [X[0, 0] == 1], [cp.UNBOUNDED]),
+        (lambda X: [], [cp.UNBOUNDED]),
     ],
 )
 def test_a_model_with_no_solution_says_so(constraints, statuses):
@@ -182,7 +180,7 @@ def test_a_model_with_no_solution_says_so(constraints, statuses):
     assert X.value is None
     stats = problem.solver_stats.extra_stats
     assert set(stats) == STATS
-    assert stats["bound"] == (-math.inf if problem.status == cp.INFEASIBLE else math.inf)
+    assert stats["bound"] == (-math.inf if stats["status"] == "infeasible" else math.inf)
 
 
 @pytest.mark.slow
@@ -195,11 +193,11 @@ def test_a_large_limit_does_not_make_an_infeasible_model_optimal(large, rest):
     assert problem.status == cp.INFEASIBLE
 
 
-def test_a_stall_with_a_small_constraint_unmet_is_no_solution():
+def test_a_large_limit_hides_no_small_constraint():
     v = cp.Variable(3, nonneg=True)
     problem = cp.Problem(cp.Minimize(cp.sum(v)), [v[0] >= 1e5, v[1] == 2, v[1] == 1])
-    with pytest.raises(cp.SolverError, match="stalled"):
-        problem.solve(solver=SketchyCGAL())
+    problem.solve(solver=SketchyCGAL())
+    assert problem.status == cp.INFEASIBLE
 
 
 def test_a_stall_with_its_constraints_met_is_inaccurate():
@@ -259,29 +257,24 @@ def test_a_limit_keeps_the_values_and_the_bound(capsys):
     assert "iteration 1: gap" in capsys.readouterr().out
 
 
-def square(**kind):
-    return cp.Variable((3, 3), name="Y", **kind)
-
-
 @pytest.mark.parametrize(
     ("more", "cause"),
     [
-        (lambda X: cp.Variable(name="t") == X[0, 1], r"variable t of shape \(\) is neither"),
-        (lambda X: square(symmetric=True)[0, 1] == 1, "is neither psd nor nonnegative"),
-        (lambda X: cp.norm(X[0]) <= 1, "second-order cone"),
-        (lambda X: cp.log(X[0, 0]) >= 0, "exponential cone"),
-        (lambda X: cp.abs(X[0, 1]) <= 1, "abs"),
-        (lambda X: np.eye(3) - X >> 0, "on an expression"),
-        (lambda X: square() >> 0, "variable Y .* not real and declared symmetric"),
-        (lambda X: square(hermitian=True) >> 0, "it is complex.* psd constraint of size 6"),
-        (lambda X: X[:2, :2] >> 0, "another psd constraint"),
-        (lambda X: cp.Variable(boolean=True) == X[0, 0], "integer variables"),
+        (lambda X: cp.log(X[0, 0]) + cp.entr(X[1, 1]) >= 0, "use of entr and log needs an expon"),
+        (lambda X: cp.PowCone3D(X[0, 0], X[1, 1], X[0, 1], 0.3), "it needs a power cone"),
+        (lambda X: cp.Variable(2, "pick", boolean=True) == X[0, :2], r"such as pick of shape \(2,"),
     ],
 )
 def test_any_other_model_is_refused_with_the_cause(more, cause):
     X = cp.Variable((3, 3), PSD=True)
     with pytest.raises(cp.SolverError, match=cause):
         cp.Problem(cp.Minimize(cp.trace(X)), [more(X)]).solve(solver=SketchyCGAL())
+
+
+def test_a_model_is_compiled_once_for_solvers_that_are_made_anew():
+    problem = cp.Problem(*theta())
+    chains = [problem.get_problem_data(SketchyCGAL())[1] for _ in range(2)]
+    assert chains[0] is chains[1]
 
 
 @pytest.mark.slow

@@ -274,3 +274,10 @@ def test_a_large_problem_forms_no_square_and_ignores_the_thread_count():
     one, two = (hybrid(problem, threads=threads, sketch_rank=4) for threads in (1, 2))
     assert one.lower_bound <= size / 2 <= one.upper_bound <= size / 2 * (1 + 2e-5)
     assert (one.upper_bound, one.objective) == (two.upper_bound, two.objective)
+
+
+def test_a_start_near_zero_does_not_pass_for_the_optimum_of_an_unbounded_problem():
+    matrices = [np.diag([1.0, -1, 0]), np.diag([0.0, 0, 1])]
+    problem = MatrixProblem(cost=-np.eye(3), matrices=matrices, constraint=Equality([0, 0]))
+    other = hybrid(MatrixProblem(cost=np.eye(3), matrices=matrices, constraint=Equality([0, 0])))
+    assert hybrid(problem, start=other, tolerance=1e-3).status == "stalled"

@@ -54,7 +54,7 @@ KINDS = {
     "binary DIMACS": (b"23\nc a graph\np edge 3 2\n\n\x00\x80\x40", "binary DIMACS", None),
     "CBF": ("# a cone\nVER\n3\n\nOBJSENSE\nMIN\n\nPSDVAR\n1\n2\n", "CBF", None),
     "dense SDPA": (SDPA_HEADER + "{\n{ {1, 2}, {2, 3} }\n{4}\n}\n" * 3, "dense format", None),
-    "SeDuMi": (saved(scipy.io.savemat, SEDUMI), "SeDuMi.*writesdpa", None),
+    "SeDuMi": (saved(scipy.io.savemat, SEDUMI), "SeDuMi.*sketchycgal sdp", "sdp"),
     "qbsolv": ("c x\np qubo 0 2 2 1\n0 0 1\n1 1 -2\n0 1 3\n", "sketchycgal qubo", None),
     "dimod": ("# vartype=SPIN\n0 1 1.0\n1 2 -1.0\n", "sketchycgal qubo", None),
     "QOBLIB": ("# ObjectiveOffset 2\n2 1\n1 2 3\n", "sketchycgal qubo", None),

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 # A difference under this share of its terms is what roundoff left of a zero.
 CANCELLED = 1e-12
+_FEW_ULPS = 1e-15
 # These are the usual choices of sparse LU, and are not tuned. A pivot is at least this share of the
 # largest free entry in its row.
 _THRESHOLD = 0.1
@@ -29,6 +30,8 @@ _Pivots = tuple[np.ndarray, np.ndarray, csr_array]
 class Elimination:
     """The new `table` has `added` nonnegative columns in place of the first `free` ones.
 
+    It lacks the last column, whose negatives are the `limits`.
+
     It keeps all rows, and those of pivots are empty. Of two rows with equally many free entries,
     the one of lower `priority` becomes a pivot first.
     """
@@ -43,6 +46,8 @@ class Elimination:
     ) -> None:
         self._rounds: list[tuple[np.ndarray, np.ndarray, csr_array, csr_array]] = []
         self._free, self._priority = free, priority
+        # The sizes of all that has been added up in the last column.
+        self._terms = np.abs(table[:, [-1]].toarray().ravel())
         slack = np.flatnonzero(loose & (np.diff(table[:, :free].indptr) > 0))
         slacks = _selection(slack, len(loose)).T
         self._table = scipy.sparse.hstack([table[:, :free], slacks, table[:, free:]], "csr")
@@ -54,7 +59,11 @@ class Elimination:
         left, width = np.unique(self._table[:, :free].indices), self._table.shape[1]
         kept = np.r_[left, free + np.flatnonzero(used[slack]), free + len(slack) : width]
         self._columns = scipy.sparse.vstack([-_selection(left, width), _selection(kept, width)]).T
-        self.table = csr_array(self._table @ self._columns)
+        table = csr_array(self._table @ self._columns)
+        self.table, self.limits = table[:, :-1], -table[:, [-1]].toarray().ravel()
+        # To drop an empty row loses little, but to move the limit of another changes the solution.
+        shares = np.where(np.diff(self.table.indptr), _FEW_ULPS, CANCELLED)
+        self.limits[np.abs(self.limits) <= shares * self._terms] = 0
         self.added = 2 * len(left) + int(used[slack].sum())
         self._slacks = len(slack)
         del self._table
@@ -105,9 +114,10 @@ class Elimination:
         table = csr_array(scipy.sparse.diags(others) @ table)
         crossing = table[:, columns]
         multiples = _cleaned(_product(crossing, inverse), _product(abs(crossing), abs(inverse)))
-        table = _cleaned(
-            table - _product(multiples, pivots), abs(table) + _product(abs(multiples), abs(pivots))
-        )
+        terms = abs(table) + _product(abs(multiples), abs(pivots))
+        terms.data[terms.indices == table.shape[1] - 1] = 0
+        table = _cleaned(table - _product(multiples, pivots), terms)
+        self._terms += abs(multiples) @ self._terms[rows]
         table.data[np.isin(table.indices, columns)] = 0
         table.eliminate_zeros()
         self._table = table

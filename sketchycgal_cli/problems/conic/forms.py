@@ -67,10 +67,9 @@ class Definitions:
 class Primal:
     """Each cone gets a slack, and the variables that are not entries of one are eliminated."""
 
-    is_dual = False
-
     def __init__(self, model: Model, defined: Definitions, control: Control) -> None:
         self._model, self._defined, given = model, defined, model.cones
+        self.is_standard = defined.suffice
         needed, free = np.logical_not(model.implied), np.flatnonzero(defined.rows < 0)
         psd, hermitian = list(compress(given.psd, needed)), list(compress(given.hermitian, needed))
         cones = Cones(len(free), 0, given.second_order, psd, hermitian)
@@ -135,8 +134,6 @@ def _mixing(model: Model, defined: Definitions) -> tuple[csr_array, np.ndarray]:
 
 class Dual:
     """The model's multipliers are the program's variables, and the other way round."""
-
-    is_dual = True
 
     def __init__(self, model: Model, control: Control) -> None:
         table = scipy.sparse.vstack([csr_array(model.b[None]), model.A.T], "csr")

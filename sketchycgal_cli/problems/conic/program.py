@@ -17,6 +17,7 @@ from sketchycgal_cli.problems.sdp.solve import Solved
 from sketchycgal_cli.problems.sdp.trace import InfeasibleError
 from sketchycgal_cli.solver.constraints import Box, ConstraintSet, Equality, Product
 from sketchycgal_cli.solver.control import Control
+from sketchycgal_cli.solver.enclosure import ROUNDOFF
 from sketchycgal_cli.solver.result import Result
 
 
@@ -42,13 +43,13 @@ class ConeProgram:
             self._given = table = scipy.sparse.hstack([table, -limits[:, None]], "csr")
             ranks = np.zeros(len(limits)) if priority is None else np.append(0, priority)
             self._elimination = Elimination(table, cones.free, loose, ranks, control.stop_reason)
-            table, added = self._elimination.table, self._elimination.added
-            table, limits = table[:, :-1], -table[:, [-1]].toarray().ravel()
+            table, limits = self._elimination.table, self._elimination.limits
+            added = self._elimination.added
             cones = replace(cones, free=0, nonnegative=cones.nonnegative + added)
         self._cones, self._height, self._offset = cones, len(limits), -float(limits[0])
         filled = np.diff(table.indptr) > 0
         filled[0] = True
-        broken = ~filled & np.where(loose, limits < 0, limits != 0)
+        broken = ~filled & (np.where(loose, -limits, np.abs(limits)) > ROUNDOFF)
         # The weights that prove the program infeasible, if a row with no variable does not hold.
         self.contradiction = None
         if broken.any():
@@ -125,7 +126,8 @@ class ConeProgram:
             certificate = replace(certificate, conditional_bound=moved(conditional, -1))
         return replace(
             result,
-            objective=result.objective + self._offset,
+            objective=(objective := result.objective + self._offset),
+            gap=result.gap + allowance / (1 + abs(objective)),
             lower_bound=moved(result.lower_bound, -1),
             upper_bound=moved(result.upper_bound, 1),
             certificate=certificate,

@@ -29,6 +29,16 @@ def shows_unbounded(model: Model, x: np.ndarray) -> bool:
     )
 
 
+def violation(model: Model, x: np.ndarray) -> float:
+    """Return the most by which b - A x is outside a cone, as a share of that cone's own terms."""
+    slack, zeros, magnitudes = model.b - model.A @ x, model.cones.free, abs(model.A)
+    floors = np.minimum(magnitudes @ np.full(len(x), max(np.abs(x).max(), 1.0)), 1.0)
+    terms = np.abs(model.b) + magnitudes @ np.abs(x) + floors
+    errors, sizes = -model.cones.depths(slack), -model.cones.depths(-terms)
+    errors[:zeros], sizes[:zeros] = np.abs(slack[:zeros]), terms[:zeros]
+    return float((errors / np.where(sizes > 0, sizes, 1.0)).max(initial=0.0))
+
+
 def _share(errors: np.ndarray, sizes: np.ndarray) -> float:
     return float(errors.max(initial=0.0) / (sizes.max(initial=0.0) or 1.0))
 

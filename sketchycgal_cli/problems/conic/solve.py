@@ -1,17 +1,16 @@
-"""Solve a model by the form that suits its size, and say in its own terms what was found."""
+"""Solve a model by the form that suits its size, and try others if that stalls."""
 
 import math
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from dataclasses import replace
 
 import numpy as np
 
 from sketchycgal_cli.problems.conic import proofs
+from sketchycgal_cli.problems.conic.answers import Answer, Finding, as_unbounded, solve_form
 from sketchycgal_cli.problems.conic.forms import Definitions, Dual, Primal
 from sketchycgal_cli.problems.conic.model import Model
+from sketchycgal_cli.problems.sdp.as_cut import fixed_diagonal
 from sketchycgal_cli.problems.sdp.settings import SdpSettings
-from sketchycgal_cli.problems.sdp.solve import Solved, solve_program
-from sketchycgal_cli.problems.sdp.trace import InfeasibleError
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.result import Result, Stall, Status
 
@@ -22,37 +21,7 @@ _DUAL_FROM = 200, 2
 # digits that users of interior-point solvers expect, and a second try.
 _TINY = 200
 _FINE_TOLERANCE = 1e-9
-
-
-class Finding(Enum):
-    POINT = auto()
-    INFEASIBLE = auto()
-    UNBOUNDED = auto()
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Answer:
-    """A point has `x` and `y`, and infeasibility has a Farkas vector `y` if one was found.
-
-    `result` is that of the form that was solved, which may be the dual, and is None if the data
-    alone decided. The bounds are for the model, and `bound` is infinite if it is proved infeasible.
-    """
-
-    finding: Finding
-    x: np.ndarray | None = None
-    y: np.ndarray | None = None
-    bound: float = -math.inf
-    conditional_bound: float | None = None
-    result: Result | None = None
-    cause: Stall | None = None
-    reason: str = ""
-    is_dual: bool = False
-
-    @property
-    def stalled(self) -> bool:
-        return self.finding is Finding.POINT and bool(
-            self.result and self.result.status is Status.STALLED
-        )
+_RAY_ITERATIONS = 50
 
 
 def solve_model(
@@ -71,16 +40,15 @@ def solve_model(
     tiny = flexible and program.count + program.size <= _TINY
 
     def attempt(form: Primal | Dual, tolerance: float, warm: Result | None = None) -> Answer:
-        found = _attempt(model, form, replace(settings, tolerance=tolerance), control, warm)
+        found = solve_form(model, form, replace(settings, tolerance=tolerance), control, warm)
         return _judged_at(found, settings.tolerance) if tolerance < settings.tolerance else found
 
-    tolerance = _FINE_TOLERANCE if tiny and refines else settings.tolerance
+    # MaxCut's sweeps pay for each further digit, where interior-point steps hardly do.
+    fine = tiny and refines and not fixed_diagonal(program)
+    tolerance = _FINE_TOLERANCE if fine else settings.tolerance
     warm = start.result if start and start.is_dual == through_dual and not tiny else None
-    if warm and (len(warm.U), len(warm.dual), warm.U.dtype) != (
-        program.size,
-        program.count,
-        program.dtype,
-    ):
+    shape = program.size, program.count, program.dtype
+    if warm and (len(warm.U), len(warm.dual), warm.U.dtype) != shape:
         warm = None
     answer = attempt(form, tolerance, warm)
     if answer.stalled and (warm or tolerance < settings.tolerance):
@@ -95,103 +63,40 @@ def solve_model(
     if answer.stalled and tiny and not through_dual and duals <= _TINY:
         other = attempt(Dual(model, control), settings.tolerance)
         answer = answer if other.stalled else replace(other, bound=max(other.bound, answer.bound))
-    if tiny and model.c.any() and (answer.stalled or answer.finding is Finding.UNBOUNDED):
-        # A ray proves nothing without a feasible point, and a cost can hide a Farkas vector.
-        plain = solve_model(replace(model, c=0 * model.c), settings, control, None, refines=False)
-        if plain.finding is Finding.INFEASIBLE:
-            return plain
-        if plain.stalled and answer.finding is Finding.UNBOUNDED:
-            return replace(
-                plain, cause=Stall.INFEASIBLE_OR_UNBOUNDED, bound=-math.inf, conditional_bound=None
-            )
+    if answer.stalled and (far := model.far_limits()).any():
+        # Limits far beyond the rest spoil the scaling, and are seldom reached.
+        near = solve_model(model.without(far), settings, control, None, refines=refines)
+        if near.x is not None and not near.stalled and np.all((model.A @ near.x <= model.b)[far]):
+            return near
+    failed = answer.stalled and answer.cause is not Stall.INACCURATE
+    if flexible and model.c.any() and (failed or answer.finding is Finding.UNBOUNDED):
+        return _diagnosed(model, answer, settings, control)
     return answer
+
+
+def _diagnosed(model: Model, answer: Answer, settings: SdpSettings, control: Control) -> Answer:
+    """Look for a feasible point and for a ray, each without a cost that could hide it."""
+    plain = solve_model(replace(model, c=0 * model.c), settings, control, None, refines=False)
+    if plain.finding is Finding.INFEASIBLE:
+        return plain
+    if answer.finding is Finding.POINT:
+        fine = replace(settings, tolerance=_FINE_TOLERANCE, max_iterations=_RAY_ITERATIONS)
+        ray = solve_model(model.rays(), fine, control, None, refines=False).x
+        if ray is None or not proofs.shows_unbounded(model, ray):
+            return answer
+    if plain.result and plain.result.status is Status.CONVERGED:
+        return as_unbounded(answer)
+    return replace(as_unbounded(answer), finding=Finding.INFEASIBLE_OR_UNBOUNDED)
 
 
 def _judged_at(answer: Answer, tolerance: float) -> Answer:
     """A stall on the way to more digits than were asked for is no failure."""
     result = answer.result
-    if not (result and answer.cause is Stall.INACCURATE and abs(result.gap) <= tolerance / 100):
+    if not (
+        result
+        and answer.cause is Stall.INACCURATE
+        and max(abs(result.gap), result.infeasibility) <= tolerance / 100
+    ):
         return answer
     converged = replace(result, status=Status.CONVERGED, warnings=result.warnings[:-1])
     return replace(answer, result=converged, cause=None)
-
-
-def _attempt(
-    model: Model, form: Primal | Dual, settings: SdpSettings, control: Control, start: Result | None
-) -> Answer:
-    reduced = form.reduced
-    try:
-        reduced.require_consistent()
-        solved = solve_program(reduced.program, settings, control, start)
-    except InfeasibleError as error:
-        ray = (
-            reduced.contradiction if error.weights is None else reduced.extended(error.weights, 0.0)
-        )
-        assert ray is not None
-        if isinstance(form, Dual):
-            return Answer(
-                finding=Finding.UNBOUNDED, reason="the model's dual is infeasible", is_dual=True
-            )
-        return Answer(
-            finding=Finding.INFEASIBLE, y=form.y(ray, 0.0), bound=math.inf, reason=str(error)
-        )
-    answer = (
-        _dual_answer(model, form, solved)
-        if isinstance(form, Dual)
-        else _answer(model, form, solved)
-    )
-    if (
-        answer.finding is Finding.POINT
-        and answer.bound == -math.inf
-        and solved.result._ending.stepper == "InteriorPoint"
-    ):
-        assert answer.y is not None
-        return replace(answer, bound=proofs.interior_bound(model, answer.y))
-    return answer
-
-
-def _answer(model: Model, form: Primal, solved: Solved) -> Answer:
-    reduced, status = form.reduced, solved.result.status
-    x, restated = form.x(reduced.variables(solved.result)), reduced.restated(solved)
-    answer = Answer(
-        finding=Finding.POINT,
-        bound=restated.lower_bound,
-        conditional_bound=restated.certificate.conditional_bound,
-        result=solved.result,
-        cause=solved.cause,
-    )
-    if solved.ray is not None and status in (Status.INFEASIBLE, Status.STALLED):
-        y = form.y(reduced.extended(solved.ray, 0.0), 0.0)
-        if status is Status.INFEASIBLE:
-            return replace(_infeasible(model, answer, y), bound=math.inf, reason="")
-        if proofs.shows_infeasible(model, y):
-            return _infeasible(model, answer, y)
-        if proofs.shows_unbounded(model, x):
-            return _unbounded(answer)
-    return replace(answer, x=x, y=form.y(reduced.multipliers(solved), 1.0))
-
-
-def _dual_answer(model: Model, form: Dual, solved: Solved) -> Answer:
-    reduced, status = form.reduced, solved.result.status
-    y = reduced.variables(solved.result)
-    answer = Answer(finding=Finding.POINT, result=solved.result, is_dual=True)
-    if solved.ray is not None and status in (Status.INFEASIBLE, Status.STALLED):
-        if proofs.shows_infeasible(model, y):
-            return _infeasible(model, answer, y)
-        x = -reduced.extended(solved.ray, 0.0)
-        if status is Status.INFEASIBLE or proofs.shows_unbounded(model, x):
-            return _unbounded(answer)
-    swapped = {Stall.UNBOUNDED: Stall.INFEASIBLE, Stall.INFEASIBLE: Stall.UNBOUNDED}
-    cause = solved.cause and swapped.get(solved.cause, solved.cause)
-    return replace(answer, x=-reduced.multipliers(solved), y=y, cause=cause)
-
-
-def _infeasible(model: Model, answer: Answer, y: np.ndarray) -> Answer:
-    reason = "a Farkas vector shows that the model is infeasible, but only to six digits"
-    y = y / (abs(model.b @ y) or 1.0)
-    return replace(answer, finding=Finding.INFEASIBLE, y=y, conditional_bound=None, reason=reason)
-
-
-def _unbounded(answer: Answer) -> Answer:
-    reason = "a ray shows that the model is unbounded, but only to six digits"
-    return replace(answer, finding=Finding.UNBOUNDED, conditional_bound=None, reason=reason)

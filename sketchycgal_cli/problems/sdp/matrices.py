@@ -2,11 +2,11 @@
 
 import math
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.problems.sdp.dense import DenseTable, Spread
 from sketchycgal_cli.problems.sdp.program import POWER_STEPS, Program, Statement
 from sketchycgal_cli.problems.sdp.sparse import Sparse
 from sketchycgal_cli.problems.sdp.structure import equalities, find_structure, split_rank_ones
@@ -15,6 +15,9 @@ from sketchycgal_cli.problems.sdp.tabulated import TabulatedSdp
 from sketchycgal_cli.solver.problem import Structure
 from sketchycgal_cli.solver.sorting import distinct
 from sketchycgal_cli.solver.sums import length_of
+
+if TYPE_CHECKING:
+    from sketchycgal_cli.problems.sdp.dense import DenseTable
 
 # Dense arrays take over from this share of X and so many rows. Measured on angular synchronization.
 _DENSE_SHARE = 0.4
@@ -66,11 +69,13 @@ class MatrixProgram(TabulatedSdp, Program):
         return split_rank_ones(self.size, self.entries)
 
     @cached_property
-    def table(self) -> Table | DenseTable:  # type: ignore[override]
+    def table(self) -> "Table | DenseTable":  # type: ignore[override]
         size, (entries, rank_ones) = self.size, self._split
         filled = min(len(entries.values), len(self._rows)) > _DENSE_SHARE * size**2 / 2
         if not (filled and size >= _LEAST_DENSE and coupled_rows(entries, rank_ones).all()):
             return Table(size, self.count, entries, rank_ones)
+        from sketchycgal_cli.problems.sdp.dense import DenseTable, Spread
+
         cost, own = np.zeros((size, size), self.dtype), self.entries.matrices > 0
         cost[self._columns, self._rows] = self._cost_entries.conj()
         cost[self._rows, self._columns] = self._cost_entries

@@ -23,6 +23,8 @@ _LEAST_SHARE = 1e-3
 # The run is stuck once so many steps have not lowered its worst error by this share.
 _PATIENCE = 15
 _GAIN = 0.1
+# Multipliers beyond this are a ray, to all digits.
+_LARGEST_DUAL = 1e16
 # An eigenvalue of X under this share of the trace is what the barrier has left of a zero.
 _NEGLIGIBLE = 1e-12
 
@@ -109,7 +111,8 @@ class InteriorPoint:
 
     def step(self, most: int) -> None:
         state = self._state
-        self._poll()
+        if state.count:
+            self._poll()
         state.count, self._residuals = state.count + 1, None
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
@@ -148,6 +151,7 @@ class InteriorPoint:
         objective = newton.inner([g.cost for g in blocks], self._point.primal[: len(blocks)])
         lowest, trace = self._lowest(self.multipliers()), float(self._with_trace()[-1])
         stuck = state.broke_down or state.count >= state.at + _PATIENCE
+        stuck = stuck or bool(np.abs(state.dual).max(initial=0.0) > _LARGEST_DUAL)
         now = judged(self, objective, trace, lowest, free_trace=self._free)
         return now._replace(gaining=not stuck, stuck=_STUCK if stuck else None)
 

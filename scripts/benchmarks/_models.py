@@ -17,11 +17,21 @@ def k_means(n: int) -> cp.Problem:
     return cp.Problem(cp.Minimize(cp.sum(cp.multiply(distances, X)) / 2), constraints)
 
 
+def _laplacian(n: int) -> np.ndarray:
+    """Return that of a random graph of mean degree 10."""
+    edges = np.triu(np.random.default_rng(0).random((n, n)) < 10 / n, 1) * 1.0
+    return np.diag((edges + edges.T).sum(axis=1)) - edges - edges.T
+
+
+def max_cut(n: int) -> cp.Problem:
+    X = cp.Variable((n, n), PSD=True)
+    return cp.Problem(cp.Maximize(cp.sum(cp.multiply(_laplacian(n), X)) / 4), [cp.diag(X) == 1])
+
+
 def max_3_cut(n: int) -> cp.Problem:
-    """Frieze and Jerrum's relaxation, for a random graph of mean degree 10."""
-    weights = np.triu(np.random.default_rng(0).random((n, n)) < 10 / n, 1) * 1.0
-    weights, X = weights + weights.T, cp.Variable((n, n), PSD=True)
-    cut = cp.sum(cp.multiply(np.diag(weights.sum(axis=1)) - weights, X)) / 3
+    """Frieze and Jerrum's relaxation."""
+    X = cp.Variable((n, n), PSD=True)
+    cut = cp.sum(cp.multiply(_laplacian(n), X)) / 3
     return cp.Problem(cp.Maximize(cut), [cp.diag(X) == 1, X >= -0.5])
 
 
