@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Rerun an experiment of the paper through the sketchycgal command, and draw its figure.
 
-The quick size takes a minute or two. docs/reproduction.md has the results.
+The quick size takes a minute or two. A stopped experiment goes on where it was.
+docs/reproduction.md has the results.
 """
 
 import argparse
@@ -24,7 +25,7 @@ EXPERIMENTS = (
     "qap",
 )
 _SIZES = {
-    "medium": "the part of the paper's size that takes minutes, for dimacs and phase",
+    "medium": "as much of the paper's size as takes about half an hour",
     "full": "the paper's size: minutes for rounding and hard, else hours or weeks",
 }
 

@@ -1,6 +1,5 @@
 """The accurate SDP solution that rounded cuts and objectives are measured against."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,13 +23,12 @@ class Accurate:
 
 def solve_accurately(path: Path, tolerance: float, workspace: Workspace) -> Accurate:
     """The hybrid method stands in for the paper's SDPT3, and is rounded as that was."""
-    with tempfile.TemporaryDirectory() as scratch:
-        saved = Path(scratch, "solution.npz")
-        flags = ("--method", "hybrid", "--tol", tolerance, "--polish", 0, "--strict")
-        [record] = workspace.solve("maxcut", path, *flags, "--save-solution", saved)
-        graph = read_graph(path).graph
-        with np.load(saved) as solution:
-            leading = solution["factor"][:, :_EIGENVECTORS]
+    saved = workspace.folder / f"{path.stem}-accurate.npz"
+    flags = ("--method", "hybrid", "--tol", tolerance, "--polish", 0, "--strict")
+    record = workspace.solve("maxcut", path, *flags, "--save-solution", saved)
+    graph = read_graph(path).graph
+    with np.load(saved) as solution:
+        leading = solution["factor"][:, :_EIGENVECTORS]
     sides = leading < 0
     weights = as_matrix(graph.offsets, graph.neighbours, graph.weights)
     cuts = (sides * (weights @ (1.0 - sides))).sum(axis=0)

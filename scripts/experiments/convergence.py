@@ -19,16 +19,22 @@ from sketchycgal_cli.report.plots import drawing, logarithmic, looks
 
 @dataclass(frozen=True)
 class Plan:
-    """`tolerance` is out of reach of the `iterations`."""
+    """`tolerance` is out of reach of the `iterations`.
+
+    The sketch does not steer the iterate, so the later ranks matter only for their cuts. They may
+    stop sooner, after `later_iterations`.
+    """
 
     iterations: int
     tolerance: float
     accurate_tolerance: float
     graph: str = "gset/G67.txt"
     ranks: tuple[int, ...] = (10, 25, 100)
+    later_iterations: int | None = None
 
 
 QUICK = Plan(3000, tolerance=1e-4, accurate_tolerance=1e-4)
+MEDIUM = Plan(10**5, tolerance=1e-7, accurate_tolerance=1e-6, later_iterations=10**4)
 FULL = Plan(10**6, tolerance=1e-7, accurate_tolerance=1e-5)
 
 
@@ -78,9 +84,10 @@ def _trace(
 ) -> _Trace:
     path = workspace.folder / f"{name.replace(' ', '-')}-R{rank}.csv"
     words = ("maxcut", graph, *FLAGS[name], "--R", rank, "--tol", plan.tolerance, "--polish", 0)
+    last = plan.iterations if rank == plan.ranks[0] else plan.later_iterations or plan.iterations
     cut_percents = {
         record["iterations"]: 100 * record["cuts"]["spectral"] / accurate.cut
-        for record in workspace.stages(stops_up_to(plan.iterations), *words, "--history", path)
+        for record in workspace.stages(path.stem, stops_up_to(last), *words, "--history", path)
     }
     history = {column: np.array(cells) for column, cells in read_history(str(path)).items()}
     residuals = np.abs(history["objective"] - accurate.value) / (1 + abs(accurate.value))

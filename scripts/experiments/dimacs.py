@@ -26,7 +26,7 @@ class Plan:
 
 QUICK = Plan(3000, ("gset/G1.txt", "gset/G11.txt"), 10_000)
 FULL = Plan(10**6, tuple(f"gset/G{number}.txt" for number in range(1, 68)), 10**6)
-MEDIUM = Plan(3000, FULL.table_graphs[:54], 10_000)
+MEDIUM = Plan(10_000, FULL.table_graphs, 30_000)
 
 
 def run(plan: Plan, workspace: Workspace) -> None:
@@ -36,8 +36,9 @@ def run(plan: Plan, workspace: Workspace) -> None:
     paths, rows = {}, []
     for name, flags in FLAGS.items():
         words = ("maxcut", *flags, "--dimacs-errors", "--polish", 0)
-        paths[name] = list(workspace.stages(stops, *words, graph, "--tol", _UNREACHED_TOLERANCE))
-        records = paths[name] + workspace.solve(*words, *others, *limits)
+        along = workspace.stages(name, stops, *words, graph, "--tol", _UNREACHED_TOLERANCE)
+        paths[name] = list(along)
+        records = paths[name] + [workspace.solve(*words, other, *limits) for other in others]
         rows += [_row(name, record) for record in records]
     show(("method", "graph", "status", "iterations", *_ERRORS, "certified gap"), rows)
     with drawing(workspace.figure, len(paths)) as panels:

@@ -59,7 +59,7 @@ def run(plan: Plan, workspace: Workspace) -> None:
 
 def _cut(path: Path, name: str, workspace: Workspace) -> tuple[float, int]:
     flags = ("--R", 2, "--tol", _TOLERANCES[name], "--polish", 0, *FLAGS[name])
-    [record] = workspace.solve("maxcut", path, *flags, "--max-iters", _MAX_ITERATIONS[name])
+    record = workspace.solve("maxcut", path, *flags, "--max-iters", _MAX_ITERATIONS[name])
     return record["cuts"]["spectral"], record["iterations"]
 
 

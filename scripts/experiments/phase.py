@@ -26,7 +26,7 @@ class Plan:
 
 QUICK = Plan({PRINTED: (100,), DEFAULTS: (100, 1000, 10_000, 100_000)}, seeds=1)
 FULL = Plan(dict.fromkeys(FLAGS, (100, 1000, 10**4, 10**5, 10**6)), seeds=20)
-MEDIUM = Plan({PRINTED: (100, 1000), DEFAULTS: (100, 1000, 10**4, 10**5)}, 20, ("sketchycgal",))
+MEDIUM = Plan({PRINTED: (100, 1000), DEFAULTS: FULL.sizes[DEFAULTS]}, 20, ("sketchycgal",))
 
 
 def run(plan: Plan, workspace: Workspace) -> None:

@@ -27,6 +27,9 @@ class Plan:
 
 
 QUICK = Plan({"images/Cell160.tiff": (10, 30, 100, 300)}, (DEFAULTS,))
+MEDIUM = Plan(
+    dict.fromkeys(("images/Cell320.tiff", "images/Cell640.tiff"), (10, 30, 100, 150)), (DEFAULTS,)
+)
 FULL = Plan(
     {"images/Cell320.tiff": (10, 100, 1000, 10_000), "images/Cell640.tiff": (10, 100, 1000, 5000)},
     tuple(FLAGS),
@@ -41,12 +44,15 @@ def run(plan: Plan, workspace: Workspace) -> None:
         original = workspace.folder / f"{image.stem}-original.png"
         write_amplitude(str(original), _grey(image))
         for name in plan.methods:
-            latest = workspace.folder / f"{image.stem}-{name.replace(' ', '-')}.png"
+            label = f"{image.stem}-{name.replace(' ', '-')}"
+            picture = ("--amplitude-out", workspace.folder / f"{label}-{{stop}}.png")
             words = ("ptychography", image, *FLAGS[name], "--R", 5, "--tol", _TOLERANCE)
             strip = strips[f"{image.stem}, {name}"] = {}
-            for record in workspace.stages(stops, *words, "--amplitude-out", latest):
+            records = workspace.stages(label, stops, *words, *picture)
+            for stop, record in zip(stops, records, strict=False):
                 count, error = record["iterations"], record["relative_error"]
-                strip[f"$t$ = {count:,}\nerror {error:.2g}"] = _grey(latest)
+                shown = _grey(workspace.folder / f"{label}-{stop}.png")
+                strip[f"$t$ = {count:,}\nerror {error:.2g}"] = shown
                 rows.append((image.stem, name, count, error, round(record["peak_memory_mb"])))
             strip["original"] = _grey(original)
     show(("image", "method", "iterations", "relative error", "peak, MiB"), rows)

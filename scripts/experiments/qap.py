@@ -44,8 +44,8 @@ def run(plan: Plan, workspace: Workspace) -> None:
         "--tol",
         _UNREACHED_TOLERANCE,
     )
-    printed = workspace.solve("qap", *paths, *FLAGS[PRINTED], *limits)
-    defaults = workspace.solve("qap", *paths, *limits)
+    printed = [workspace.solve("qap", path, *FLAGS[PRINTED], *limits) for path in paths]
+    defaults = [workspace.solve("qap", path, *limits) for path in paths]
     costs = {
         PRINTED: [record["cost"] for record in printed],
         f"{DEFAULTS}, rounded": [record["costs"]["rounded"] for record in defaults],

@@ -31,7 +31,8 @@ def run(plan: Plan, workspace: Workspace) -> None:
     accurate = [solve_accurately(graph, plan.accurate_tolerance, workspace) for graph in graphs]
     limits = ("--tol", _TOLERANCE, "--max-iters", plan.max_iterations)
     runs = {
-        name: workspace.solve("maxcut", *graphs, *flags, *limits) for name, flags in FLAGS.items()
+        name: [workspace.solve("maxcut", graph, *flags, *limits) for graph in graphs]
+        for name, flags in FLAGS.items()
     }
     differences = {
         label: [

@@ -26,6 +26,7 @@ class Plan:
 
 QUICK = Plan(10, mesh_sizes=(250, 500, 1000, 2000, 4000, 16_000, 64_000, 256_000))
 FULL = Plan(5 * DAY, patterns=("gset/G*.txt", "dimacs10/*.*"))
+MEDIUM = Plan(60, patterns=FULL.patterns)
 
 
 def run(plan: Plan, workspace: Workspace) -> None:

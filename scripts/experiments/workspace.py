@@ -11,7 +11,9 @@ from benchmarks.measure import solve
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from sketchycgal_cli.report.plots import drawing
+from sketchycgal_cli.report.readers import read_records
 from sketchycgal_cli.report.record import Record
+from sketchycgal_cli.report.writers import write_record
 
 PRINTED, DEFAULTS = "as printed", "defaults"
 FLAGS = {PRINTED: ("--preset", "paper"), DEFAULTS: ()}
@@ -19,14 +21,17 @@ DAY = 86_400
 
 
 class Workspace:
-    """Each run starts a new file of records, and adds to it as it goes."""
+    """Each record is kept with its command, so an experiment goes on where it was stopped."""
 
     def __init__(self, data: Path | None, folder: Path) -> None:
         self._data = data
         self.folder = folder
         self.figure = str(folder / "figure.png")
         self.records = folder / "records.jsonl"
-        self._started = False
+        kept = read_records(self.records) if self.records.exists() else []
+        self._done = {record["command"]: record for record in kept if "command" in record}
+        if self._done:
+            print(f"{len(self._done)} runs are kept in {folder}. Delete it to start anew.\n")
         folder.mkdir(parents=True, exist_ok=True)
         # A missing Matplotlib should show now, not after hours of solving.
         with tempfile.TemporaryDirectory() as scratch, drawing(f"{scratch}/trial.svg", 1):
@@ -48,29 +53,34 @@ class Workspace:
             paths += found
         return paths
 
-    def solve(self, *words: object) -> list[Record]:
-        """Run the command on one thread, as the paper does."""
-        if not self._started:
-            self.records.unlink(missing_ok=True)
-            self._started = True
-        backend = os.environ.get(BACKEND_VARIABLE, "")
-        return solve(*words, "--threads", 1, "--out", self.records, backend=backend)
+    def solve(self, *words: object) -> Record:
+        """Run the command on one instance and one thread, as the paper does, unless it has run."""
+        command = " ".join(map(str, words))
+        if command not in self._done:
+            backend = os.environ.get(BACKEND_VARIABLE, "")
+            [record] = solve(*words, "--threads", 1, backend=backend)
+            self._done[command] = record | {"command": command}
+            write_record(self.records, self._done[command])
+        return self._done[command]
 
     def solve_if_it_fits(self, *words: object) -> list[Record]:
         """Return the record of one run, or none if the command refuses it for want of memory."""
         try:
-            return self.solve(*words)
+            return [self.solve(*words)]
         except subprocess.CalledProcessError as error:
             if "memory" in json.loads(error.stdout or "{}").get("error", ""):
                 return []
             raise
 
-    def stages(self, stops: Sequence[int], *words: object) -> Iterator[Record]:
-        """Yield the records of one run, which is stopped and resumed at each of the `stops`."""
-        with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
-            for stop in stops:
-                checkpoint = Path(scratch, "state.npz")
-                [record] = self.solve(*words, "--max-iters", stop, "--checkpoint", checkpoint)
-                yield record
-                if record["status"] == "converged":
-                    return
+    def stages(self, name: str, stops: Sequence[int], *words: object) -> Iterator[Record]:
+        """Yield the records of one run, which is stopped and resumed at each of the `stops`.
+
+        Its checkpoint is called `name`. In a word, {stop} stands for the stop.
+        """
+        checkpoint = self.folder / f"{name.replace(' ', '-')}.npz"
+        for stop in stops:
+            filled = (str(word).replace("{stop}", str(stop)) for word in words)
+            record = self.solve(*filled, "--max-iters", stop, "--checkpoint", checkpoint)
+            yield record
+            if record["status"] == "converged":
+                return
