@@ -23,8 +23,9 @@ _TOOLS = {
     "info": "Show how a graph file is read.",
     "generate": "Write a random graph.",
     "suite": "Run a batch that can be resumed, here or on a cluster.",
+    "table": "Turn results into a table for a paper.",
     "compare": "Fail if results are worse than a baseline.",
-    "plot": "Draw convergence, scaling or performance profiles.",
+    "plot": "Draw convergence, quality, scaling or performance profiles.",
     "fetch": "Download public benchmark graphs.",
 }
 

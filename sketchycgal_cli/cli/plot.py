@@ -1,4 +1,4 @@
-"""`sketchycgal plot`: draw convergence, scaling or performance profiles."""
+"""`sketchycgal plot`: draw convergence, quality, scaling or performance profiles."""
 
 import os
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ _EXAMPLES = """\b
 Examples:
   sketchycgal plot history.csv --out convergence.pdf
   sketchycgal plot R10.csv R25.csv --x seconds --out convergence.svg
+  sketchycgal plot exact.csv --kind quality --out quality.pdf
   sketchycgal plot results --kind profile --out profile.png
 """
 
@@ -27,8 +28,8 @@ Examples:
 )
 @click.option(
     "--kind",
-    type=click.Choice(["convergence", "scaling", "profile"]),
-    help="What to draw.  [default: all that the input allows]",
+    type=click.Choice(["convergence", "quality", "scaling", "profile"]),
+    help="What to draw.  [default: convergence for histories, and all that reports allow]",
 )
 @click.option(
     "--x",
@@ -39,21 +40,27 @@ Examples:
 def command(paths: tuple[str, ...], out: str, kind: str | None, across: str | None) -> None:
     """Draw a figure from history files, or from reports and folders of them.
 
-    Histories give the gap and the infeasibility as the solve went. Reports give time and memory
-    against size and, if they hold several methods or settings, a performance profile.
+    Histories give the gap and the infeasibility as the solve went, or with --kind quality the best
+    answer and the bound against time. Reports give time and memory against size and, if they hold
+    several methods or settings, a performance profile.
     """
     plots.check_figure_output(out)
     histories = list(map(curves.is_history, paths))
     named = dict(zip(_short_names(paths), paths, strict=True))
     if any(histories) and not all(histories):
         raise click.UsageError("give either history files or reports, not both")
-    if all(histories):
+    if all(histories) and kind == "quality":
+        if across not in (None, "seconds"):
+            raise click.UsageError("a quality plot is against seconds, and takes no other --x")
+        plots.plot_quality(out, {name: curves.read_quality(path) for name, path in named.items()})
+    elif all(histories):
         if kind not in (None, "convergence"):
             raise click.UsageError(f"--kind {kind} needs reports, not a history")
         read = {name: curves.read_history(path) for name, path in named.items()}
         plots.plot_convergence(out, read, across or "iteration")
-    elif kind == "convergence" or across:
-        raise click.UsageError("a convergence plot needs a file from --history, not a report")
+    elif kind in ("convergence", "quality") or across:
+        wanted = "quality" if kind == "quality" else "convergence"
+        raise click.UsageError(f"a {wanted} plot needs a file from --history, not a report")
     else:
         _plot_reports(out, named, kind)
 

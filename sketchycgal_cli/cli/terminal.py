@@ -14,7 +14,6 @@ from sketchycgal_cli.formats.names import STANDARD_INPUT
 from sketchycgal_cli.formats.printable import printable
 from sketchycgal_cli.report.progress import Display, progress_bar
 from sketchycgal_cli.report.record import Record, add_errors, field, is_finished, to_json
-from sketchycgal_cli.report.summary import summarize
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Values
 from sketchycgal_cli.runs.pipeline import Watcher
@@ -69,7 +68,7 @@ def deliver(record: Record, values: Values) -> None:
         if values["json"]:
             click.echo(to_json(record))
         elif not (failed or values["quiet"]):
-            click.echo(summarize(record, find_problem(record["problem"]).rows))
+            click.echo(find_problem(record["problem"]).summary(record))
         if "error" in record:
             click.echo(failure_line(record), err=True)
 

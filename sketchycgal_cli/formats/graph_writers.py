@@ -1,4 +1,4 @@
-"""Write a graph with whole weights as a Gset, METIS or Matrix Market file."""
+"""Write a graph as a Gset, METIS or Matrix Market file, with a fixed number of decimals."""
 
 import gzip
 from collections.abc import Callable, Iterator
@@ -11,18 +11,18 @@ from sketchycgal_cli.formats.atomic import replacing, require_writable
 from sketchycgal_cli.formats.digits import BLOCK_ROWS, format_lines, format_ragged_lines
 from sketchycgal_cli.graph.adjacency import Graph
 
-Writer = Callable[[Graph], Iterator[bytes]]
+Writer = Callable[[Graph, int], Iterator[bytes]]
 
 
-def check_graph_output(path: str | Path) -> None:
+def check_graph_output(path: str | Path, decimals: int = 0) -> None:
     """Refuse, before the graph is made, a path that `write_graph` could not write."""
-    _writer(path)
+    _writer(path, decimals)
     require_writable(path)
 
 
-def write_graph(path: str | Path, graph: Graph) -> None:
+def write_graph(path: str | Path, graph: Graph, decimals: int = 0) -> None:
     """Write the format that the extension names, compressed if `.gz` follows it."""
-    blocks = _writer(path)(graph)
+    blocks = _writer(path, decimals)(graph, decimals)
     with replacing(path) as file:
         if Path(path).suffix.lower() != ".gz":
             file.writelines(blocks)
@@ -34,48 +34,50 @@ def write_graph(path: str | Path, graph: Graph) -> None:
             zipped.writelines(blocks)
 
 
-def _writer(path: str | Path) -> Writer:
+def _writer(path: str | Path, decimals: int) -> Writer:
     extension = Path(str(path).lower().removesuffix(".gz")).suffix
     if extension not in _WRITERS:
         raise OutputError(
             f"cannot write {path}: use .txt for Gset, .graph for METIS or .mtx for Matrix Market"
         )
+    if decimals and _WRITERS[extension] is _metis:
+        raise OutputError(f"cannot write {path}: METIS has only whole weights; use .txt or .mtx")
     return _WRITERS[extension]
 
 
-def _gset(graph: Graph) -> Iterator[bytes]:
+def _gset(graph: Graph, decimals: int) -> Iterator[bytes]:
     yield f"{graph.size} {graph.edge_count}\n".encode()
-    yield from map(format_lines, _edges(graph))
+    yield from (format_lines(edges, decimals) for edges in _edges(graph, decimals))
 
 
-def _matrix_market(graph: Graph) -> Iterator[bytes]:
-    weighted = graph.weights is not None
-    entries = "integer" if weighted else "pattern"
+def _matrix_market(graph: Graph, decimals: int) -> Iterator[bytes]:
+    weighted = graph.weights is not None or decimals
+    entries = "real" if decimals else "integer" if weighted else "pattern"
     yield f"%%MatrixMarket matrix coordinate {entries} symmetric\n".encode()
     yield f"{graph.size} {graph.size} {graph.edge_count}\n".encode()
-    for lower, higher, weights in _edges(graph):
-        yield format_lines([higher, lower, weights] if weighted else [higher, lower])
+    for lower, higher, weights in _edges(graph, decimals):
+        yield format_lines([higher, lower, weights] if weighted else [higher, lower], decimals)
 
 
-def _metis(graph: Graph) -> Iterator[bytes]:
+def _metis(graph: Graph, decimals: int) -> Iterator[bytes]:
     weighted = graph.weights is not None
     yield f"{graph.size} {graph.edge_count}{' 1' if weighted else ''}\n".encode()
-    for _, degrees, neighbours, weights in _row_blocks(graph):
+    for _, degrees, neighbours, weights in _row_blocks(graph, decimals):
         if weighted:
             yield format_ragged_lines(np.column_stack([neighbours, weights]).ravel(), 2 * degrees)
         else:
             yield format_ragged_lines(neighbours, degrees)
 
 
-def _edges(graph: Graph) -> Iterator[list[np.ndarray]]:
+def _edges(graph: Graph, decimals: int) -> Iterator[list[np.ndarray]]:
     """Yield blocks of edges as their lower ends, higher ends and weights."""
-    for vertices, degrees, neighbours, weights in _row_blocks(graph):
+    for vertices, degrees, neighbours, weights in _row_blocks(graph, decimals):
         rows = np.repeat(vertices, degrees)
         once = rows < neighbours
         yield [rows[once], neighbours[once], weights[once]]
 
 
-def _row_blocks(graph: Graph) -> Iterator[tuple[np.ndarray, ...]]:
+def _row_blocks(graph: Graph, decimals: int) -> Iterator[tuple[np.ndarray, ...]]:
     """Yield blocks of vertices with their degrees, neighbours and weights, counting from 1."""
     step = max(1, BLOCK_ROWS * graph.size // (graph.size + len(graph.neighbours)))
     for start in range(0, graph.size, step):
@@ -83,6 +85,8 @@ def _row_blocks(graph: Graph) -> Iterator[tuple[np.ndarray, ...]]:
         entries = slice(offsets[0], offsets[-1])
         neighbours = graph.neighbours[entries] + 1
         weights = np.ones_like(neighbours) if graph.weights is None else graph.weights[entries]
+        if decimals:
+            weights = np.rint(weights.astype(float) * 10**decimals)
         vertices = np.arange(start + 1, start + len(offsets))
         yield vertices, np.diff(offsets), neighbours, weights.astype(np.int64)
 

@@ -1,6 +1,7 @@
 """The names of formats, rules and instances. The command line needs them before NumPy loads."""
 
 import os
+import re
 from pathlib import PurePath
 
 GRAPH_FORMATS = (
@@ -46,6 +47,12 @@ def instance_name(path: str | os.PathLike[str]) -> str:
     name = _unwrapped(path)
     known = name.suffix.lower() in (*FORMAT_OF_EXTENSION, *MODEL_EXTENSIONS, *_OTHER_EXTENSIONS)
     return name.stem if known else name.name
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """The key that sorts G2 before G10."""
+    parts = re.split(r"([0-9]{1,99})", name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
 
 
 def hinted_format(path: str | os.PathLike[str]) -> str | None:

@@ -39,6 +39,16 @@ def from_cells(cells: Iterable[tuple[str, str]]) -> Record:
     return record
 
 
+def text_cell(text: str) -> str:
+    """Spell a name so that no spreadsheet runs it."""
+    return _TEXT_MARK * text.startswith((*_FORMULA_STARTS, _TEXT_MARK)) + text
+
+
+def cell_text(cell: str) -> str:
+    """Return the name in a cell of a record, of a table, or of anyone's CSV file."""
+    return text if isinstance(text := _decode("instance", cell), str) else cell
+
+
 def join_row(cells: Iterable[str]) -> str:
     line = io.StringIO()
     csv.writer(line, lineterminator="\n").writerow(cells)
@@ -69,7 +79,7 @@ def _can_name_column(key: str) -> bool:
 def _encode(column: str, value: Any) -> str:
     if isinstance(value, str) and value and value.isprintable() and value == value.strip():
         if value.startswith((*_FORMULA_STARTS, _TEXT_MARK)):
-            return _TEXT_MARK + value
+            return text_cell(value)
         if _decode(column, value) == value:
             return value
     return json.dumps(value)

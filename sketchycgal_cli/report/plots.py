@@ -7,10 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from sketchycgal_cli.errors import MissingExtraError, OutputError
 from sketchycgal_cli.formats.atomic import replacing, require_writable
 from sketchycgal_cli.formats.printable import printable
-from sketchycgal_cli.report.curves import History, Solvers, solve_times
+from sketchycgal_cli.report.curves import History, Quality, Solvers, solve_times
 from sketchycgal_cli.report.record import field
 from sketchycgal_cli.report.statistics import performance_profile
 
@@ -25,6 +27,7 @@ _NO_DATES: dict[str, dict[str, None]] = {
 }
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_CLOSED_GAP = 1e-9
 _MARKERS = "os^Dv"
 _LINES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
@@ -68,6 +71,43 @@ def plot_convergence(path: str, histories: Mapping[str, History], across: str) -
         for axes in others:
             axes.update_datalim(gap.dataLim.get_points(), updatey=False)
             logarithmic(axes, HISTORY_AXES[across], "Relative infeasibility")
+
+
+def plot_quality(path: str, runs: Mapping[str, Quality]) -> None:
+    """Draw each run's best answer and bound against time, and the gap between them."""
+    with drawing(path, 2) as (values, gaps):
+        shown: list[float] = []
+        for (name, run), (colour, marker, _) in zip(runs.items(), looks(), strict=False):
+            look: dict[str, Any] = {"color": colour, "drawstyle": "steps-post"}
+            ends: dict[str, Any] = {"marker": marker, "ms": 4, "markevery": [-1]}
+            values.plot(run.seconds, run.best, label=_literal(name), **look, **ends)
+            values.plot(run.seconds, run.bound, "--", mfc="none", **look, **ends)
+            both = ~np.isnan(run.best + run.bound)
+            # The first bounds are so loose that they would flatten the rest.
+            shown += [*run.best[both], *run.bound[both]]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                gap = np.abs(run.bound - run.best) / np.abs(run.best)
+            closed = (gap <= _CLOSED_GAP) | (run.bound == run.best)
+            # A logarithmic axis has no zero, so a closed gap ends at a star on its last level.
+            last = np.flatnonzero(~closed & np.isfinite(gap))[-1:]
+            gap[closed] = gap[last[0]] if len(last) else _CLOSED_GAP
+            end = int(closed.argmax()) + 1 if closed.any() else len(gap)
+            ends |= {"marker": "*", "ms": 9} if closed.any() else {}
+            gaps.plot(run.seconds[:end], gap[:end], **look, **ends)
+            if closed.any():
+                gaps.plot([], [], "*", color="0.3", ms=9, label="gap closed")
+        values.plot([], [], "-", color="0.3", label="best answer")
+        values.plot([], [], "--", color="0.3", label="bound")
+        for known in {run.best_known for run in runs.values() if not math.isnan(run.best_known)}:
+            values.axhline(known, ls=":", color="0.3", lw=1, zorder=1, label="best known")
+            shown.append(known)
+        low, high = min(shown), max(shown)
+        margin = 0.08 * (high - low) or 0.01 * abs(high) or 1.0
+        logarithmic(gaps, "Seconds", "Gap, relative to the answer")
+        values.set(xscale="log", xlabel="Seconds", ylabel="Value")
+        values.set(ylim=(low - margin, high + margin))
+        values.ticklabel_format(axis="y", useOffset=False)
+        values.sharex(gaps)
 
 
 def plot_results(path: str, solvers: Solvers, *, scaling: bool, profile: bool) -> None:
@@ -120,7 +160,6 @@ def _draw_profile(axes: "Axes", solvers: Solvers) -> None:
 
 
 def logarithmic(axes: "Axes", across: str, up: str) -> None:
-    import numpy as np
     from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
     axes.set(xlabel=across, ylabel=up)
@@ -170,7 +209,7 @@ def drawing(path: str, panel_count: int) -> Iterator[list["Axes"]]:
         for axes in panels:
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries[label] = (*entries.get(label, ()), handle)
-        labels = sorted(entries, key=lambda label: label == "not converged")
+        labels = sorted(entries, key=lambda label: label in ("not converged", "gap closed"))
         columns = max(1, min(len(labels), int(width * 15 / (8 + max(map(len, labels), default=0)))))
         figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(labels) / columns))
         handles: list[Any] = [entries[label] for label in labels]

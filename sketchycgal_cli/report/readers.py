@@ -1,5 +1,6 @@
 """Read records back from .json, .jsonl and .csv files, or from a folder of them."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -55,19 +56,24 @@ def split_table(text: str, column: str) -> Iterator[tuple[int, list[str]]]:
                 return
 
 
+def report_files(path: str | Path) -> list[Path]:
+    """Return the file itself, or the reports that a folder holds."""
+    return [file for file, _ in _reports_in(Path(path))] if Path(path).is_dir() else [Path(path)]
+
+
 def _read_folder(folder: Path) -> list[Record]:
-    """Read every report once, though a suite keeps its records in two forms."""
-    records: dict[str, Record] = {}
+    """Read every record once, though a suite keeps its records in two forms."""
+    reports = _reports_in(folder, but="results.csv" * (folder / "results.jsonl").exists())
+    records = (record for _, report in reports for record in report)
+    return list({json.dumps(record, sort_keys=True): record for record in records}.values())
+
+
+def _reports_in(folder: Path, but: str = "") -> Iterator[tuple[Path, list[Record]]]:
     for path in sorted(folder.iterdir()):
-        if path.suffix.lower() not in EXTENSIONS or path.name.startswith(".") or path.is_dir():
-            continue
-        if path.name == "results.csv" and path.with_suffix(".jsonl").exists():
-            continue
-        try:
-            records |= {json.dumps(record, sort_keys=True): record for record in _read_file(path)}
-        except _NotAReportError:
-            continue
-    return list(records.values())
+        hidden = path.name.startswith(".") or path.name == but
+        if path.suffix.lower() in EXTENSIONS and not hidden and not path.is_dir():
+            with contextlib.suppress(_NotAReportError):
+                yield path, _read_file(path)
 
 
 def _read_file(path: str | Path) -> list[Record]:

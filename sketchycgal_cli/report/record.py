@@ -5,6 +5,8 @@ import math
 from typing import Any
 
 SCHEMA_VERSION = 1
+# The status that a table gives a run which a suite has yet to do. No stored record has it.
+NOT_RUN = "not run"
 
 Record = dict[str, Any]
 

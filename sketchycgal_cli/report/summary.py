@@ -15,29 +15,33 @@ _OUTCOMES = {
     "interrupted": "interrupted",
     "infeasible": "proved infeasible",
 }
-_SEARCH_ENDINGS = {
-    "gap_limit": "reached the gap that was asked for",
-    "node_limit": "met the limit of nodes",
-    "work_limit": "met its budget of work, which a --time-limit lifts",
-    "time_limit": "met the time limit",
-    "interrupted": "was interrupted",
-    "stalled": "stalled",
-}
 
 
-def summarize(record: Record, own_rows: Callable[[Record], Rows]) -> str:
-    """Return the summary, with no newline at its end."""
+def summarize(
+    record: Record, own_rows: Callable[[Record], Rows], verdict: str | None = None
+) -> str:
+    """Return the summary, with no newline at its end. The `verdict` on an answer leads it."""
     if record["status"] == "failed":
         return f"{record['instance']}: failed: {record.get('error')}"
-    rows = own_rows(record) + _accuracy_rows(record) + _cost_rows(record)
-    return format_section(_headline(record), rows)
-
-
-def _headline(record: Record) -> str:
-    headline = f"{record['instance']}: {_OUTCOMES.get(record['status'], record['status'])}"
+    ending: str = _OUTCOMES.get(record["status"]) or record["status"]
     if record.get("iterations") is not None:
-        headline += f" after {counted(record['iterations'], 'iteration')}"
-    return f"{headline} ({record['method']})" if record.get("method") else headline
+        ending += f" after {counted(record['iterations'], 'iteration')}"
+    ending += f" ({record['method']})" if record.get("method") else ""
+    rows = own_rows(record) + ([("relaxation", ending)] if verdict else [])
+    rows += _accuracy_rows(record) + _cost_rows(record)
+    return format_section(f"{record['instance']}: {verdict or ending}", rows)
+
+
+def verdict_on(record: Record, title: str, value: float, bound: float, *, maximize: bool) -> str:
+    """Give the answer and the bound, and say whether the answer is optimal."""
+    answer = f"{title} {rounded(value, 15)}"
+    if record.get("optimal") or value == bound:
+        return f"{answer}, proved optimal"
+    limit = f"bound {(rounded_up if maximize else rounded_down)(bound)}"
+    state = "optimal to within 1e-9" if _nearly_optimal(record) else "not proved optimal"
+    # The rows below say how the run ended, but a reader of this line alone must not be misled.
+    stopped = {record["status"], field(record, "search.status")} & {"time_limit", "interrupted"}
+    return ", ".join([answer, limit, state, *(_OUTCOMES[each] for each in sorted(stopped)[:1])])
 
 
 def bound_rows(record: Record) -> Rows:
@@ -115,18 +119,18 @@ def proved(answer: str, record: Record) -> str | None:
     """Say that the `answer` is optimal, or is so but for roundoff."""
     if record.get("optimal"):
         return f"this {answer}: it is proved optimal"
-    if (gap := record.get("optimality_gap")) is not None and gap <= 1e-9:
-        return f"this {answer} is optimal to within 1e-9 (at worst {rounded_up(gap, 2)} of it)"
+    if _nearly_optimal(record):
+        gap = rounded_up(record["optimality_gap"], 2)
+        return f"this {answer} is optimal to within 1e-9 (at worst {gap} of it)"
     return None
 
 
-def advice(record: Record) -> str:
-    """Say what may narrow the gap that is left."""
-    exact = field(record, "settings.exact")
-    if not (exact or field(record, "settings.tighten")):
-        return "; --tighten may narrow that"
-    ending = _SEARCH_ENDINGS.get(field(record, "search.status"))
-    return f"; {'the search' if exact else 'tightening'} {ending}" if ending else ""
+def _nearly_optimal(record: Record) -> bool:
+    return (gap := record.get("optimality_gap")) is not None and gap <= 1e-9
+
+
+def advised(known: str, advice: str) -> str:
+    return f"{known}; {advice}" if advice else known
 
 
 def tree_rows(record: Record) -> Rows:

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from sketchycgal_cli.report.record import Record, field
+from sketchycgal_cli.report.record import NOT_RUN, Record, field
 
 # These are tried first. Later ones may have been chosen by the solver, and so follow from these.
 _USUALLY_SWEPT = ("method", "preset", "R", "tol", "seed")
@@ -19,6 +19,18 @@ def by_instance(records: Iterable[Record]) -> dict[tuple[str, str], list[Record]
     for record in records:
         groups[record["problem"], record["instance"]].append(record)
     return dict(groups)
+
+
+def with_switches_off(records: Sequence[Record]) -> list[Record]:
+    """A record from before a switch existed was made with that switch off."""
+    off: dict[str, Record] = defaultdict(dict)
+    for record in records:
+        own = settings_of(record).items()
+        off[record["problem"]] |= {key: False for key, value in own if isinstance(value, bool)}
+    return [
+        record | {"settings": off[record["problem"]] | (record.get("settings") or {})}
+        for record in records
+    ]
 
 
 def swept_keys(groups: Sequence[Sequence[Record]], ignored: Iterable[str] = ()) -> list[str]:
@@ -53,7 +65,7 @@ def _splits(group: Sequence[Record], swept: list[str], key: str) -> bool:
     for record in group:
         value = settings_of(record).get(key)
         # A failed run never learned the settings that are left to the solver.
-        if value is None and record["status"] == "failed" and key not in _USUALLY_SWEPT:
+        if value is None and record["status"] in ("failed", NOT_RUN) and key not in _USUALLY_SWEPT:
             continue
         if seen.setdefault(variant(record, swept), shown(value)) != shown(value):
             return True

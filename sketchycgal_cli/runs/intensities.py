@@ -8,7 +8,7 @@ from sketchycgal_cli.report.numbers import counted, rounded_up
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.summary import Rows, bound_rows
 from sketchycgal_cli.runs.options import Option, Role
-from sketchycgal_cli.runs.problem import Outcome
+from sketchycgal_cli.runs.problem import Outcome, Score
 
 if TYPE_CHECKING:
     from sketchycgal_cli.problems.phase.measurements import Measurements
@@ -38,14 +38,21 @@ def outcome_of(result: "PhaseResult", writers: Mapping[str, Callable[[str], obje
     return Outcome(result=result, writers={**saving, **writers})
 
 
+def signal_score(record: Record) -> Score:
+    name = "misfit" if record.get("relative_error") is None else "relative_error"
+    bound = record.get("lower_bound")
+    return Score(name.replace("_", " "), name, False, record.get(name), 3, sdp_bound=bound)
+
+
 def signal_rows(record: Record) -> Rows:
     shape = " x ".join(f"{side:,}" for side in record["shape"])
     frames = counted(record["frames"], "frame")
-    rows = [("signal", f"{shape}, from {record['measurements']:,} intensities in {frames}")]
+    rows = []
     for label, name in (("relative error", "relative_errors"), ("misfit", "misfits")):
         plain, refined = record[name]["rounded"], record[name]["refined"]
         if refined is not None:
             rows.append((label, f"{rounded_up(refined, 3)} ({rounded_up(plain, 3)} unrefined)"))
         elif plain is not None:
             rows.append((label, rounded_up(plain, 3)))
-    return rows + bound_rows(record)
+    signal = f"{shape}, from {record['measurements']:,} intensities in {frames}"
+    return [*rows, ("signal", signal), *bound_rows(record)]

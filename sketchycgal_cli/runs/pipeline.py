@@ -13,11 +13,11 @@ from sketchycgal_cli.errors import EXPECTED_ERRORS, describe_error
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.report.memory import PeakMemory
 from sketchycgal_cli.report.progress import Display
-from sketchycgal_cli.report.record import Record, add_errors
+from sketchycgal_cli.report.record import Record, add_errors, plain
 from sketchycgal_cli.runs.history import RunHistory
 from sketchycgal_cli.runs.interrupts import Interrupts
 from sketchycgal_cli.runs.options import Role
-from sketchycgal_cli.runs.problem import Instance, Outcome
+from sketchycgal_cli.runs.problem import Instance, Outcome, Score
 from sketchycgal_cli.runs.records import failed_record, make_record, result_fields
 from sketchycgal_cli.runs.run import Run, require_outputs
 
@@ -152,11 +152,22 @@ class Performance:
             control = self._control([history, show, advise], checkpoint)
             control.announce, control.warn = show.announce, lambda text: self._warn([text])
             control.proof_path = self.run.values.get("save_solution")
+            charted = self.run.values["history"] and self.run.problem.answer
+            if charted:
+                history.look_up(make_record(self.run, "running", self.fields))
+                control.stand = history.stand
             outcome = instance.solve(control)
+            if charted:
+                history.end(control.chart.phase, control.seconds, self._score(outcome))
         if checkpoint is None:
             return outcome, history.warnings
         self.fields["resumed"] = resumes
         return outcome, history.warnings + checkpoint.warnings
+
+    def _score(self, outcome: Outcome) -> Score:
+        problem = self.run.problem
+        fields = result_fields(outcome.result, problem.reported) | dict(outcome.fields)
+        return problem.score_of(plain(fields))
 
     def _control(
         self, callbacks: list[Callable[["Progress"], object]], checkpoint: "CheckpointFile | None"

@@ -11,7 +11,7 @@ from sketchycgal_cli.formats.names import instance_name
 from sketchycgal_cli.kinds import SWITCH
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.record import field as field_of
-from sketchycgal_cli.report.summary import Rows, bound_rows
+from sketchycgal_cli.report.summary import Rows, bound_rows, summarize, verdict_on
 from sketchycgal_cli.runs.options import COMMON_OPTIONS, Option, Role, Values, settings_options
 from sketchycgal_cli.solver.settings import Settings
 
@@ -90,6 +90,30 @@ class Answer(NamedTuple):
     def relaxed_bound(self) -> str:
         return "upper_bound" if self.maximize else "lower_bound"
 
+    def score(self, record: Record) -> "Score":
+        """An older record has only the relaxation's bound. An answer with no `bound` is a count."""
+        own = self.in_sense_of(record)
+        relaxed = record.get(own.relaxed_bound)
+        bound = record.get(self.bound, relaxed) if self.bound else relaxed and relaxed // 1
+        value = record.get(self.value)
+        return Score(self.title, self.value, own.maximize, value, bound=bound, sdp_bound=relaxed)
+
+
+class Score(NamedTuple):
+    """What a table shows of a run: the `value` of the record's `field`, and bounds on the best.
+
+    `digits` are those that are worth showing.
+    """
+
+    title: str
+    field: str
+    maximize: bool
+    value: float | None
+    digits: int = 15
+    bound: float | None = None
+    conditional_bound: float | None = None
+    sdp_bound: float | None = None
+
 
 class Subject(NamedTuple):
     """An input of `verify`: its record's `fields`, and its forms for the reader and the checker.
@@ -136,6 +160,7 @@ class ProblemKind:
     file holds, each of which gets a run of its own.
 
     The fields of the result that are `reported` go into the record, and `rows` make its summary.
+    A problem with no discrete `answer` gives a table its `score`.
     """
 
     name: str
@@ -149,6 +174,7 @@ class ProblemKind:
     reported: tuple[str, ...] = ()
     rows: Callable[[Record], Rows] = bound_rows
     answer: Answer | None = None
+    score: Callable[[Record], Score] | None = None
     verifier: Verifier | None = None
     modules: tuple[str, ...]
     kernels: tuple[str, ...] = ()
@@ -170,6 +196,20 @@ class ProblemKind:
         return {
             each.key: getattr(settings, each.argument) for each in self.options if each.argument
         }
+
+    def score_of(self, record: Record) -> Score:
+        if self.answer:
+            return self.answer.score(record)
+        assert self.score
+        return self.score(record)
+
+    def summary(self, record: Record) -> str:
+        verdict = None
+        if self.answer and record["status"] != "failed":
+            title, _, maximize, value, _, bound, *_ = self.answer.score(record)
+            if value is not None and bound is not None:
+                verdict = verdict_on(record, title, value, bound, maximize=maximize)
+        return summarize(record, self.rows, verdict)
 
     @property
     def needs_input(self) -> bool:

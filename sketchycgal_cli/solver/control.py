@@ -5,7 +5,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Protocol
+from fractions import Fraction
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -59,13 +60,35 @@ class Checkpoint(Protocol):
         """Replace the stored state."""
 
 
+class Standing(NamedTuple):
+    """The value of the `best` answer so far, and the `bound` on all answers."""
+
+    phase: str
+    seconds: float
+    best: float
+    bound: float
+
+
+class Chart:
+    """Hears of answers and bounds before the work that finds them ends. This one forgets them."""
+
+    is_watched = False
+    phase = "relaxation"
+
+    def note(
+        self, *, value: Fraction | float | None = None, bound: Fraction | float | None = None
+    ) -> None:
+        """Take the value of an answer, or a proved bound on all answers. Any thread may call."""
+
+
 class Control:
     """The clock, the callbacks and the stop request of one solve.
 
     `announce` takes a few words on work that has no iterations to report, and `warn` a warning that
-    cannot wait for the result. `proof_path` is the file that will take the proof, if any will. With
-    `sums` of several ranks, each question about stopping is collective, and a reason on one rank
-    stops them all.
+    cannot wait for the result. `proof_path` is the file that will take the proof, if any will. If
+    there is a `stand`, a discrete problem sets a `chart` that tells it of each gain. With `sums` of
+    several ranks, each question about stopping is collective, and a reason on one rank stops them
+    all.
     """
 
     def __init__(
@@ -79,6 +102,8 @@ class Control:
         self.announce: Callable[[str], object] = lambda activity: None
         self.report: Callable[[Progress], object] = callback or (lambda progress: None)
         self.warn: Callable[[str], object] = lambda warning: None
+        self.stand: Callable[[Standing], object] | None = None
+        self.chart = Chart()
         self.checkpoint = checkpoint
         self.proof_path: str | None = None
         self._started = time.perf_counter()
@@ -122,13 +147,13 @@ class Control:
 
     @contextlib.contextmanager
     def unwatched(self) -> Iterator[None]:
-        """Keep the iterations of an inner solve from the callback and the checkpoint."""
-        watchers = self.report, self.checkpoint
-        self.report, self.checkpoint = lambda progress: None, None
+        """Keep the iterations of an inner solve from the callback, chart and checkpoint."""
+        watchers = self.report, self.chart, self.checkpoint
+        self.report, self.chart, self.checkpoint = lambda progress: None, Chart(), None
         try:
             yield
         finally:
-            self.report, self.checkpoint = watchers
+            self.report, self.chart, self.checkpoint = watchers
 
     @contextlib.contextmanager
     def alone(self) -> Iterator[None]:

@@ -317,6 +317,8 @@ class Monitor:
         only_iterate = judge.iterate_suffices() and not judge.feasible_point_suffices()
         if final and judge.now.feasible_objective < math.inf and not only_iterate:
             objective, infeasibility = judge.now.feasible_objective, 0.0
+        if self._control.chart.is_watched and self._stage.trace is TraceRule.KNOWN:
+            self._control.chart.note(bound=units.input_bound(self.certifier.bound))
         proved = final or self.certifier.bound >= judge.now.shown_bound
         return Progress(
             iteration=self._iterations,

@@ -16,6 +16,7 @@ from sketchycgal_cli.report.variants import (
     shown,
     swept_keys,
     variant,
+    with_switches_off,
 )
 from sketchycgal_cli.runs.problem import Answer
 from sketchycgal_cli.runs.registry import find_problem, problem_names
@@ -82,13 +83,8 @@ def _match(
     baseline: list[Record], current: list[Record], pool_seeds: bool
 ) -> Iterator[tuple[str, list[_Pair]]]:
     """Match the runs of one instance by what was swept. Threads change no number."""
-    # A record from before a switch existed was made with that switch off.
-    settings = (settings_of(record).items() for record in (*baseline, *current))
-    off = {key: False for each in settings for key, value in each if value is False}
-    baseline, current = (
-        [record | {"settings": off | (record.get("settings") or {})} for record in side]
-        for side in (baseline, current)
-    )
+    both = with_switches_off([*baseline, *current])
+    baseline, current = both[: len(baseline)], both[len(baseline) :]
     keys = swept_keys([baseline, current], ignored=["threads"])
     pooled_keys = [key for key in keys if key != "seed" or not pool_seeds]
     # Files in two folders may share a name.

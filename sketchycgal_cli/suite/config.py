@@ -3,12 +3,12 @@
 import glob
 import itertools
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
 from sketchycgal_cli.errors import InputError, SettingsError
+from sketchycgal_cli.formats.names import natural_order
 from sketchycgal_cli.formats.yaml_file import Node, read_yaml
 from sketchycgal_cli.kinds import FILE, positive
 from sketchycgal_cli.runs.config import (
@@ -139,18 +139,13 @@ def _matches(node: Node) -> list[str]:
         hint = f"; for its files write {os.path.join(written, '*')}" if found else ""
         cause = "names only folders" if found else "matches no file"
         raise node.error(f"{written!r} {cause} (looked for {literal}){hint}")
-    return sorted(files, key=_natural_order)
+    return sorted(files, key=natural_order)
 
 
 def _tidy(path: str) -> str:
     """Shorten a path, unless a link on its way gives `..` another meaning."""
     short = os.path.normpath(path)
     return short if short != "-" and os.path.realpath(short) == os.path.realpath(path) else path
-
-
-def _natural_order(path: str) -> tuple[list[str | int], str]:
-    parts = re.split(r"([0-9]+)", path.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path
 
 
 def _after_overrides(entries: list[_Entry]) -> Iterator[_Entry]:

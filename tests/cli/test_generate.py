@@ -41,6 +41,13 @@ def test_the_seed_alone_decides_the_bytes(tmp_path):
         ("torus --n 9 --degree 3", "g.txt", 2, "cannot be chosen"),
         ("random --n 9 --degree 9", "g.txt", 2, "at most 8"),
         ("random --n 1e9 --degree 1e6", "g.txt", 1, "GiB of memory"),
+        ("regular --n 9", "g.txt", 2, "is even"),
+        ("regular --n 8 --degree 2.5", "g.txt", 2, "a whole degree"),
+        ("lattice --n 1000", "g.txt", 2, "such as 961 or 1024"),
+        ("lattice --n 8 --dimensions 3", "g.txt", 2, "such as 27,"),
+        ("torus --n 27 --dimensions 3", "g.txt", 2, "only a lattice"),
+        ("complete --n 1e7", "g.txt", 1, "GiB of memory"),
+        ("complete --n 9 --weights gaussian", "g.graph", 1, "only whole weights"),
         ("torus --n 9", "g.png", 1, ".mtx for Matrix Market"),
     ],
 )
@@ -48,3 +55,18 @@ def test_bad_requests_write_nothing(tmp_path, options, name, code, message):
     result = sketchycgal("generate", *options.split(), "--out", tmp_path / name)
     assert (result.exit_code, list(tmp_path.iterdir())) == (code, [])
     assert message in result.output
+
+
+@pytest.mark.parametrize("name", ["g.txt", "g.mtx"])
+def test_gaussian_weights_are_written_exactly(tmp_path, name):
+    sketchycgal(
+        "generate", "complete", "--n", 70, "--weights", "gaussian", "--out", tmp_path / name
+    )
+    graph = generate_graph("complete", 70, weights="gaussian")
+    assert read_graph(tmp_path / name).graph.digest == graph.digest
+
+
+def test_a_gaussian_spin_glass_can_be_proved_optimal(tmp_path):
+    flags = ("--n", 27, "--dimensions", 3, "--weights", "gaussian")
+    sketchycgal("generate", "lattice", *flags, "--out", tmp_path / "g.txt")
+    assert ", proved optimal" in sketchycgal("maxcut", tmp_path / "g.txt", "--exact").stdout

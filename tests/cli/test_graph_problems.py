@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from sketchycgal_cli.report.curves import read_history
 from sketchycgal_cli.report.readers import read_records
 from tests.cli.processes import (
     DATASETS,
@@ -62,8 +63,11 @@ def test_the_cut_of_an_odd_graph_has_only_its_own_vertices():
 @pytest.mark.parametrize(
     ("arguments", "rows"),
     [
-        ("theta c9.txt", "9 edges best stable set 4 vertices largest stable set this one"),
-        ("theta c9.txt --complement", "complement is solved best clique 2 vertices"),
+        (
+            "theta c9.txt",
+            "4, proved optimal best stable set 4 vertices largest stable set this one",
+        ),
+        ("theta c9.txt --complement", "largest clique this one: it meets the bound graph 9"),
         ("theta c9.txt --max-iters 1", "largest stable set at most"),
         ("bisection c9.txt", "2, with sides of 4 and 5 minimum bisection this cut: it is proved"),
         ("bisection c9.txt --max-iters 1", "minimum bisection at least"),
@@ -154,7 +158,8 @@ def test_a_resumed_run_equals_an_unbroken_one(problem):
     resumed = solve(*common, *kept)
     names = "status", "iterations", "lower_bound", "upper_bound", FOUND[problem]
     assert [resumed[name] for name in names] == [whole[name] for name in names]
-    assert (resumed["resumed"], line_count(Path("h.csv"))) == (True, whole["iterations"] + 1)
+    assert resumed["resumed"]
+    assert len(read_history("h.csv")["iteration"]) == whole["iterations"]
     other = ("theta", *common[1:], "--complement")
     refused = invoke(*other, "--checkpoint", "s.npz")
     assert refused.exit_code == 1
@@ -185,7 +190,7 @@ def test_a_suite_and_its_plot():
     )
     stable, clique, halves = read_records("out/results.csv")
     assert (stable["stable_set_size"], clique["stable_set_size"], halves["cut"]) == (4, 2, 2)
-    assert "Stable set" in Path("out/summary.md").read_text()
+    assert "set size" in Path("out/summary.md").read_text()
     assert invoke("compare", "out/results.csv", "out").exit_code == 0
     assert invoke("plot", "out", "--kind", "scaling", "--out", "p.svg").exit_code == 0
 

@@ -91,7 +91,7 @@ def test_wrong_usage_is_one_line(arguments):
 def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
     graph = write_cycle(tmp_path / "\N{SNOWMAN}.txt", 4)
     with launched("maxcut", graph, env=os.environ | {"PYTHONIOENCODING": "latin-1"}) as process:
-        assert process.communicate()[0].startswith("\\u2603: converged")
+        assert process.communicate()[0].startswith("\\u2603: cut 4")
 
 
 @pytest.mark.slow

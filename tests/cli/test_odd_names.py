@@ -1,6 +1,7 @@
 """No name sends a control code to the terminal, adds a line, or breaks a file."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -50,7 +51,8 @@ def test_the_streams_guard_a_command_that_takes_no_care():
 
 def test_the_files_of_a_suite_and_of_a_comparison():
     assert invoke("suite", f"{NAME}.yaml", "--out", "out").exit_code == 0
-    assert_shown(Path("out/summary.md").read_text(encoding="utf-8"))
+    markdown = Path("out/summary.md").read_text(encoding="utf-8")
+    assert_shown(re.sub(r"\\([\\\[\]])", r"\1", markdown))
     assert json.loads(Path("out/results.jsonl").read_text())["instance"] == NAME
     assert invoke("compare", "out/results.csv", "out", "--junit", "j.xml").exit_code == 0
     assert_shown(ElementTree.parse("j.xml").find(".//testcase").get("name"))

@@ -82,9 +82,7 @@ def test_a_published_optimum_goes_by_the_numbers_and_not_the_name(data, tmp_path
 def test_the_summary_of_the_example_config():
     arguments = ("w.dat", "--config", ROOT / "configs/qap.yaml", *QUICK, "--optimum", 100)
     record, summary = solve(*arguments), " ".join(invoke("qap", *arguments).stdout.split())
-    assert (
-        f"cost {record['cost']} permutation {' '.join(map(str, record['permutation']))}" in summary
-    )
+    assert f"narrow that permutation {' '.join(map(str, record['permutation']))}" in summary
     assert f"reference 100 (given), gap {record['cost'] - 100}%" in summary
 
 

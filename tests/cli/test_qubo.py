@@ -55,10 +55,11 @@ def test_spins_from_standard_input(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "rows"),
     [
-        (["q.sparse"], "minimize sum c_ii x_i + 2 sum c_ij x_i x_j over x in {0, 1} best energy -"),
+        (["q.sparse"], "minimize sum c_ii x_i + 2 sum c_ij x_i x_j over x in {0, 1}"),
         (["q.sparse", "--format", "coo", "--maximize"], "maximize sum c_ii x_i + sum c_ij x_i x_j"),
         (["q.sparse", "--maximize"], "maximum at most"),
-        (["-"], "s_i s_j over s in {-1, 1} best energy -3 minimum this energy"),
+        (["-"], "s_i s_j over s in {-1, 1}"),
+        (["-"], "energy -3, proved optimal best energy -3 minimum this energy"),
     ],
 )
 def test_the_summary_prints_the_formula(arguments, rows):

@@ -63,7 +63,7 @@ def test_a_bound_under_an_assumed_trace_is_not_the_upper_bound(flags, source):
     assert (record["trace"]["source"], record["trace"]["assumed"]) == (source, True)
     assert -2.5 <= record["conditional_upper_bound"] <= -2.3
     assert "only if" in record["warnings"][0]
-    assert "only if that assumption holds" in invoke("sdp", BLOCKS, *flags).stdout
+    assert "only if the trace is as assumed" in invoke("sdp", BLOCKS, *flags).stdout
 
 
 def test_a_fixed_trace_beats_a_given_bound():

@@ -11,7 +11,6 @@ import pytest
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.report import progress
 from sketchycgal_cli.report.curves import read_history
-from sketchycgal_cli.report.history import HistoryWriter
 from sketchycgal_cli.report.progress import progress_bar
 from sketchycgal_cli.runs.history import RunHistory
 from sketchycgal_cli.solver.result import Progress
@@ -26,7 +25,7 @@ def step(iteration, gap=0.5, seconds=1.0):
 
 
 def test_rows_can_be_read_while_the_solve_runs(tmp_path):
-    with HistoryWriter(tmp_path / "h.csv") as write:
+    with RunHistory(str(tmp_path / "h.csv"), resumes=False) as write:
         write(step(1, gap=math.inf))
         write(step(2))
         history = read_history(str(tmp_path / "h.csv"))
@@ -36,14 +35,14 @@ def test_rows_can_be_read_while_the_solve_runs(tmp_path):
 
 
 def test_a_full_disk_ends_the_history_but_not_the_solve(tmp_path):
-    with disk_full_at(150), HistoryWriter(tmp_path / "h.csv") as write:
+    with disk_full_at(200), RunHistory(str(tmp_path / "h.csv"), resumes=False) as write:
         for iteration in range(1, 9):
             write(step(iteration))
     assert "the history is incomplete" in write.warnings[0]
     assert read_history(str(tmp_path / "h.csv"))["iteration"] == [1]
 
 
-@pytest.mark.parametrize("room", [0, 150])
+@pytest.mark.parametrize("room", [0, 200])
 @pytest.mark.parametrize("resumes", [False, True])
 def test_a_history_that_fails_gives_way_to_the_old_one(tmp_path, room, resumes):
     path = Path(shutil.copy(FIXTURE, tmp_path))
@@ -78,7 +77,7 @@ def test_a_new_history_can_be_watched_and_takes_the_old_ones_place(tmp_path):
 
 def test_version_1_opens_and_a_newer_one_is_refused(tmp_path):
     assert read_history(str(FIXTURE))["iteration"][:3] == [1, 2, 3]
-    (tmp_path / "h.csv").write_text(FIXTURE.read_text().replace(",1\n", ",2\n"))
+    (tmp_path / "h.csv").write_text(FIXTURE.read_text().replace(",1\n", ",3\n"))
     with pytest.raises(InputError, match="upgrade"):
         read_history(str(tmp_path / "h.csv"))
 

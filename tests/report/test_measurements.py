@@ -1,8 +1,10 @@
+import csv
 import json
 import math
 import subprocess
 import sys
 import time
+from decimal import Decimal
 from hashlib import sha256
 from importlib.metadata import version
 
@@ -10,7 +12,7 @@ import numpy as np
 import pytest
 
 from sketchycgal_cli.report import memory
-from sketchycgal_cli.report.references import reference_values
+from sketchycgal_cli.report.references import best_known, reference_values
 from sketchycgal_cli.report.statistics import performance_profile, shifted_geometric_mean
 from tests.report.records import make_record, sketchycgal
 
@@ -84,10 +86,31 @@ def test_a_graph_is_known_by_its_edges_under_any_name(data, tmp_path):
 
 def test_a_record_with_no_hash_of_its_graph_is_known_by_that_of_its_file(data):
     source = {"sha256": sha256((data / "gset/G63.txt").read_bytes()).hexdigest()}
-    assert reference_values(make_record("x", input=source))["best_cut"] == 27047
+    assert reference_values(make_record("x", input=source))["best_cut"] == 27052
 
 
 def test_other_instances_are_known_by_their_hash(data):
 
     source = {"sha256": sha256((data / "sdplib/theta1.dat-s").read_bytes()).hexdigest()}
     assert reference_values(make_record("x", problem="sdp", input=source)) == {"optimum": 23}
+
+
+@pytest.mark.parametrize("folder", ["", "exact", "qubo"])
+def test_the_shipped_values_are_the_published_ones(data, folder):
+    with (data / folder / "reference.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row.get("best") or row.get("best_cut")]
+    rows = [row for row in rows if folder or row["file"].startswith(("gset/", "biqmac/"))]
+    for row in rows:
+        form = row.get("format") or ("opb" if row["file"].endswith(".opb") else "biqmac")
+        digest = sha256((data / folder / row["file"]).read_bytes()).hexdigest()
+        record = make_record(
+            settings={"maximize": row.get("sense") == "maximize"},
+            problem=row.get("command", folder or "maxcut"),
+            input={"sha256": digest, "format": form},
+        )
+        assert best_known(record) == Decimal(row.get("best") or row["best_cut"]), row
+        if record["problem"] == "qubo":
+            assert best_known(record | {"input": {"sha256": digest, "format": "coo"}}) is None
+            record["settings"]["maximize"] ^= True
+            assert best_known(record) is None
+    assert len(rows) > 10

@@ -43,16 +43,17 @@ def test_totals_references_failures_and_warnings():
         ["R=6", "2", "0", "0", "1", "", ""],
         ["all", "4", "1", "1", "1", "3.000", "70"],
     ]
-    assert [row["Status"] for row in rows] == ["converged", "time_limit", "failed", "not run"]
-    assert (rows[0]["Lower bound"], rows[0]["Upper bound"]) == ("12000.1234", "12100.0001")
-    assert rows[0]["Known SDP value"].startswith("12083.")
-    assert (rows[0]["Best known cut"], rows[0]["Of best (%)"]) == ("11624", "99.79")
+    assert [row["Status"] for row in rows] == ["1 converged, 1 time_limit", "1 failed, 1 not run"]
+    assert (rows[0]["Best"], rows[0]["Bound"], rows[0]["Optimal"]) == ("11600", "12100.0001", "no")
+    assert (rows[0]["Best known"], rows[0]["Gap (%)"]) == ("11624", "0.207")
     assert failures == [{"Instance": "G1", "Settings": "R=6 seed=0", "Cause": r"bad \| worse"}]
 
 
 def test_a_bound_under_an_assumed_trace_has_its_own_column():
     run = make_run(find_problem("sdp"), "truss.dat-s", {})
     cost = {"time_seconds": {"total": 1}, "peak_memory_mb": 50}
-    record = make_record(run, "converged", cost | {"conditional_upper_bound": -8.5})
+    record = make_record(
+        run, "converged", cost | {"conditional_upper_bound": -8.5, "objective": -9}
+    )
     _, (row,) = tables(summarize_suite("title", make_tasks([run], "out"), [record]))
-    assert (row["Conditional bound"], row.get("Upper bound")) == ("-8.5", None)
+    assert (row["Conditional bound"], row.get("Bound")) == ("-8.5", None)

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from sketchycgal_cli.machine import threads_of_run
 from sketchycgal_cli.problems.discrete.incumbent import Incumbent, Sense
+from sketchycgal_cli.problems.discrete.reduction import IDENTITY
 from sketchycgal_cli.solver.certificate import Risk
 from sketchycgal_cli.solver.control import Control
 from sketchycgal_cli.solver.result import Result, Status
@@ -121,11 +122,23 @@ class DiscreteProblem(RelaxedProblem[_Settings, _Result], Generic[_Settings, _Re
     """Its `incumbent` begins with the sense, the step, and a bound that needs no solve."""
 
     incumbent: Incumbent
+    # From the incumbent's values to those that the user asked for.
+    reduction = IDENTITY
+
+    def solve(self) -> _Result:
+        if stand := self.control.stand:
+            from sketchycgal_cli.problems.discrete.chart import IncumbentChart
+
+            self.control.chart = IncumbentChart(self.incumbent, self.reduction, self.control, stand)
+        return super().solve()
 
     def finish(self, relaxed: Result) -> _Result:
         best, maximizes = self.incumbent, self.incumbent.sense is Sense.MAXIMIZE
+        self.control.chart.phase = "rounding"
         best.offer_bound(relaxed.upper_bound if maximizes else relaxed.lower_bound)
-        self.search(self.round(relaxed))
+        starts = self.round(relaxed)
+        self.control.chart.phase = "polishing"
+        self.search(starts)
         ending = self.tighten(relaxed)
         self.settle()
         # The answer is a feasible point of the relaxation too.

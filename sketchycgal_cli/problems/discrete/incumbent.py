@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -62,15 +63,18 @@ class Incumbent:
     def __post_init__(self) -> None:
         self.answer = np.zeros(0)
         self.value: Number = -self.sense * math.inf
+        self.changed: Callable[[], object] = lambda: None
 
     def offer(self, answer: np.ndarray, value: Number, *, wins_ties: bool = False) -> None:
         if self.sense * value > self.sense * self.value or (wins_ties and value == self.value):
             self.answer, self.value = answer, value
+            self.changed()
 
     def offer_bound(self, bound: Number) -> bool:
         """Keep the `bound` if it is the tightest so far, and say so."""
         if tighter := self.sense * bound < self.sense * self.proved:
             self.proved = bound
+            self.changed()
         return tighter
 
     def attainable(self, bound: Number) -> Fraction:

@@ -5,7 +5,8 @@ import numpy as np
 from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.annealing import Annealer
-from sketchycgal_cli.problems.maxcut.polish import search_reduced
+from sketchycgal_cli.problems.maxcut.polish import Found, search_reduced
+from sketchycgal_cli.problems.maxcut.presolve import Presolve
 from sketchycgal_cli.problems.maxcut.recombination import (
     FLIP_ROUNDOFF,
     contracted,
@@ -20,11 +21,20 @@ _MOST_HELD = 0.9
 
 
 def polish_in_parts(
-    graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
+    graph: Graph,
+    starts: list[Cut],
+    sweeps: int,
+    rng: np.random.Generator,
+    control: Control,
+    found: Found = None,
 ) -> Cut:
-    """Anneal the whole graph, and recombine the results within each rank. This is a `Search`."""
+    """Anneal the whole graph, and recombine the results within each rank.
 
-    def anneal(rest: Graph, starts: list[Cut], sweeps: int) -> np.ndarray:
+    This is a `Search`. Its one cooling has no cut to show on the way.
+    """
+
+    def anneal(reduction: Presolve, starts: list[Cut], sweeps: int) -> np.ndarray:
+        rest = reduction.graph
         cuts = Annealer(rest, control).cool(starts, sweeps, rng)
         with control.alone():
             sides = _recombine_inside(rest, cuts, sweeps, rng, control)

@@ -32,8 +32,10 @@ _WARM = (0.15, 0.3)
 # So many cuts are recombined at once.
 _PARENTS = 4
 
+# What hears of cuts on the way, on any thread.
+Found = Callable[[Cut], object] | None
 # What can stand in for `polish`.
-Search = Callable[[Graph, list[Cut], int, np.random.Generator, Control], Cut]
+Search = Callable[[Graph, list[Cut], int, np.random.Generator, Control, Found], Cut]
 _Task = Callable[[np.random.Generator], Cut]
 
 
@@ -48,10 +50,16 @@ def polish_seconds(graph: Graph, sweeps: int) -> float:
 
 
 def polish(
-    graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
+    graph: Graph,
+    starts: list[Cut],
+    sweeps: int,
+    rng: np.random.Generator,
+    control: Control,
+    found: Found = None,
 ) -> Cut:
     """Return a cut that no single flip improves, and no worse than `starts[0]`."""
-    return flip_clusters(graph, anneal(graph, starts, sweeps, rng, control), sweeps, rng, control)
+    best = anneal(graph, starts, sweeps, rng, control, found)
+    return flip_clusters(graph, best, sweeps, rng, control)
 
 
 def anneal(
@@ -60,12 +68,18 @@ def anneal(
     sweeps: int,
     rng: np.random.Generator,
     control: Control,
+    found: Found = None,
     scale: float | None = None,
 ) -> Cut:
     """Do all of `polish` but flip clusters. `scale` is the `Annealer`'s."""
 
-    def breed(rest: Graph, starts: list[Cut], sweeps: int) -> np.ndarray:
-        return _Breeder(rest, sweeps, rng, control, scale).run(starts).sides
+    def breed(reduction: Presolve, starts: list[Cut], sweeps: int) -> np.ndarray:
+        def show(cut: Cut) -> Cut:
+            if found:
+                found(score(graph, reduction.extend(cut.sides)))
+            return cut
+
+        return _Breeder(reduction.graph, sweeps, rng, control, scale, show).run(starts).sides
 
     return local_optimum(graph, search_reduced(graph, starts, sweeps, control, breed).sides)
 
@@ -75,7 +89,7 @@ def search_reduced(
     starts: list[Cut],
     sweeps: int,
     control: Control,
-    search: Callable[[Graph, list[Cut], int], np.ndarray],
+    search: Callable[[Presolve, list[Cut], int], np.ndarray],
 ) -> Cut:
     """Have `search` find the sides of what the reductions leave, and keep the start if better."""
     reduction = Presolve(graph, control)
@@ -85,7 +99,7 @@ def search_reduced(
         # The work that the removed vertices would have taken goes to the rest, if of use.
         scaled = sweeps * sweep_work(graph) // sweep_work(rest)
         sweeps = max(sweeps, min(scaled, _MOST_SWEEPS_PER_VERTEX * rest.vertex_count))
-        sides = search(rest, own, sweeps)
+        sides = search(reduction, own, sweeps)
     return best_of([score(graph, reduction.extend(sides)), starts[0]], 1)[0]
 
 
@@ -99,8 +113,9 @@ class _Breeder:
         rng: np.random.Generator,
         control: Control,
         scale: float | None,
+        show: Callable[[Cut], Cut],
     ) -> None:
-        self._graph, self._rng, self._control = graph, rng, control
+        self._graph, self._rng, self._control, self._show = graph, rng, control, show
         self._annealer = Annealer(graph, control, scale)
         needed = sweeps // max(_LONGEST_COOLING * graph.size, _SWEEPS_TO_SPLIT)
         self._coolings = max(1, needed, min(sweeps // _SWEEPS_TO_SPLIT, _COOLINGS))
@@ -132,7 +147,7 @@ class _Breeder:
     def _perform(self, tasks: list[_Task]) -> list[Cut]:
         generators = map(np.random.default_rng, self._rng.integers(2**63, size=len(tasks)).tolist())
         threads = min(len(tasks), threads_for(self._sweeps * sweep_work(self._graph) // 25))
-        return threaded_map(threads, lambda task, rng: task(rng), tasks, generators)
+        return threaded_map(threads, lambda task, rng: self._show(task(rng)), tasks, generators)
 
     def _cooling(self, starts: list[Cut], heat: float, *kept: Cut) -> _Task:
         def task(rng: np.random.Generator) -> Cut:

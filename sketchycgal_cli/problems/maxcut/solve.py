@@ -16,7 +16,13 @@ from sketchycgal_cli.problems.discrete.reserves import cut_reserve
 from sketchycgal_cli.problems.discrete.steps import weight_step, with_parity
 from sketchycgal_cli.problems.maxcut import rounding
 from sketchycgal_cli.problems.maxcut.annealing import REPLICAS
-from sketchycgal_cli.problems.maxcut.polish import Search, default_sweeps, polish, polish_seconds
+from sketchycgal_cli.problems.maxcut.polish import (
+    Found,
+    Search,
+    default_sweeps,
+    polish,
+    polish_seconds,
+)
 from sketchycgal_cli.problems.maxcut.recombination import local_optimum, recombine
 from sketchycgal_cli.problems.maxcut.relaxed import in_input_order, solve_relaxation
 from sketchycgal_cli.problems.maxcut.result import MaxCutResult
@@ -56,7 +62,7 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         self._reached: dict[str, float | None] = dict.fromkeys(_STEPS)
         self._cycle_proof: CycleProof | None = None
         self._tree_proof: TreeProof | None = None
-        self._start, self._reduction = None, reduction
+        self._start, self.reduction = None, reduction
         if start is not None:
             self._start = rounding.score(graph, start[np.argsort(ordered.position)])
         sweeps = default_sweeps(graph) if settings.choices.search else 0
@@ -100,7 +106,7 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         if self._sweeps and not control.overdue():
             control.announce("polishing the cut")
             rng = generator(seed_of_rank(self.settings.seed, graph.sums.rank), Stream.POLISH)
-            best = self._search(graph, starts, self._sweeps, rng, control)
+            best = self._search(graph, starts, self._sweeps, rng, control, self._found())
             if self._start:
                 # Annealing forgets its starts, though parts of this one may be better.
                 parents = [best, local_optimum(graph, self._start.sides)]
@@ -123,9 +129,10 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
         if settings.tighten or self._ordered.graph.size > tuning.TIGHTENED:
             self._cut_planes(relaxed)
         self.settle()
-        parts = self._ordered, best, self._reduction, settings, self.control
+        parts = self._ordered, best, self.reduction, settings, self.control
         linear = self._cycle_proof is not None and not len(self._cycle_proof.dual)
         by_chance = self.risk.failure_probability > 0 and not linear
+        self.control.chart.phase = "branching"
         report, self._tree_proof = branch_and_cut(*parts, by_chance=by_chance)
         self._reached["exact"] = best.reported()[0]
         return report
@@ -133,6 +140,7 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
     def _cut_planes(self, relaxed: Result) -> SearchReport:
         from sketchycgal_cli.problems.maxcut.tightening.solve import tighten
 
+        self.control.chart.phase = "tightening"
         status, self._cycle_proof = tighten(
             self._ordered, relaxed, self.incumbent, self.settings, self.control, self.risk
         )
@@ -172,6 +180,10 @@ class MaxCut(DiscreteProblem[CutSettings, MaxCutResult, Cut]):
             polish_sweeps=self._sweeps,
             max_rank=self._max_rank,
         )
+
+    def _found(self) -> Found:
+        chart, unit = self.control.chart, self._ordered.unit
+        return (lambda cut: chart.note(value=cut.weight * unit)) if chart.is_watched else None
 
     def _offer(self, step: str, cut: Cut) -> None:
         """Of equal cuts the later one is kept, since only the polished one is a local optimum."""

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from sketchycgal_cli.problems.qap.assignment import Assignment
 from sketchycgal_cli.problems.qap.face import Face
+from sketchycgal_cli.problems.qap.tours import adjacency, greedy_tour
 from sketchycgal_cli.solver.control import Control, Stateful, Stopped
 from sketchycgal_cli.solver.randomness import Stream, generator
 from sketchycgal_cli.solver.result import Result
@@ -65,22 +66,28 @@ class Rounder:
     def _round(
         self, factor: np.ndarray, weights: np.ndarray, iterations: int, poll: Callable[[], None]
     ) -> Iterator[np.ndarray]:
-        """Yield the permutation nearest to each column and to its negative, and then the draws.
+        """Yield the permutation nearest to each column and to its negative, a tour, and the draws.
 
         After t iterations the matrix has rank t at most, and further columns are noise.
         """
         order = self._face.order
         draws = min(_DRAWS_PER_FACILITY * order, iterations, _DRAW_WORK // order**3)
         drawing = self._settings.choices.search and draws > 0
-        heads, matrices = [], []
+        touring = self._settings.choices.search and self._assignment.is_tour
+        heads, matrices, adjacent = [], [], np.zeros((order, order))
         for column, weight in zip(factor.T[:iterations], np.sqrt(weights.clip(0)), strict=False):
             head, matrix = self._face.embed(column)
             if drawing:
                 heads.append(weight * head)
                 matrices.append((weight * matrix).astype(np.float32).ravel())
+            if touring:
+                adjacent += adjacency(weight * matrix)
             for maximize in (True, False):
                 yield linear_sum_assignment(matrix, maximize=maximize)[1]
             poll()
+        if touring:
+            yield (tour := greedy_tour(adjacent))
+            yield tour[::-1]
         if drawing:
             rng = generator(self._settings.seed, Stream.ROUNDING, iterations)
             yield from self._draws(np.array(heads), np.array(matrices), draws, rng, poll)
@@ -118,3 +125,4 @@ class Rounder:
         best = [first_of_cost[cost] for cost in sorted(first_of_cost)[:KEPT]]
         kept.permutations = permutations[best].reshape(-1, self._assignment.size)
         kept.found_at = found_at[best]
+        self._control.chart.note(value=min(first_of_cost, default=None))

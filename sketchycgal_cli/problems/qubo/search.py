@@ -10,7 +10,7 @@ from sketchycgal_cli import kernels
 from sketchycgal_cli.graph.adjacency import Graph
 from sketchycgal_cli.problems.maxcut.annealing import sweep_work, typical_gain
 from sketchycgal_cli.problems.maxcut.clusters import flip_clusters
-from sketchycgal_cli.problems.maxcut.polish import anneal
+from sketchycgal_cli.problems.maxcut.polish import Found, anneal
 from sketchycgal_cli.problems.maxcut.rounding import Cut, best_of, dual_estimates, score
 from sketchycgal_cli.solver.control import Control
 
@@ -28,13 +28,18 @@ _WORK_BETWEEN_POLLS = 2 * 10**8
 
 
 def search(
-    graph: Graph, starts: list[Cut], sweeps: int, rng: np.random.Generator, control: Control
+    graph: Graph,
+    starts: list[Cut],
+    sweeps: int,
+    rng: np.random.Generator,
+    control: Control,
+    found: Found = None,
 ) -> Cut:
     """Return a cut no worse than `starts[0]`. Each stage may do the work of `sweeps` sweeps."""
-    best = anneal(graph, starts, sweeps, rng, control)
+    best = anneal(graph, starts, sweeps, rng, control, found)
     cheap = _cheap_loss(graph, best)
     if (penalized := 0 < cheap < _UNFROZEN * typical_gain(graph)) and not control.overdue():
-        best = anneal(graph, [best], sweeps, rng, control, cheap)
+        best = anneal(graph, [best], sweeps, rng, control, found, cheap)
     best = _tabu_search(graph, best, sweeps, rng, control)
     if penalized:
         best = _tabu_search(graph, best, sweeps, rng, control, near=True)

@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.report.advice import relaxation_advice
 from sketchycgal_cli.report.numbers import exact, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import Rows, bound_rows, proved, weighted_graph_row
+from sketchycgal_cli.report.summary import Rows, advised, bound_rows, proved, weighted_graph_row
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
 from sketchycgal_cli.runs.options import CUT_OUT, GRAPH_OPTIONS, SAVE_SOLUTION, Values
 from sketchycgal_cli.runs.problem import Answer, Help, Instance, ProblemKind, Subject, Verifier
@@ -44,10 +45,11 @@ def _rows(record: Record) -> Rows:
     lower = record["cut_bound" if "cut_bound" in record else "lower_bound"]
     room = exact(cut) - exact(lower)
     known = f"at least {rounded_down(lower)}, so this cut is at worst {rounded_up(room, 4)} over"
+    known = advised(known, relaxation_advice(record, cut, lower))
     return [
-        weighted_graph_row(record),
         ("best cut", f"{rounded(cut, 15)}, with sides of {half:,} and {record['n'] - half:,}"),
         ("minimum bisection", proved("cut", record) or known),
+        weighted_graph_row(record),
         *bound_rows(record),
     ]
 
@@ -93,7 +95,7 @@ PROBLEM = ProblemKind(
     read=_read,
     reported=("cut", "cut_bound", "optimal", "optimality_gap"),
     rows=_rows,
-    answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=False),
+    answer=Answer("cut", "cut", "cut_bound", "sides", maximize=False),
     verifier=Verifier(1, _arrays, _subject, _claims, "bisection:check_bisection", "cut"),
     modules=(
         "sketchycgal_cli.formats.graphs.detection",

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 from sketchycgal_cli.errors import SettingsError
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.maxcut.settings import MaxCutSettings
+from sketchycgal_cli.report.advice import cut_advice
 from sketchycgal_cli.report.numbers import exact, rounded, rounded_up
 from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.summary import (
     Rows,
-    advice,
+    advised,
     bound_rows,
     proved,
     tree_rows,
@@ -88,25 +89,24 @@ def _read_in_parts(path: str, values: Values, sums: "Sums") -> Instance:
 
 
 def _rows(record: Record) -> Rows:
-    rows = [weighted_graph_row(record)]
+    rows = []
     # A record from before `cut_bound` has only the relaxation's bound.
     cut, upper = record.get("cut"), record.get("cut_bound", record.get("upper_bound"))
     if cut is not None:
         rows.append(("best cut", rounded(cut, 15)))
     if cut is not None and upper is not None:
-        rows.append(
-            ("maximum cut", proved("cut", record) or _shortfall(cut, upper, advice(record)))
-        )
-    return rows + tree_rows(record) + bound_rows(record)
+        known = proved("cut", record) or _shortfall(cut, upper, cut_advice(record))
+        rows.append(("maximum cut", known))
+    return [*rows, *tree_rows(record), weighted_graph_row(record), *bound_rows(record)]
 
 
-def _shortfall(cut: float, upper: float, hint: str) -> str:
+def _shortfall(cut: float, upper: float, advice: str) -> str:
     room = exact(upper) - exact(cut)
     if room <= 0:
         return "this cut: it is proved optimal"
     share = f" ({rounded_up(100 * room / exact(upper), 3)}%)" if upper > 0 else ""
     short = f"{rounded_up(room, 4)}{share} short"
-    return f"at most {rounded_up(upper)}, so this cut is at worst {short}{hint}"
+    return advised(f"at most {rounded_up(upper)}, so this cut is at worst {short}", advice)
 
 
 def _arrays(result: "MaxCutResult", values: Values) -> dict[str, Any]:
@@ -141,7 +141,7 @@ PROBLEM = ProblemKind(
     read_in_parts=_read_in_parts,
     reported=("cut", "cut_bound", "optimal", "optimality_gap", "cuts"),
     rows=_rows,
-    answer=Answer("Cut", "cut", "cut_bound", "sides", maximize=True),
+    answer=Answer("cut", "cut", "cut_bound", "sides", maximize=True),
     verifier=Verifier(3, _arrays, graph_subject, _claims, "maxcut:check_maxcut", "cut"),
     modules=("sketchycgal_cli.formats.graphs.detection", "sketchycgal_cli.problems.maxcut.solve"),
     kernels=("renumbering", "scores", "sparse", "vectors", "tridiagonal", "refinement"),

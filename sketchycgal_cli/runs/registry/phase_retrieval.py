@@ -80,6 +80,7 @@ PROBLEM = ProblemKind(
     read=_read,
     reported=intensities.REPORTED,
     rows=intensities.signal_rows,
+    score=intensities.signal_score,
     modules=intensities.MODULES,
     name_instance=_name,
     complete=_complete,

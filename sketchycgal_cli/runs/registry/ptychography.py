@@ -143,5 +143,6 @@ PROBLEM = ProblemKind(
     read=_read,
     reported=intensities.REPORTED,
     rows=intensities.signal_rows,
+    score=intensities.signal_score,
     modules=intensities.MODULES,
 )

@@ -7,9 +7,10 @@ from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.names import STANDARD_INPUT, instance_name
 from sketchycgal_cli.kinds import FILE, real
 from sketchycgal_cli.problems.qap.settings import QapSettings
+from sketchycgal_cli.report.advice import relaxation_advice
 from sketchycgal_cli.report.numbers import counted, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record
-from sketchycgal_cli.report.summary import Rows, certificate_rows
+from sketchycgal_cli.report.summary import Rows, advised, certificate_rows
 from sketchycgal_cli.runs.options import Option, Role, Values
 from sketchycgal_cli.runs.problem import Answer, Help, Instance, Outcome, ProblemKind
 
@@ -137,18 +138,19 @@ def _rows(record: Record) -> Rows:
     plain = f"{rounded_up(record['costs']['rounded'], 15)}, at iteration {record['rounded_at']:,}"
     bound = record["cost_bound" if "cost_bound" in record else "lower_bound"]
     least = f"at least {rounded_down(bound)} (lower bound)"
+    unproved = advised(least, relaxation_advice(record, cost, bound))
     rows = [
-        ("problem", counted(record["n"], "facility", "facilities")),
         ("cost", rounded_up(cost, 15)),
+        ("least cost", f"{least}, so this one is optimal" if record["optimal"] else unproved),
         ("permutation", _short_permutation(record["permutation"])),
         ("rounding alone", plain),
-        ("least cost", f"{least}, so this one is optimal" if record["optimal"] else least),
     ]
     if reference["cost"] is not None:
         known = f"{rounded(reference['cost'], 15)} ({reference['source']})"
         gap = "" if reference["gap"] is None else f", gap {rounded_up(100 * reference['gap'], 3)}%"
         rows.append(("reference", known + gap))
-    return rows + certificate_rows(record)
+    size = counted(record["n"], "facility", "facilities")
+    return [*rows, ("problem", size), *certificate_rows(record)]
 
 
 def _short_permutation(places: list[int]) -> str:
@@ -166,7 +168,7 @@ PROBLEM = ProblemKind(
     read=_read,
     reported=("cost", "cost_bound", "optimal", "optimality_gap", "costs", "rounded_at", "pairs"),
     rows=_rows,
-    answer=Answer("Cost", "cost", "cost_bound", "permutation", maximize=False),
+    answer=Answer("cost", "cost", "cost_bound", "permutation", maximize=False),
     modules=("sketchycgal_cli.formats.assignments", "sketchycgal_cli.problems.qap.solve"),
     complete=_solution_beside,
 )

@@ -8,9 +8,10 @@ from sketchycgal_cli.errors import InputError, SettingsError
 from sketchycgal_cli.formats.names import QUBO_FORMATS
 from sketchycgal_cli.kinds import FILE, choice
 from sketchycgal_cli.problems.qubo.settings import QuboSettings
+from sketchycgal_cli.report.advice import cut_advice
 from sketchycgal_cli.report.numbers import counted, exact, rounded, rounded_down, rounded_up
 from sketchycgal_cli.report.record import Record, field
-from sketchycgal_cli.report.summary import Rows, advice, bound_rows, proved, tree_rows
+from sketchycgal_cli.report.summary import Rows, advised, bound_rows, proved, tree_rows
 from sketchycgal_cli.runs.options import SAVE_SOLUTION, Option, Role, Values
 from sketchycgal_cli.runs.problem import (
     PART,
@@ -149,13 +150,13 @@ def _rows(record: Record) -> Rows:
     energy, bound = record["energy"], record["energy_bound"]
     limit = f"at most {rounded_up(bound)}" if maximize else f"at least {rounded_down(bound)}"
     room = rounded_up(abs(exact(energy) - exact(bound)), 4)
-    known = f"{limit}, so this sample is at worst {room} from it{advice(record)}"
+    known = advised(f"{limit}, so this sample is at worst {room} from it", cut_advice(record))
     return [
-        ("model", f"{variables}, {counted(record['terms'], 'term')} 'i j c_ij'"),
-        ("maximize" if maximize else "minimize", f"{formula} over {x} in {values}"),
         ("best energy", rounded(energy, 15)),
         ("maximum" if maximize else "minimum", proved("energy", record) or known),
         *tree_rows(record),
+        ("model", f"{variables}, {counted(record['terms'], 'term')} 'i j c_ij'"),
+        ("maximize" if maximize else "minimize", f"{formula} over {x} in {values}"),
         *bound_rows(record),
     ]
 
@@ -220,7 +221,7 @@ PROBLEM = ProblemKind(
     count_parts=_count_parts,
     reported=("energy", "energy_bound", "optimal", "optimality_gap"),
     rows=_rows,
-    answer=Answer("Energy", "energy", "energy_bound", "sample", maximize=False),
+    answer=Answer("energy", "energy", "energy_bound", "sample", maximize=False),
     verifier=Verifier(2, _arrays, model_subject, _claims, "qubo:check_qubo", "sample", _reading),
     modules=("sketchycgal_cli.formats.qubo", "sketchycgal_cli.problems.qubo.solve"),
 )

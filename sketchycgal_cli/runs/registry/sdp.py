@@ -11,7 +11,15 @@ from sketchycgal_cli.report.record import Record
 from sketchycgal_cli.report.summary import Rows, bound_rows, certificate_rows
 from sketchycgal_cli.runs.hints import hybrid_hint
 from sketchycgal_cli.runs.options import SAVE_SOLUTION, Values
-from sketchycgal_cli.runs.problem import Help, Instance, Outcome, ProblemKind, Subject, Verifier
+from sketchycgal_cli.runs.problem import (
+    Help,
+    Instance,
+    Outcome,
+    ProblemKind,
+    Score,
+    Subject,
+    Verifier,
+)
 from sketchycgal_cli.runs.records import input_fields
 
 if TYPE_CHECKING:
@@ -96,27 +104,36 @@ _TRACE_ORIGINS = {"given": "as given", "doubling": "by doubling", "iterate": "tw
 def _rows(record: Record) -> Rows:
     blocks = counted(record["blocks"], "block")
     constraints = counted(record["constraints"], "constraint")
-    minimizes = "conditional_lower_bound" in record
-    sense = "minimize" if minimizes else "maximize"
-    rows = [("problem", f"{sense} over {record['n']:,} rows in {blocks}, with {constraints}")]
-    trace, bound = (
-        record["trace"],
-        record.get(f"conditional_{'lower' if minimizes else 'upper'}_bound"),
-    )
+    sense = "maximize" if _score(record).maximize else "minimize"
+    problem = f"{sense} over {record['n']:,} rows in {blocks}, with {constraints}"
+    return [*_optimum_rows(record), ("problem", problem)]
+
+
+def _optimum_rows(record: Record) -> Rows:
+    trace, score = record["trace"], _score(record)
     if not trace["assumed"]:
         size = rounded(trace["value"]) if trace["fixed"] else f"at most {rounded(trace['value'])}"
-        return [*rows, ("trace", f"{size}, by the constraints"), *bound_rows(record)]
-    if record.get("lower_bound" if minimizes else "upper_bound") is not None:
-        return [*rows, ("trace", "limited by its cost"), *bound_rows(record)]
-    origin = _TRACE_ORIGINS[trace["source"]]
-    rows.append(("trace", f"assumed to be at most {rounded_down(trace['value'])}, {origin}"))
-    if bound is not None:
-        known = f"at least {rounded_down(bound)}" if minimizes else f"at most {rounded_up(bound)}"
-        known += ", but only if that assumption holds"
+        return [*bound_rows(record), ("trace", f"{size}, by the constraints")]
+    if score.bound is not None:
+        return [*bound_rows(record), ("trace", "limited by its cost")]
+    rows = []
+    if (bound := score.conditional_bound) is not None:
+        known = (
+            f"at most {rounded_up(bound)}" if score.maximize else f"at least {rounded_down(bound)}"
+        )
+        known += ", but only if the trace is as assumed"
         rows += [("SDP optimum", known), *certificate_rows(record)]
-    if (value := record.get("upper_bound" if minimizes else "lower_bound")) is not None:
-        rows.append(("feasible value", (rounded_up if minimizes else rounded_down)(value)))
-    return rows
+    if (value := record.get("lower_bound" if score.maximize else "upper_bound")) is not None:
+        rows.append(("feasible value", (rounded_down if score.maximize else rounded_up)(value)))
+    origin = _TRACE_ORIGINS[trace["source"]]
+    return [*rows, ("trace", f"assumed to be at most {rounded_down(trace['value'])}, {origin}")]
+
+
+def _score(record: Record) -> Score:
+    side = "lower" if "conditional_lower_bound" in record else "upper"
+    bound, assumed = record.get(f"{side}_bound"), record.get(f"conditional_{side}_bound")
+    value = record.get("objective")
+    return Score("objective", "objective", side == "upper", value, 7, bound, assumed, bound)
 
 
 def _arrays(result: "Result", values: Values) -> dict[str, Any]:
@@ -170,6 +187,7 @@ PROBLEM = ProblemKind(
     own_options=(SAVE_SOLUTION,),
     read=_read,
     rows=_rows,
+    score=_score,
     verifier=Verifier(1, _arrays, _subject, _claims, "sdp:check_sdp"),
     modules=("sketchycgal_cli.formats.programs",),
     kernels=("lowrank", "vectors", "tridiagonal", "renumbering", "scores", "sparse", "refinement"),

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 from sketchycgal_cli.errors import InputError
 from sketchycgal_cli.kinds import FILE
 from sketchycgal_cli.problems.theta.settings import ThetaSettings
+from sketchycgal_cli.report.advice import relaxation_advice
 from sketchycgal_cli.report.record import Record, field
-from sketchycgal_cli.report.summary import Rows, bound_rows, graph_size, vertices
+from sketchycgal_cli.report.summary import Rows, advised, bound_rows, graph_size, vertices
 from sketchycgal_cli.runs.graphs import graph_instance, graph_subject, read_graph_file
 from sketchycgal_cli.runs.options import GRAPH_OPTIONS, SAVE_SOLUTION, Option, Role, Values
 from sketchycgal_cli.runs.problem import Answer, Help, Instance, ProblemKind, Verifier
@@ -51,11 +52,12 @@ def _read(path: str, values: Values) -> Instance:
 def _rows(record: Record) -> Rows:
     complement = field(record, "settings.complement")
     kind, note = ("clique", "; its complement is solved") if complement else ("stable set", "")
-    most = f"at most {vertices(int(record['upper_bound']))}"
+    size, bound = record["stable_set_size"], int(record["upper_bound"])
+    most = advised(f"at most {vertices(bound)}", relaxation_advice(record, size, bound))
     return [
-        ("graph", graph_size(record) + note),
-        (f"best {kind}", vertices(record["stable_set_size"])),
+        (f"best {kind}", vertices(size)),
         (f"largest {kind}", "this one: it meets the bound" if record["optimal"] else most),
+        ("graph", graph_size(record) + note),
         *bound_rows(record),
     ]
 
@@ -96,7 +98,7 @@ PROBLEM = ProblemKind(
     read=_read,
     reported=("stable_set_size", "optimal", "optimality_gap"),
     rows=_rows,
-    answer=Answer("Stable set", "stable_set_size", None, "members", maximize=True),
+    answer=Answer("set size", "stable_set_size", None, "members", maximize=True),
     verifier=Verifier(
         1, _arrays, partial(graph_subject, read=_read_file), _claims, "theta:check_theta"
     ),

@@ -133,6 +133,7 @@ class _Run:
         bounds, best = tree.bounds(), self._best
         bound = self._in_units(tree.rounded_sum(bounds)) + self._error
         bound = min(best.bound, best.attainable(bound))
+        control.chart.note(bound=bound)
         value, bound = self._reduction.exact(best.value), self._reduction.exact(bound)
         gap = f", gap {float(100 * abs(bound / value - 1)):.3g}%" if value else ""
         figures = f"best {float(value):.10g}, bound {float(bound):.10g}{gap}"
@@ -140,7 +141,8 @@ class _Run:
         target = sum(tree.weights) + sum(tree.slacks)
         seconds = now - self._began
         self._warn(self._trend.is_hopeless(seconds, tree.nodes, sum(bounds), target))
-        self._next_look = control.seconds + max(_LOOK_SECONDS, 50 * (control.seconds - now))
+        pause = min(_LOOK_SECONDS, now / 20)
+        self._next_look = control.seconds + max(pause, 50 * (control.seconds - now))
 
     def _warn(self, hopeless: bool) -> None:
         if hopeless and self._unwarned:
