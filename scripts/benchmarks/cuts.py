@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sweeps",
         type=int,
         nargs="*",
-        default=[16, 10**5, 10**6],
+        default=[16, 10**5],
         help="budgets besides the default",
     )
 

@@ -1,4 +1,4 @@
-"""Every decision to end a run or a stage. Nothing here changes any state."""
+"""The decisions to end a relaxation's solve or a stage of it. Nothing here changes any state."""
 
 import math
 from collections.abc import Callable

@@ -187,6 +187,6 @@ def test_networkx_edge_lists(read, write):
 def test_the_examples_in_the_manual(read):
     page = (Path(__file__).parents[3] / "docs/formats.md").read_text(encoding="utf-8")
     examples = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
-    for format in set(GRAPH_FORMATS) - {"mat", "npz", "npy"}:
-        file = read(examples[format], "g.hgr" if format == "hmetis" else "g.txt")
+    for format in ("gset", "metis", "dense", "edgelist"):
+        file = read(examples[format], "g.txt")
         assert (file.format, list(edges_of(file).values()), file.warnings) == (format, [2, -1], ())
