@@ -26,7 +26,7 @@ EXPERIMENTS = (
 )
 _SIZES = {
     "medium": "as much of the paper's size as takes about half an hour",
-    "full": "the paper's size: minutes for rounding and hard, else hours or weeks",
+    "full": "the paper's size: under an hour for rounding and hard, else hours or weeks",
 }
 
 

@@ -12,6 +12,7 @@ import pytest
 import scipy.io
 
 from experiments import convergence, dimacs, hard, phase, ptychography, qap, rounding, scaling
+from experiments import workspace as workspace_module
 from experiments.accurate import solve_accurately
 from experiments.conventional import installed, solve_conventionally
 from experiments.factorization import local_minimum
@@ -165,3 +166,23 @@ def test_the_script_names_a_missing_input(tmp_path):
     assert done.returncode == 1
     [line] = done.stderr.splitlines()
     assert "gset/G67.txt: no such file" in line
+
+
+@pytest.mark.slow
+def test_an_experiment_goes_on_where_it_was_stopped(rows, tmp_path, monkeypatch):
+    plan, solve = dimacs.Plan(30, (TORUS,), 20, graph=TORUS), workspace_module.solve
+    unbroken = rows(dimacs, plan, Workspace(ROOT / "datasets", tmp_path / "a"))
+    calls = []
+
+    def stopping(*words, **keywords):
+        calls.append(words)
+        if len(calls) == 2:
+            raise KeyboardInterrupt
+        return solve(*words, **keywords)
+
+    monkeypatch.setattr(workspace_module, "solve", stopping)
+    with pytest.raises(KeyboardInterrupt):
+        dimacs.run(plan, Workspace(ROOT / "datasets", tmp_path / "b"))
+    notice, *table = rows(dimacs, plan, Workspace(ROOT / "datasets", tmp_path / "b"))
+    assert (table, len(calls)) == (unbroken, 7)
+    assert "Delete it to start anew" in notice[0]

@@ -4,6 +4,7 @@ A difference is in percent of the accurate solution's cut, and a positive one is
 """
 
 import statistics
+from collections import defaultdict
 from dataclasses import dataclass
 
 from benchmarks.measure import show
@@ -20,18 +21,21 @@ class Plan:
     max_iterations: int
     accurate_tolerance: float
     graphs: tuple[str, ...] = tuple(f"gset/G{number}.txt" for number in range(1, 68))
+    seeds: int = 1
 
 
 QUICK = Plan(3000, accurate_tolerance=1e-4)
-FULL = Plan(10**6, accurate_tolerance=1e-5)
+FULL = Plan(10**6, accurate_tolerance=1e-5, seeds=4)
 
 
 def run(plan: Plan, workspace: Workspace) -> None:
     graphs = workspace.files(*plan.graphs)
     accurate = [solve_accurately(graph, plan.accurate_tolerance, workspace) for graph in graphs]
     limits = ("--tol", _TOLERANCE, "--max-iters", plan.max_iterations)
+    trials = [(graph, "--seed", seed) for seed in range(plan.seeds) for graph in graphs]
+    accurate *= plan.seeds
     runs = {
-        name: [workspace.solve("maxcut", graph, *flags, *limits) for graph in graphs]
+        name: [workspace.solve("maxcut", *trial, *flags, *limits) for trial in trials]
         for name, flags in FLAGS.items()
     }
     differences = {
@@ -46,11 +50,8 @@ def run(plan: Plan, workspace: Workspace) -> None:
         )
     }
     show(
-        ("cut", "mean, %", "mean size, %", "worst, %", "best, %"),
-        (
-            (label, statistics.mean(row), statistics.mean(map(abs, row)), min(row), max(row))
-            for label, row in differences.items()
-        ),
+        ("cut", "mean, %", "by seed", "unit weights", "both signs", "worst, %", "best, %"),
+        (_cut_row(label, row, runs[DEFAULTS]) for label, row in differences.items()),
     )
     show(
         (
@@ -65,9 +66,27 @@ def run(plan: Plan, workspace: Workspace) -> None:
     )
     with drawing(workspace.figure, 1) as [axes]:
         for (label, row), (colour, marker, _) in zip(differences.items(), looks(), strict=False):
-            axes.plot(range(1, len(row) + 1), row, marker, color=colour, ms=2.5, label=label)
+            numbers = list(range(1, len(graphs) + 1)) * plan.seeds
+            axes.plot(numbers, row, marker, color=colour, ms=2.5, label=label)
         axes.axhline(0, color="0.3", lw=0.8)
         axes.set(xlabel="Graph", ylabel="Cut above the accurate one, %")
+
+
+def _cut_row(label: str, differences: list[float], records: list[Record]) -> tuple[object, ...]:
+    seeds, unit = defaultdict(list), {True: [], False: []}
+    for difference, record in zip(differences, records, strict=True):
+        seeds[record["settings"]["seed"]].append(difference)
+        unit[record["total_weight"] == record["edges"]].append(difference)
+    by_seed = " ".join(f"{statistics.mean(each):.2f}" for each in seeds.values())
+    by_kind = (statistics.mean(each) if each else "" for each in unit.values())
+    return (
+        label,
+        statistics.mean(differences),
+        by_seed,
+        *by_kind,
+        min(differences),
+        max(differences),
+    )
 
 
 def _stopping_row(name: str, records: list[Record], accurate: list[Accurate]) -> tuple[object, ...]:

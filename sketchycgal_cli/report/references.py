@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import re
 from collections import defaultdict
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -93,10 +94,11 @@ class ReferenceFile:
         lines = [(at, line) for at, line in numbered if line.strip(" \t,;") and line[0] != "#"]
         if not lines:
             raise InputError("there is no reference value in it", self.path)
+        # A title may stand above a header that is known by its names.
+        known = (at for at, (_, text) in enumerate(lines) if _is_known_header(text))
+        del lines[: next(known, 0)]
         first, text = lines[0]
-        # Spreadsheets in many locales save with semicolons or tabs.
-        delimiter = max(",;\t", key=text.count)
-        header = [cell.strip().lower().replace(" ", "_") for cell in split_row(text, delimiter)]
+        self._delimiter, header = _as_header(text)
         if len(header) < 2:
             raise InputError("expected CSV, with a name and a value on each line", self.path, first)
         if len(header) == 2 and _decimal(header[1]) is not None:
@@ -107,7 +109,7 @@ class ReferenceFile:
             raise InputError(f"two columns are called {twice[0]}", self.path, first)
         self._header_line, self._header = first, header
         self._name = next((name for name in _NAME_COLUMNS if name in header), header[0])
-        return [self._row(line, split_row(text, delimiter)) for line, text in lines]
+        return [self._row(line, split_row(text, self._delimiter)) for line, text in lines]
 
     def _row(self, line: int, cells: list[str]) -> _Row:
         if len(cells) != len(self._header):
@@ -129,14 +131,28 @@ class ReferenceFile:
     def _number(self, row: _Row, column: str) -> Decimal | None:
         if (cell := row.cells[column]).lower() in _NO_VALUES:
             return None
-        if (value := _decimal(cell)) is None:
+        # A comma before three digits may as well part thousands.
+        pointed = cell if self._delimiter == "," else re.sub(r",(?!\d{3}\b)", ".", cell)
+        if (value := _decimal(pointed)) is None:
             raise InputError(f"{column} is {cell!r}, not a number", self.path, row.line)
         return value
 
 
+def _as_header(text: str) -> tuple[str, list[str]]:
+    """Return the delimiter and the names. In many locales a spreadsheet saves no commas."""
+    delimiter = max(";\t,", key=text.count)
+    cells = split_row(text, delimiter)
+    return delimiter, [cell.strip().lower().replace(" ", "_") for cell in cells]
+
+
+def _is_known_header(text: str) -> bool:
+    names = set(_as_header(text)[1])
+    return bool(names & set(_NAME_COLUMNS) and names & set(_VALUE_COLUMNS))
+
+
 def _decimal(text: str) -> Decimal | None:
     try:
-        value = Decimal(text)
+        value = Decimal(text.replace("\N{MINUS SIGN}", "-"))
     except InvalidOperation:
         return None
     return value if value.is_finite() and abs(value.adjusted()) < 308 else None

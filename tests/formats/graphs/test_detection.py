@@ -8,7 +8,6 @@ import networkx
 import pytest
 
 from sketchycgal_cli.errors import InputError
-from sketchycgal_cli.formats.names import GRAPH_FORMATS
 from tests.formats.graphs.writers import edges_of, saved, table, tar
 
 PATH = {(1, 2): 1, (2, 3): 1}
