@@ -20,7 +20,14 @@ _NUMBER_FIELDS = (
     *("time_seconds.solve", "time_seconds.total", "settings.tol", "conditional_upper_bound"),
     "conditional_lower_bound",
     *("terms", "offset", "scale", "energy", "energy_bound", "cut_bound", "stable_set_size"),
-    *("optimality_gap", "search.nodes", "search.open_nodes"),
+    *(
+        "optimality_gap",
+        "search.nodes",
+        "search.open_nodes",
+        "cost_bound",
+        "reference.cost",
+        "misfit",
+    ),
 )
 _NESTED_FIELDS = ("settings", "input", "time_seconds")
 

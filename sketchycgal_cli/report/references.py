@@ -20,6 +20,7 @@ _BEST = ("best_cut", "best_energy", "optimum")
 _NAME_COLUMNS = ("instance", "name", "file", "graph")
 # In the order of preference. A run's own field, such as `cut`, comes after these.
 _VALUE_COLUMNS = ("best", "best_known", *_BEST, "value")
+_PROBLEM_OF_COLUMN = {"best_cut": "maxcut", "best_energy": "qubo"}
 _NO_VALUES = ("", "-", "null", "none", "na", "n/a", "nan")
 
 
@@ -43,9 +44,10 @@ def _shipped_row(record: Record) -> dict[str, str]:
     """
     digest = record.get("graph_sha256") or record.get("matrices_sha256")
     table = _table(_TABLES.get(record.get("problem", ""), "optima.csv"))
-    row = table.get(digest or field(record, "input.sha256"), {})
+    row = table.get(str(digest or field(record, "input.sha256")), {})
     sense = "maximize" if field(record, "settings.maximize") else "minimize"
-    same = "sense" not in row or (row["format"], row["sense"]) == (record["input"]["format"], sense)
+    reading = field(record, "input.format"), sense
+    same = "sense" not in row or (row["format"], row["sense"]) == reading
     return row if same else {}
 
 
@@ -78,10 +80,12 @@ class ReferenceFile:
         """Return the values of the rows for this run, whose own is in `own_field`."""
         found = []
         for row in self._named.get(record["instance"], []):
-            if (row.cells.get("problem") or record["problem"]) != record["problem"]:
+            column = self._value_column(own_field)
+            meant = row.cells.get("problem") or _PROBLEM_OF_COLUMN.get(column, record["problem"])
+            if meant != record["problem"]:
                 continue
             self._matched.add(row.name)
-            if (value := self._number(row, self._value_column(own_field))) is not None:
+            if (value := self._number(row, column)) is not None:
                 found.append(value)
         return found
 

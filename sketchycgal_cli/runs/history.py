@@ -68,9 +68,8 @@ class RunHistory:
         """Show the best known value in each row."""
         from sketchycgal_cli.report.references import best_known
 
-        self._row["best_known"] = (
-            math.nan if (known := best_known(record)) is None else float(known)
-        )
+        if (known := best_known(record)) is not None:
+            self._row["best_known"] = float(known)
 
     def _add(self, path: str, rows: list[Row]) -> None:
         if self._writer:
@@ -82,9 +81,8 @@ class RunHistory:
         if any(row["phase"] == PHASES.index("branching") for row in old):
             self._searched = [row for row in old if row["phase"]]
         now = self._row["iteration"]
-        self._begin(
-            path, [row for row in old if row["iteration"] < now and not row["phase"]] + rows
-        )
+        earlier = [row for row in old if row["iteration"] < now and not row["phase"]]
+        self._begin(path, earlier + rows)
 
     def _begin(self, path: str, rows: list[Row]) -> None:
         self._writer = HistoryWriter(path).__enter__()

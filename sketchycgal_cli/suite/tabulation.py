@@ -56,6 +56,7 @@ _NOTES = {
     "record": "A new record is an answer that beats the best known.",
     "time_seconds": "Time is the mean of the runs, and memory is their largest peak.",
 }
+_MOST_NAMED = 20
 # A reader must be told of these even where they differ only between instances.
 _LEADING_KEYS = ("method", "preset", "tol", "tighten", "exact", "maximize", "complement")
 # Published decimals are often those of an ideal instance, whose file has rounded weights.
@@ -70,7 +71,9 @@ class Table:
         self.warnings: list[str] = []
         self.rows = [self._row(*group) for group in _groups(records)]
         if reference and (unused := reference.unmatched()):
-            self.warnings.append(f"{reference.path}: no run matches {', '.join(unused)}")
+            rest = len(unused) - _MOST_NAMED
+            names = ", ".join(unused[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "")
+            self.warnings.append(f"{reference.path}: no run matches {names}")
 
     def text(self, format: str) -> str:
         rows = self.rows if format == "csv" else list(self._for_people())
@@ -92,7 +95,7 @@ class Table:
             yield row | blank | {"optimal": optimal, "record": "new" * (row["record"] == "true")}
 
     def _row(self, problem: str, name: str, label: str, records: list[Record]) -> Row:
-        statuses = Counter(field(each, "search.status") or each["status"] for each in records)
+        statuses = Counter(str(field(each, "search.status") or each["status"]) for each in records)
         counts = (f"{count} {status}" for status, count in statuses.most_common())
         row = {
             "problem": problem,
@@ -201,7 +204,7 @@ def _groups(records: Sequence[Record]) -> Iterator[tuple[str, str, str, list[Rec
                 settings = settings_of(record)
                 own = [key for key in keys if shown(settings.get(key)) not in ("none", "false")]
                 content = f" {_content(record)[:8]}" * namesakes
-                label = variant(record, own) or ("defaults" if keys else "")
+                label = variant(record, own or keys)
                 rows[f"{name}{content}".rstrip(), label].append(record)
         for name, label in sorted(rows, key=lambda row: list(map(natural_order, row))):
             yield problem, name, label, rows[name, label]
@@ -226,4 +229,6 @@ def _without_retried(records: list[Record], keys: list[str]) -> list[Record]:
 
 
 def _content(record: Record) -> str:
-    return record.get("graph_sha256") or record.get("matrices_sha256") or input_hash(record) or ""
+    return str(
+        record.get("graph_sha256") or record.get("matrices_sha256") or input_hash(record) or ""
+    )

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -80,7 +81,7 @@ def test_a_minimum_and_a_maximum_of_one_model_are_never_pooled():
         for seed, energy in enumerate([-5, 9])
     ]
     assert [(row["settings"], row["best"]) for row in rows_of(records)] == [
-        ("defaults", "-5"),
+        ("maximize=false", "-5"),
         ("maximize=true", "9"),
     ]
 
@@ -132,6 +133,20 @@ def test_the_shipped_value_marks_a_record(cut, gap, record):
 def test_a_reference_file_may_be_laid_out_in_many_ways(table, text):
     [row], result = table([run(100)], text)
     assert (row["best_known"], row["record"], result.stderr) == ("99", "true", "")
+
+
+def test_a_maximum_cut_is_no_reference_for_a_bisection(table):
+    [row], result = table([run(100, problem="bisection")], "instance,best_cut\nmine,500\n")
+    assert (row["best_known"], row["record"]) == ("", "false")
+    assert "no run matches mine" in result.stderr
+
+
+@pytest.mark.parametrize("value", [None, "x", [1], {"a": []}, -1e300, 0])
+def test_no_field_of_a_record_can_cause_a_traceback(tmp_path, value):
+    for record in read_records(ROOT / "tests/fixtures/v1/problems.jsonl"):
+        for name in record:
+            (tmp_path / "r.json").write_text(json.dumps(record | {name: value}))
+            assert sketchycgal("table", tmp_path / "r.json").exit_code in (0, 1)
 
 
 def test_a_table_or_a_report_is_a_reference_too(table, tmp_path):
