@@ -9,7 +9,13 @@ from sketchycgal_cli.solver.control import Snapshot
 from sketchycgal_cli.solver.factorization import Factorization
 from sketchycgal_cli.solver.probes import Probe
 from sketchycgal_cli.solver.sums import WHOLE, Sums
-from sketchycgal_cli.solver.tall import double, orthonormalize, over_stretches, stretches
+from sketchycgal_cli.solver.tall import (
+    double,
+    orthonormalize,
+    over_stretches,
+    stretches,
+    sum_over_stretches,
+)
 
 # Updates wait in a block, so that one pass over the sketch applies many of them.
 _BLOCK_BYTES = 2**21
@@ -80,7 +86,7 @@ class NystromSketch:
             omega = self._probe.rows(span).astype(precise)
             return np.array([omega.conj().T @ factor[span], omega.conj().T @ omega])
 
-        core, gram = self._sums.total(np.sum(over_stretches(products, self._spans), axis=0))
+        core, gram = self._sums.total(sum_over_stretches(products, self._spans))
 
         # The sketch of X + shift I has a core that roundoff cannot make singular.
         roundoff = float(np.finfo(factor.dtype).eps)

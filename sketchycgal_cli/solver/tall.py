@@ -1,6 +1,7 @@
 """Linear algebra on tall matrices, a stretch of rows at a time, so that no copy is made."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from sketchycgal_cli.machine import threaded_map, threads_for
 from sketchycgal_cli.solver.sums import WHOLE, Sums
 
 _ENTRIES_AT_ONCE = 2**16
+_GROUPS = 8
 _Part = TypeVar("_Part")
 
 
@@ -26,6 +28,18 @@ def over_stretches(work: Callable[[slice], _Part], spans: Sequence[slice]) -> li
     ends = [len(spans) * share // threads for share in range(threads + 1)]
     shares = threaded_map(threads, lambda at, end: list(map(work, spans[at:end])), ends, ends[1:])
     return [part for share in shares for part in share]
+
+
+def sum_over_stretches(work: Callable[[slice], np.ndarray], spans: Sequence[slice]) -> np.ndarray:
+    """Add up in fixed groups, so that few parts are held and the threads change no digit."""
+    count = min(len(spans), _GROUPS)
+    ends = [len(spans) * group // count for group in range(count + 1)]
+    threads = min(count, threads_for(len(spans) * _ENTRIES_AT_ONCE // 8))
+
+    def add(at: int, end: int) -> np.ndarray:
+        return reduce(np.add, map(work, spans[at:end]))
+
+    return reduce(np.add, threaded_map(threads, add, ends, ends[1:]))
 
 
 def double(dtype: np.dtype) -> np.dtype:
@@ -47,7 +61,7 @@ def orthonormalize(matrix: np.ndarray, sums: Sums = WHOLE) -> np.ndarray:
     spans = list(stretches(rows, columns))
     precise = double(matrix.dtype)
     if matrix.dtype != precise:
-        gram = np.sum(over_stretches(lambda span: gram_of(matrix[span]), spans), axis=0)
+        gram = sum_over_stretches(lambda span: gram_of(matrix[span]), spans)
         squares, rotation = np.linalg.eigh(sums.total(gram))
         if squares[0] > 1e-9 * squares[-1]:
             values = np.sqrt(squares[::-1])

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -58,3 +60,13 @@ def test_a_matrix_of_low_rank_is_recovered(dtype, error, size, rank, directions,
     factors = sketch.factorize()
     np.testing.assert_allclose(product(factors.U, factors.eigenvalues), matrix, atol=error)
     np.testing.assert_allclose(factors.U.conj().T @ factors.U, np.eye(rank), atol=error)
+
+
+def test_a_sum_over_stretches_holds_few_of_its_parts():
+    spans = [slice(at, at + 1) for at in range(400)]
+    tracemalloc.start()
+    total = tall.sum_over_stretches(lambda span: np.full(10_000, span.start), spans)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert set(total) == {sum(range(400))}
+    assert peak < 50 * total.nbytes
