@@ -8,7 +8,7 @@ import pytest
 
 from sketchycgal_cli.formats.graphs import read_graph
 from sketchycgal_cli.solver.randomness import seed_of_rank
-from tests.cli.processes import DATASETS, invoke, line_count, parse_lines, write_cycle
+from tests.cli.processes import DATASETS, invoke, parse_lines, write_cycle
 from tests.distributed.launching import finished, needs_mpi
 from tests.formats.graphs import writers
 from tests.graphs import cut_weight, dense_of, laplacian, random_weights
@@ -78,7 +78,9 @@ def test_the_ranks_bound_and_cut_as_one_process_does(tmp_path, count, backend, f
         assert cut_weight(weights, sides) == pytest.approx(record["cut"])
         spins = 1 - 2 * sides
         assert (spins * (weights @ spins)).max() <= 1e-9
-        assert line_count(stem.with_suffix(".csv")) == record["iterations"] + 1
+        history = np.genfromtxt(stem.with_suffix(".csv"), delimiter=",", names=True)
+        assert np.count_nonzero(history["phase"] == 0) == record["iterations"]
+        assert history["best"][-1] == pytest.approx(record["cut"])
         assert invoke("verify", graph, "--solution", f"{stem}.npz").exit_code == 0
         if record["certificate"]["method"] == "lanczos":
             dual = np.load(f"{stem}.npz")["dual"]

@@ -16,6 +16,10 @@ def test_the_draws_better_the_papers_rounding_of_the_same_iterates(data, monkeyp
         runs = (sketchycgal_cli.qap(c.path, max_iterations=512, polish_moves=0) for c in cases)
         return np.array([case.gap(run.cost) for case, run in zip(cases, runs, strict=True)])
 
+    # Without the rounding that only tours get, the draws are all that differs from the paper.
+    monkeypatch.setattr(
+        "sketchycgal_cli.problems.qap.rounding.greedy_tour", lambda pairs: np.arange(len(pairs))
+    )
     drawn = gaps()
     monkeypatch.setattr("sketchycgal_cli.problems.qap.rounding._DRAW_WORK", 0)
     plain = gaps()
