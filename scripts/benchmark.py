@@ -28,7 +28,7 @@ def main() -> None:
     chosen = [sys.argv[1]] if sys.argv[1:] and sys.argv[1] in modules else []
     names = chosen or _DEFAULT
     listing = "\n".join(
-        f"  {name:13}{module.__doc__.splitlines()[0]}" for name, module in modules.items()
+        f"  {name:16}{module.__doc__.splitlines()[0]}" for name, module in modules.items()
     )
     parser = argparse.ArgumentParser(
         usage=f"%(prog)s {chosen[0] if chosen else '[NAME]'} [options]",

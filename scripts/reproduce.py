@@ -25,7 +25,7 @@ EXPERIMENTS = (
     "qap",
 )
 _SIZES = {
-    "medium": "as much of the paper's size as takes about half an hour",
+    "medium": "as much of the paper's size as takes about an hour",
     "full": "the paper's size: under an hour for rounding and hard, else hours or weeks",
 }
 

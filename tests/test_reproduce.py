@@ -84,11 +84,13 @@ def test_a_conventional_solver_gets_the_same_problem_and_a_limit(solver, pentago
 
 
 @pytest.mark.slow
-def test_scaling(rows, workspace):
+def test_scaling(rows, workspace, monkeypatch):
     table = rows(scaling, scaling.Plan(600, mesh_sizes=(60,)), workspace)
     solved = {row[0]: float(row[-3]) for row in table if "converged" in row}
     assert set(solved) == {"as printed", "defaults", *(n for n, on in installed().items() if on)}
     assert list(solved.values()) == pytest.approx([solved["defaults"]] * len(solved), rel=0.3)
+    monkeypatch.setattr(scaling, "solve_conventionally", lambda *_: pytest.fail("it ran again"))
+    assert rows(scaling, scaling.Plan(600, mesh_sizes=(60,)), workspace) == table
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ and drop out at the first that passes the time limit or 16 GiB.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import generated, show
@@ -45,7 +46,7 @@ def run(plan: Plan, workspace: Workspace) -> None:
     ours = sorted(solvers[DEFAULTS], key=lambda record: record["n"])
     for solver, present in installed().items():
         if present:
-            solvers[solver] = list(_until_beaten(solver, ours, plan.time_limit))
+            solvers[solver] = list(_until_beaten(solver, ours, plan.time_limit, workspace))
         else:
             print(f"{solver} is not installed, so it is left out.\n")
     show(
@@ -55,9 +56,13 @@ def run(plan: Plan, workspace: Workspace) -> None:
     plot_results(workspace.figure, solvers, scaling=True, profile=False)
 
 
-def _until_beaten(solver: str, ours: list[Record], time_limit: float) -> Iterator[Record]:
+def _until_beaten(
+    solver: str, ours: list[Record], time_limit: float, workspace: Workspace
+) -> Iterator[Record]:
     for own in ours:
-        record = solve_conventionally(solver, Path(own["input"]["path"]), _TOLERANCE, time_limit)
+        graph = Path(own["input"]["path"])
+        solve = partial(solve_conventionally, solver, graph, _TOLERANCE, time_limit)
+        record = workspace.remember(f"{solver}-{graph.name}", solve)
         yield record | {"instance": own["instance"], "n": own["n"]}
         if record["status"] != "converged":
             return

@@ -4,11 +4,12 @@ import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.measure import solve
 from sketchycgal_cli.errors import InputError
+from sketchycgal_cli.formats.atomic import replacing
 from sketchycgal_cli.kernels import BACKEND_VARIABLE
 from sketchycgal_cli.report.plots import drawing
 from sketchycgal_cli.report.readers import read_records
@@ -62,6 +63,16 @@ class Workspace:
             self._done[command] = record | {"command": command}
             write_record(self.records, self._done[command])
         return self._done[command]
+
+    def remember(self, name: str, measure: Callable[[], Record]) -> Record:
+        """Return what `measure` gives for another solver's run, unless that `name` has run."""
+        path = self.folder / "peers" / f"{name}.json"
+        if not path.exists():
+            path.parent.mkdir(exist_ok=True)
+            text = json.dumps(measure())
+            with replacing(path) as file:
+                file.write(text.encode())
+        return json.loads(path.read_text())
 
     def solve_if_it_fits(self, *words: object) -> list[Record]:
         """Return the record of one run, or none if the command refuses it for want of memory."""
