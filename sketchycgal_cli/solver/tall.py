@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -24,22 +25,26 @@ def stretches(rows: int, columns: int) -> Iterator[slice]:
 
 def over_stretches(work: Callable[[slice], _Part], spans: Sequence[slice]) -> list[_Part]:
     """Return what `work` gives for each of the `spans`, which threads share if there are many."""
-    threads = threads_for(len(spans) * _ENTRIES_AT_ONCE // 8)
-    ends = [len(spans) * share // threads for share in range(threads + 1)]
-    shares = threaded_map(threads, lambda at, end: list(map(work, spans[at:end])), ends, ends[1:])
+    threads = _threads(spans)
+    shares = threaded_map(threads, lambda share: list(map(work, share)), _split(spans, threads))
     return [part for share in shares for part in share]
 
 
 def sum_over_stretches(work: Callable[[slice], np.ndarray], spans: Sequence[slice]) -> np.ndarray:
     """Add up in fixed groups, so that few parts are held and the threads change no digit."""
-    count = min(len(spans), _GROUPS)
-    ends = [len(spans) * group // count for group in range(count + 1)]
-    threads = min(count, threads_for(len(spans) * _ENTRIES_AT_ONCE // 8))
+    groups = _split(spans, min(len(spans), _GROUPS))
+    threads = min(len(groups), _threads(spans))
+    sums = threaded_map(threads, lambda group: reduce(np.add, map(work, group)), groups)
+    return reduce(np.add, sums)
 
-    def add(at: int, end: int) -> np.ndarray:
-        return reduce(np.add, map(work, spans[at:end]))
 
-    return reduce(np.add, threaded_map(threads, add, ends, ends[1:]))
+def _threads(spans: Sequence[slice]) -> int:
+    return threads_for(len(spans) * _ENTRIES_AT_ONCE // 8)
+
+
+def _split(spans: Sequence[slice], count: int) -> list[Sequence[slice]]:
+    ends = [len(spans) * share // count for share in range(count + 1)]
+    return [spans[at:end] for at, end in pairwise(ends)]
 
 
 def double(dtype: np.dtype) -> np.dtype:
