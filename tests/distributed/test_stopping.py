@@ -113,7 +113,7 @@ def test_a_fault_that_all_ranks_meet_is_told_once_and_the_next_graph_is_solved(t
     *unread, small = [line for line in errors.splitlines() if line.startswith("Error")]
     assert unread == invoke("maxcut", *graphs[:2]).stderr.splitlines()
     assert "2 ranks need a graph of at least 80 vertices" in small
-    assert output.count("torus400: cut ") == 1
+    assert output.count("torus400: cut ") == output.count("converged after") == 1
     assert "2, between which 5% of the edges cross" in output
 
 
